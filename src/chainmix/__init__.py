@@ -1,0 +1,26 @@
+"""Cluster sequences that come from a mixture of Markov chains."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from chainmix.errors import InputError
+    from chainmix.estimators import MarkovMixture, TwoStageClustering
+    from chainmix.reading import read_sequences
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "MarkovMixture", "TwoStageClustering", "read_sequences"]
+
+# Loaded on first use, so that `chainmix --help` does not wait for scikit-learn.
+_HOMES = {
+    "InputError": "errors",
+    "MarkovMixture": "estimators",
+    "TwoStageClustering": "estimators",
+    "read_sequences": "reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'chainmix' has no attribute {name!r}")
+    return getattr(import_module(f"chainmix.{_HOMES[name]}"), name)

@@ -1,0 +1,31 @@
+# Every figure on a small grid, with no network. Last.fm is replaced by generated data.
+output: figures/quick
+repeats: 3
+windows: 12
+lastfm: {stand_in: true}
+
+figures:
+  cyclic_bump:
+    grid: {T: [100, 200], H: [10, 50, 100, 300]}
+  em_iterations:
+    grid: {T: [100, 200], H: [10, 20, 50]}
+  scaling:
+    grid:
+      - {T: 400, H: 500, S: [10, 20, 30, 40]}
+      - {T: [100, 200, 400], H: 500, S: 40}
+  unknown_k:
+    grid: {T: 100, H: [100, 1000, 4000]}
+  spectral_gap:
+    grid: {T: 200, q: [0.01, 0.05, 0.2], H: [100, 500, 1000]}
+  lastfm:
+    grid: {H: [10, 50, 100]}
+  gaps:
+    grid: {S: [5, 10, 20]}
+  bound:
+    grid: {T: 1000, H: [5, 15, 30]}
+  parameter_free:
+    grid: {T: 100, H: [100, 1000]}
+
+departure_grids:
+  cyclic_bump: {T: 100, H: [100]}
+  em_iterations: {T: 100, H: [10]}

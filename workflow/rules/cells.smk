@@ -1,0 +1,51 @@
+from chainmix.replication import cells, samples, summaries
+
+
+rule sample:
+    input:
+        lambda wildcards: plan.points[wildcards.point].source,
+    output:
+        f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
+    log:
+        f"{RESULTS}/samples/{{point}}/{{repeat}}.log",
+    group:
+        "point"
+    run:
+        point = plan.points[wildcards.point]
+        in_worker(output, log, samples.write_sample, point, int(wildcards.repeat), output[0])
+
+
+rule cell:
+    input:
+        f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
+    output:
+        f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.json",
+    log:
+        f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.log",
+    group:
+        "point"
+    # Cells before further samples keeps the scheduler's list of ready jobs short.
+    priority: 1
+    run:
+        cell = plan.points[wildcards.point], plan.methods[wildcards.method]
+        in_worker(output, log, cells.run_cell, *cell, int(wildcards.repeat), input[0], output[0])
+
+
+rule point:
+    input:
+        lambda wildcards: plan.cell_files(wildcards.summary),
+        lambda wildcards: snakemake_internals.run_in_threads(workflow),
+    output:
+        f"{RESULTS}/points/{{summary}}.csv",
+    log:
+        f"{RESULTS}/points/{{summary}}.log",
+    group:
+        "point"
+    priority: 2
+    # These cover the point's samples and cells, which share its submission.
+    resources:
+        mem_mb=lambda wildcards, attempt: plan.megabytes(wildcards.summary) * attempt,
+        runtime=lambda wildcards, attempt: plan.minutes(wildcards.summary) * attempt,
+    run:
+        summary = plan.summaries[wildcards.summary]
+        in_worker(output, log, summaries.summarise_point, summary, list(input), output[0])

@@ -1,0 +1,29 @@
+from chainmix.replication import summaries, tables
+
+
+rule repeats:
+    localrule: True
+    input:
+        lambda wildcards: plan.summary_files(wildcards.table),
+    output:
+        f"{RESULTS}/repeats/{{table}}.csv",
+    log:
+        f"{RESULTS}/repeats/{{table}}.log",
+    run:
+        in_worker(output, log, summaries.collect_points, list(input), output[0])
+
+
+rule table:
+    localrule: True
+    input:
+        lambda wildcards: plan.repeats_file(plan.figures[wildcards.figure]),
+        lambda wildcards: plan.instance_files(wildcards.figure),
+    output:
+        f"{OUTPUT}/{{figure}}.csv",
+    log:
+        f"{RESULTS}/logs/{{figure}}-table.log",
+    params:
+        fingerprint=lambda wildcards: plan.table_fingerprint(wildcards.figure),
+    run:
+        figure = plan.figures[wildcards.figure]
+        in_worker(output, log, tables.write_table, figure, input[0], output[0])
