@@ -1,0 +1,98 @@
+"""Several runs of the Gibbs sampler, side by side. Memberships are clusters by runs by rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from chainmix.arrays import Floats, Ints, floored_log, normalised
+from chainmix.mixture.shrinkage import STRENGTHS, observed_and_expected, strength_posterior
+from chainmix.mixture.table import Table
+
+BLOCK = 10
+_SWEEPS_A_STRENGTH = 5
+# The Dirichlet prior of the shares is either loose or holds them nearly equal.
+_EVENNESS = np.array([2.0, 200.0])
+_EVENNESS_PRIOR = np.array([0.2, 0.8])
+
+
+@dataclass(frozen=True)
+class Block:
+    """BLOCK sweeps: their mean memberships, and each one's log-likelihood in each run."""
+
+    memberships: Floats
+    log_likelihoods: Floats
+
+
+def memberships_given(table: Table, ratios: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """Memberships and log-likelihood, over the pooled kernel's, when the kernels are p·θ."""
+    scores = table.row_sums(floored_log(ratios / table.source_sums(ratios * table.pooled)))
+    return softmax(scores + np.log(shares)[..., None], table.weights)
+
+
+def softmax(scores: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Probabilities over the first axis, and the weighted sum of the logs of their normalisers."""
+    highest = scores.max(axis=0)
+    # The floor keeps exp away from subnormal numbers, which are slow.
+    odds = np.exp(np.maximum(scores - highest, -60))
+    totals = odds.sum(axis=0)
+    return odds / totals, (np.log(totals) + highest) @ weights
+
+
+def em_steps(table: Table, memberships: Floats, steps: int) -> Floats:
+    for _ in range(steps):
+        row_weights = memberships * table.weights
+        observed, expected = observed_and_expected(table, row_weights)
+        shares = normalised(row_weights.sum(axis=-1) + 2, axis=0)
+        previous = memberships
+        memberships, _ = memberships_given(table, (observed + 1) / (expected + 1), shares)
+        if np.abs(memberships - previous).max() < 1e-4:
+            break
+    return memberships
+
+
+def run_block(table: Table, memberships: Floats, rng: np.random.Generator) -> tuple[Floats, Block]:
+    """The memberships after BLOCK more sweeps, and the record of those."""
+    total, log_likelihoods = np.zeros_like(memberships), []
+    for sweep in range(BLOCK):
+        row_weights = _draw_members(table, memberships, rng)
+        observed, expected = observed_and_expected(table, row_weights)
+        sizes = row_weights.sum(axis=-1)
+        if sweep % _SWEEPS_A_STRENGTH == 0:
+            strength = STRENGTHS[_draw(strength_posterior(observed, expected), rng)]
+            evenness = _EVENNESS[_draw(_evenness_posterior(sizes), rng)]
+        ratios = rng.standard_gamma(observed + strength) / (expected + strength)
+        shares = normalised(rng.standard_gamma(sizes + evenness), axis=0)
+        memberships, log_likelihood = memberships_given(table, ratios, shares)
+        total += memberships
+        log_likelihoods.append(log_likelihood)
+    return memberships, Block((total / BLOCK).astype(np.float32), np.array(log_likelihoods))
+
+
+def _draw_members(table: Table, memberships: Floats, rng: np.random.Generator) -> Floats:
+    """The weight that each row gives each cluster, when every copy draws its own label."""
+    labels = _draw(memberships, rng)
+    members = (labels == np.arange(len(memberships))[:, None, None]) * table.weights
+    many = np.flatnonzero(table.copies > 1)
+    if len(many):
+        chances = np.moveaxis(memberships[..., many], 0, -1)
+        drawn = rng.multinomial(table.copies[many], chances * (1 - 1e-12))
+        members[..., many] = np.moveaxis(drawn, -1, 0) * (table.weights[many] / table.copies[many])
+    return members
+
+
+def _draw(chances: Floats, rng: np.random.Generator) -> Ints:
+    """An index into the first axis."""
+    left = rng.random(chances.shape[1:])
+    drawn = np.zeros(left.shape, dtype=np.int16)
+    for chance in chances[:-1]:
+        left -= chance
+        drawn += left > 0
+    return drawn
+
+
+def _evenness_posterior(sizes: Floats) -> Floats:
+    K, evenness = len(sizes), _EVENNESS[:, None]
+    evidence = gammaln(K * evenness) - gammaln(K * evenness + sizes.sum(axis=0))
+    evidence += np.sum(gammaln(sizes[:, None] + evenness) - gammaln(evenness), axis=0)
+    return normalised(np.exp(evidence - evidence.max(axis=0)) * _EVENNESS_PRIOR[:, None], axis=0)

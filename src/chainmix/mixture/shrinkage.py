@@ -1,0 +1,45 @@
+"""How far each cluster's kernel may stray from the pooled one, cell by cell.
+
+Cluster k's kernel is p·θ_k with rows normalised, and θ_kc is Gamma(a_c, a_c) beforehand.
+Clusters are the first axis of every array.
+"""
+
+import numpy as np
+from scipy.special import gammaln
+
+from chainmix.arrays import Floats, normalised
+from chainmix.mixture.table import Table
+
+STRENGTHS = np.array([1.0, 4.0, 16.0, 64.0, 256.0])
+
+
+def observed_and_expected(table: Table, row_weights: Floats) -> tuple[Floats, Floats]:
+    """Each cluster's counts, and those that the pooled kernel predicts from its visits."""
+    observed = table.cell_counts(row_weights)
+    return observed, table.source_sums(observed) * table.pooled
+
+
+def strength_posterior(observed: Floats, expected: Floats) -> Floats:
+    """The probability of each of STRENGTHS for each cell, under a prior learnt from all cells."""
+    evidence = np.array([_log_evidence(observed, expected, a) for a in STRENGTHS])
+    evidence = np.exp(evidence - evidence.max(axis=0))
+    posterior = normalised(evidence, axis=0)
+    for _ in range(2):
+        posterior = normalised(evidence * (10 + posterior.sum(axis=-1, keepdims=True)), axis=0)
+    return posterior
+
+
+def mean_kernels(table: Table, memberships: Floats) -> Floats:
+    """The posterior mean of each cluster's probabilities, K by cells."""
+    observed, expected = observed_and_expected(table, memberships * table.weights)
+    chances = zip(STRENGTHS, strength_posterior(observed, expected), strict=True)
+    kernels = table.pooled * sum(chance * (observed + a) / (expected + a) for a, chance in chances)
+    return kernels / table.source_sums(kernels)
+
+
+def _log_evidence(observed: Floats, expected: Floats, a: float) -> Floats:
+    shape, rate = observed + a, expected + a
+    each = gammaln(shape) - shape * np.log(rate)
+    # The last term allows for p being fitted to the same counts.
+    information = np.sum(expected * a / rate, axis=0)
+    return each.sum(axis=0) + len(each) * (a * np.log(a) - gammaln(a)) - np.log(information) / 2
