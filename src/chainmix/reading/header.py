@@ -1,0 +1,102 @@
+"""Find the header among a file's first rows, and the columns that the options name."""
+
+import re
+import unicodedata
+from collections import Counter
+from contextlib import suppress
+from difflib import get_close_matches
+
+from chainmix.errors import InputError, listing, warn
+from chainmix.reading.options import Options
+from chainmix.reading.sheets import Sheet
+
+
+def locate(sheets: list[Sheet], options: Options) -> tuple[Sheet, int]:
+    """The first row, in any view of the file, that holds every column asked for."""
+    found = []
+    for sheet in sheets:
+        for number, cells in sheet.preview.items():
+            with suppress(InputError):
+                positions(cells, options)
+                found.append((sheet, number))
+                break
+    if not found:
+        sheet = likeliest(sheets)
+        return sheet, likely_header(sheet)
+    if len(found) > 1 and found[0][0].title:
+        warn(f"read the sheet {found[0][0].title!r}; --sheet chooses another")
+        return found[0]
+    # A title may hold the same words, so spaces come last. `min` keeps the first on a tie.
+    return min(found, key=lambda pair: (pair[0].separator == " ", pair[1]))
+
+
+def likeliest(sheets: list[Sheet]) -> Sheet:
+    """The first worksheet with anything in it, or the separator that splits most rows."""
+    filled = [sheet for sheet in sheets if sheet.preview]
+    if not filled:
+        raise InputError("it is empty. Check that the export finished")
+    if filled[0].title:
+        return max(filled, key=lambda sheet: len(sheet.preview) > 1)
+    best = max(filled, key=lambda sheet: (sheet.separator != " ") * split_share(sheet))
+    return best if split_share(best) >= 0.5 else filled[-1]
+
+
+def split_share(sheet: Sheet) -> float:
+    return sum(len(cells) > 1 for cells in sheet.preview.values()) / len(sheet.preview)
+
+
+def likely_header(sheet: Sheet) -> int:
+    """The first row about as wide as most; a title is narrower."""
+    usual = Counter(map(len, sheet.preview.values())).most_common(1)[0][0]
+    return next(number for number, cells in sheet.preview.items() if len(cells) >= usual)
+
+
+def positions(names: list[str], options: Options) -> dict[str, list[int]]:
+    """The columns of each option that names any."""
+    found = {role: [_position(names, name, role)] for role, name in options.named_columns.items()}
+    if options.columns:
+        found["columns"] = _span(names, options.columns)
+    roles: dict[int, str] = {}
+    for role, columns in found.items():
+        for column in columns:
+            if roles.setdefault(column, role) != role:
+                raise InputError(
+                    f"the column {names[column]!r} is both --{roles[column]} and --{role}. "
+                    f"Give each its own; the columns are {listing(names, 30)}"
+                )
+    return found
+
+
+def plain_name(name: str) -> str:
+    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name)).strip(" #\ufeff").casefold()
+
+
+def _position(names: list[str], name: str, role: str) -> int:
+    matches = [index for index, each in enumerate(names) if each == name]
+    wanted = plain_name(name)
+    matches = matches or [index for index, each in enumerate(names) if plain_name(each) == wanted]
+    if len(matches) > 1:
+        raise InputError(f"{len(matches)} columns are called {name!r}. Rename all but one")
+    if not matches:
+        close = get_close_matches(name, names[:200], n=1)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        raise InputError(
+            f"there is no column {name!r} for --{role}.{hint} The columns are {listing(names, 30)}"
+        )
+    return matches[0]
+
+
+def _span(names: list[str], text: str) -> list[int]:
+    """A name may itself hold colons, as 08:00 does, so every colon is tried."""
+    failures = []
+    for colon in re.finditer(":", text):
+        try:
+            first = _position(names, text[: colon.start()], "columns")
+            last = _position(names, text[colon.end() :], "columns")
+        except InputError as error:
+            failures.append(error)
+            continue
+        if first > last:
+            raise InputError(f"{names[first]!r} comes after {names[last]!r}: swap them in --columns")
+        return list(range(first, last + 1))
+    raise failures[len(failures) // 2]

@@ -1,0 +1,44 @@
+"""Read a column of numbers, with a decimal point or a decimal comma."""
+
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_SPACES = "[ '’\u00a0\u202f]"
+_FORM = r"^[+-]?(([1-9]\d{{0,2}}(({0}|{2})\d{{3}})+|\d+)({1}\d*)?|{1}\d+)([eE][+-]?\d{{1,2}})?$"
+_POINT, _COMMA = _FORM.format(",", r"\.", _SPACES), _FORM.format(r"\.", ",", _SPACES)
+
+
+def readings(cells: pa.ChunkedArray, separator: str) -> list[np.ndarray]:
+    """Each different way to read the whole column: none, one, or two as with 1,234."""
+    with suppress(pa.ArrowInvalid):
+        if pc.all(pc.ascii_is_decimal(cells)).as_py():
+            return [cells.cast(pa.int64()).to_numpy()]
+    found = []
+    if _all_match(cells, _POINT):
+        found.append(_as_floats(cells, ",", "."))
+    # 1.234 is a thousand only where cells are separated by semicolons, or other cells say so.
+    if (separator == ";" or not found or _any_comma(cells)) and _all_match(cells, _COMMA):
+        found.append(_as_floats(cells, ".", ","))
+    return found[:1] if len(found) == 2 and np.array_equal(*found) else found
+
+
+def first_unreadable(cells: pa.ChunkedArray) -> int:
+    """Under the convention that suits more of the column."""
+    fits = max((pc.match_substring_regex(cells, form).to_numpy() for form in (_POINT, _COMMA)), key=np.sum)
+    return int(fits.argmin())
+
+
+def _all_match(cells: pa.ChunkedArray, form: str) -> bool:
+    return all(pc.all(pc.match_substring_regex(part, form)).as_py() for part in (cells[:100], cells))
+
+
+def _any_comma(cells: pa.ChunkedArray) -> bool:
+    return pc.any(pc.match_substring(cells, ",")).as_py()
+
+
+def _as_floats(cells: pa.ChunkedArray, thousands: str, decimal: str) -> np.ndarray:
+    digits = pc.replace_substring_regex(cells, f"{_SPACES}|[{thousands}+]", "")
+    return pc.replace_substring(digits, decimal, ".").cast(pa.float64()).to_numpy()

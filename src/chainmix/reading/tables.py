@@ -1,0 +1,132 @@
+"""Read the columns that the options name, all as text."""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow.parquet import ParquetFile
+
+from chainmix.arrays import Ints
+from chainmix.errors import InputError, warn
+from chainmix.reading import header
+from chainmix.reading.checks import require_within
+from chainmix.reading.options import Options
+from chainmix.reading.sheets import Rows, UnpairedQuote, sheets, signature
+
+PARQUET = b"PAR1"
+# Joins the items of a Parquet list; no state's name holds it.
+LIST_SEPARATOR = "\x1f"
+_BATCH = 2000
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns by the option that named them. `rows` are numbered as a spreadsheet shows them."""
+
+    columns: dict[str, list[pa.ChunkedArray]]
+    rows: Ints
+    separator: str = ""
+
+    def __getitem__(self, role: str) -> pa.ChunkedArray:
+        return self.columns[role][0]
+
+    def where(self, kept: np.ndarray) -> "Table":
+        if kept.all():
+            return self
+        columns = {role: [each.filter(kept) for each in group] for role, group in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[kept])
+
+
+def equals(column: pa.ChunkedArray, text: str) -> np.ndarray:
+    return pc.equal(column, text).to_numpy()
+
+
+def read_table(path: Path, options: Options) -> Table:
+    if signature(path) == PARQUET:
+        return _without_empty_rows(_parquet_table(path, options))
+    sheet, number = header.locate(sheets(path, options), options)
+    names = sheet.preview[number]
+    wanted = header.positions(names, options)
+    try:
+        table = _gathered(sheet.rows(), number, wanted)
+    except UnpairedQuote:
+        if sheet.separator != "\t":
+            raise
+        # Tab-separated logs seldom quote, so theirs are ordinary characters.
+        table = _gathered(sheet.rows(quoted=False), number, wanted)
+    if above := sum(row < number for row in sheet.preview):
+        warn(f"skipped {above} row(s) above the header, which is row {number}")
+    repeated = np.ones(len(table.rows), dtype=bool)
+    for role, group in wanted.items():
+        for column, position in zip(table.columns[role], group, strict=True):
+            repeated &= equals(column, names[position])
+    if repeated.any():
+        warn(f"skipped {repeated.sum():,} repeat(s) of the header")
+    return _without_empty_rows(replace(table, separator=sheet.separator).where(~repeated))
+
+
+def _gathered(rows: Rows, header_row: int, wanted: dict[str, list[int]]) -> Table:
+    width = len(next(islice(rows, header_row - 1, None)))
+    chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
+    cells_a_row, done = len(wanted.get("columns", [0])), header_row
+    while batch := list(islice(rows, _BATCH)):
+        if set(map(len, batch)) != {width}:
+            batch = [_fitted(row, width, number) for number, row in enumerate(batch, done + 1)]
+        for position, column in chunks.items():
+            cells = pa.array([row[position] for row in batch], pa.string())
+            column.append(pc.utf8_trim_whitespace(cells))
+        done += len(batch)
+        require_within("events", (done - header_row) * cells_a_row)
+    columns = {
+        role: [pa.chunked_array(chunks[position], pa.string()) for position in group]
+        for role, group in wanted.items()
+    }
+    return Table(columns, np.arange(header_row + 1, done + 1, dtype=np.int32))
+
+
+def _fitted(row: list[str], width: int, number: int) -> list[str]:
+    if any(map(str.strip, row[width:])):
+        raise InputError(
+            f"row {number:,} has {len(row)} cells, but the header has {width}. "
+            "Name every column, and put quotes around a cell that holds the separator"
+        )
+    return row + [""] * (width - len(row))
+
+
+def _without_empty_rows(table: Table) -> Table:
+    empty = np.ones(len(table.rows), dtype=bool)
+    for group in table.columns.values():
+        for column in group:
+            empty &= equals(column, "")
+    if empty.all():
+        raise InputError("there are no rows below the header. Check that the export finished")
+    return table.where(~empty)
+
+
+def _parquet_table(path: Path, options: Options) -> Table:
+    with ParquetFile(path) as file:
+        names, length = file.schema_arrow.names, file.metadata.num_rows
+        wanted = header.positions(names, options)
+        require_within("events", length * len(wanted.get("columns", [0])))
+        columns = {
+            role: [_as_text(file.read([names[position]])[0], names[position]) for position in group]
+            for role, group in wanted.items()
+        }
+    return Table(columns, np.arange(1, length + 1, dtype=np.int32))
+
+
+def _as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
+    try:
+        if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
+            # The closing separator marks even a list of one item as a list.
+            lists = column.cast(pa.list_(pa.string())).to_pylist()
+            joined = ["".join(f"{item or ''}{LIST_SEPARATOR}" for item in row or ()) for row in lists]
+            return pa.chunked_array([joined], pa.string())
+        if pa.types.is_floating(column.type):
+            column = pc.if_else(pc.is_nan(column), None, column)
+        return pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null(""))
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+        raise InputError(f"the column {name!r} holds {column.type}. Save it as text") from None
