@@ -1,6 +1,6 @@
 """Count transitions once, into one sparse matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,9 +38,10 @@ class Counts:
 
     def departures(self) -> Floats:
         """For each stored entry, how often its sequence leaves the entry's source state."""
-        visit = self.entry_rows * self.n_states + self.source[self.matrix.indices]
-        group = np.cumsum(np.diff(visit, prepend=-1) > 0) - 1
-        return np.bincount(group, self.matrix.data)[group].astype(float)
+        return departures(self.matrix, self.entry_rows, self.source)
+
+    def take(self, rows: Ints) -> "Counts":
+        return replace(self, matrix=self.matrix[rows], first=self.first[rows], last=self.last[rows])
 
     def by_cluster(self, labels: Ints, n_clusters: int, weights: Floats | None = None) -> Floats:
         """Each cluster's pooled counts, a row a cluster."""
@@ -54,6 +55,12 @@ class Counts:
         """Sum each row of a table over the transitions that leave each state."""
         sums = [np.bincount(self.source, row, minlength=self.n_states) for row in table]
         return np.array(sums, dtype=float)
+
+
+def departures(matrix: csr_array, entry_rows: Ints, source: Ints) -> Floats:
+    changes = np.diff(entry_rows, prepend=-1) | np.diff(source[matrix.indices], prepend=-1)
+    visit = np.cumsum(changes != 0) - 1
+    return np.bincount(visit, matrix.data)[visit].astype(float, copy=False)
 
 
 def count_events(codes: Ints, offsets: Ints, n_states: int) -> Counts:

@@ -18,5 +18,7 @@ def warn(message: str) -> None:
 
 def listing(names: Sequence[object], most: int = 5) -> str:
     """The first few names, quoted, for a message."""
-    shown = ", ".join(repr(name if len(str(name)) < 60 else f"{name}"[:57] + "...") for name in names[:most])
+    shown = ", ".join(
+        repr(name if len(str(name)) < 60 else f"{name}"[:57] + "...") for name in names[:most]
+    )
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

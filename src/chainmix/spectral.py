@@ -55,6 +55,15 @@ def leading_components(W: csr_array, rank: int) -> Floats:
     return vectors[:, order] * np.sqrt(np.maximum(values[order], 0))
 
 
+def weighted_components(W: csr_array, rank: int, weights: Floats) -> Floats:
+    """As if each row were there `weights` times."""
+    root = np.sqrt(weights)
+    values = W.data * np.repeat(root, np.diff(W.indptr))
+    return (
+        leading_components(csr_array((values, W.indices, W.indptr), W.shape), rank) / root[:, None]
+    )
+
+
 def k_means(X: Floats, K: int, starts: int, seed: int, weights: Floats | None = None) -> Ints:
     with warnings.catch_warnings():
         # Fewer distinct points than clusters is a result, not a failure.

@@ -13,16 +13,20 @@ from chainmix.mixture.shrinkage import mean_kernels
 from chainmix.mixture.table import Table
 
 _CONCENTRATIONS = 2.0 ** np.arange(-1, 10)
+# Above this the repeats are mild, and discounting them loses more signal than noise.
+_STRONG = 16.0
 _LEAST_GAIN = 10.0
 _MOST_ENTRIES = 200_000
 
 
+def first_rows(table: Table) -> Table:
+    """Enough of the table to measure β on. Rows are in hash order, so these are a fair sample."""
+    return table.with_copies(table.copies * (table.matrix.indptr[:-1] < _MOST_ENTRIES))
+
+
 def concentration(table: Table, memberships: Floats) -> float | None:
-    """The most likely β, or None unless it clearly beats plain chains."""
-    # Rows are in hash order, so the first ones are a fair sample.
-    rows = max(1, int(np.searchsorted(table.matrix.indptr[1:], _MOST_ENTRIES)))
-    entries = table.matrix[:rows].tocoo()
-    row, cell, n = entries.row, entries.col, entries.data
+    """The most likely β, or None unless it is small and clearly beats plain chains."""
+    row, cell, n = table.entry_rows, table.matrix.indices, table.matrix.data
     p = mean_kernels(table, memberships)[memberships.argmax(axis=0)[row], cell]
     starts = np.flatnonzero(np.diff(row, prepend=-1) | np.diff(table.source[cell], prepend=-1))
     departures, weights = np.add.reduceat(n, starts), table.weights[row]
@@ -32,7 +36,8 @@ def concentration(table: Table, memberships: Floats) -> float | None:
         return weights @ cells - weights[starts] @ (gammaln(beta + departures) - gammaln(beta))
 
     gains = [gain(beta) for beta in _CONCENTRATIONS]
-    return float(_CONCENTRATIONS[np.argmax(gains)]) if max(gains) > _LEAST_GAIN else None
+    best = float(_CONCENTRATIONS[np.argmax(gains)])
+    return best if best <= _STRONG and max(gains) > _LEAST_GAIN else None
 
 
 def discounted(matrix: csr_array, pooled: Floats, beta: float) -> Floats:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
 
 from chainmix.arrays import Floats, Ints, floored_log, normalised
 from chainmix.mixture.shrinkage import STRENGTHS, observed_and_expected, strength_posterior
@@ -11,9 +10,6 @@ from chainmix.mixture.table import Table
 
 BLOCK = 10
 _SWEEPS_A_STRENGTH = 5
-# The Dirichlet prior of the shares is either loose or holds them nearly equal.
-_EVENNESS = np.array([2.0, 200.0])
-_EVENNESS_PRIOR = np.array([0.2, 0.8])
 
 
 @dataclass(frozen=True)
@@ -24,13 +20,13 @@ class Block:
     log_likelihoods: Floats
 
 
-def memberships_given(table: Table, ratios: Floats, shares: Floats) -> tuple[Floats, Floats]:
+def _memberships_given(table: Table, ratios: Floats, shares: Floats) -> tuple[Floats, Floats]:
     """Memberships and log-likelihood, over the pooled kernel's, when the kernels are p·θ."""
     scores = table.row_sums(floored_log(ratios / table.source_sums(ratios * table.pooled)))
-    return softmax(scores + np.log(shares)[..., None], table.weights)
+    return _softmax(scores + np.log(shares)[..., None], table.weights)
 
 
-def softmax(scores: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def _softmax(scores: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Probabilities over the first axis, and the weighted sum of the logs of their normalisers."""
     highest = scores.max(axis=0)
     # The floor keeps exp away from subnormal numbers, which are slow.
@@ -45,7 +41,7 @@ def em_steps(table: Table, memberships: Floats, steps: int) -> Floats:
         observed, expected = observed_and_expected(table, row_weights)
         shares = normalised(row_weights.sum(axis=-1) + 2, axis=0)
         previous = memberships
-        memberships, _ = memberships_given(table, (observed + 1) / (expected + 1), shares)
+        memberships, _ = _memberships_given(table, (observed + 1) / (expected + 1), shares)
         if np.abs(memberships - previous).max() < 1e-4:
             break
     return memberships
@@ -57,13 +53,11 @@ def run_block(table: Table, memberships: Floats, rng: np.random.Generator) -> tu
     for sweep in range(BLOCK):
         row_weights = _draw_members(table, memberships, rng)
         observed, expected = observed_and_expected(table, row_weights)
-        sizes = row_weights.sum(axis=-1)
         if sweep % _SWEEPS_A_STRENGTH == 0:
             strength = STRENGTHS[_draw(strength_posterior(observed, expected), rng)]
-            evenness = _EVENNESS[_draw(_evenness_posterior(sizes), rng)]
         ratios = rng.standard_gamma(observed + strength) / (expected + strength)
-        shares = normalised(rng.standard_gamma(sizes + evenness), axis=0)
-        memberships, log_likelihood = memberships_given(table, ratios, shares)
+        shares = normalised(rng.standard_gamma(row_weights.sum(axis=-1) + 1), axis=0)
+        memberships, log_likelihood = _memberships_given(table, ratios, shares)
         total += memberships
         log_likelihoods.append(log_likelihood)
     return memberships, Block((total / BLOCK).astype(np.float32), np.array(log_likelihoods))
@@ -89,10 +83,3 @@ def _draw(chances: Floats, rng: np.random.Generator) -> Ints:
         left -= chance
         drawn += left > 0
     return drawn
-
-
-def _evenness_posterior(sizes: Floats) -> Floats:
-    K, evenness = len(sizes), _EVENNESS[:, None]
-    evidence = gammaln(K * evenness) - gammaln(K * evenness + sizes.sum(axis=0))
-    evidence += np.sum(gammaln(sizes[:, None] + evenness) - gammaln(evenness), axis=0)
-    return normalised(np.exp(evidence - evidence.max(axis=0)) * _EVENNESS_PRIOR[:, None], axis=0)

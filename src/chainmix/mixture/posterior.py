@@ -8,6 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from chainmix.arrays import Floats, floored_log, normalised
 from chainmix.mixture.gibbs import BLOCK, Block, em_steps, run_block
+from chainmix.mixture.starts import starting_memberships
 from chainmix.mixture.table import Table
 
 # Runs agree when their memberships differ by less than this, on average over the rows.
@@ -40,13 +41,13 @@ EFFORTS = [
 ]
 
 
-def affordable_effort(table: Table, K: int) -> Effort:
+def affordable_effort(table: Table, K: int, share: float = 1.0) -> Effort:
     """The most that keeps the work in proportion to the data. No clock is involved."""
     entries = table.matrix.nnz
     products = 0.2 * table.n_rows * table.n_cells if table.is_dense else 2.5 * entries
     sweep = K * (products + 70 * table.n_cells + 30 * table.n_rows)
     # The unit is about a nanosecond.
-    budget = min(K * max(2.2e9, 4000 * entries), 6e10)
+    budget = share * min(K * max(2.2e9, 4000 * entries), 6e10)
     return next((each for each in EFFORTS if each.sweeps * sweep <= budget), EFFORTS[-1])
 
 
@@ -60,8 +61,7 @@ def mean_memberships(
     """K by rows."""
     if K == 1:
         return np.ones((1, table.n_rows))
-    start = normalised(rng.standard_exponential((K, effort.runs, table.n_rows)), axis=0)
-    state = em_steps(table, start, effort.em_steps)
+    state = em_steps(table, starting_memberships(table, K, effort.runs, rng), effort.em_steps)
     done = 0
     for length in [effort.blocks_a_round] * effort.rounds + [effort.final_blocks]:
         blocks: list[Block] = []

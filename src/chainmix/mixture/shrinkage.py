@@ -11,6 +11,8 @@ from chainmix.arrays import Floats, normalised
 from chainmix.mixture.table import Table
 
 STRENGTHS = np.array([1.0, 4.0, 16.0, 64.0, 256.0])
+# One cell says little about its strength, so EM on the prior creeps; a few steps are too few.
+_PRIOR_STEPS = 30
 
 
 def observed_and_expected(table: Table, row_weights: Floats) -> tuple[Floats, Floats]:
@@ -23,10 +25,11 @@ def strength_posterior(observed: Floats, expected: Floats) -> Floats:
     """The probability of each of STRENGTHS for each cell, under a prior learnt from all cells."""
     evidence = np.array([_log_evidence(observed, expected, a) for a in STRENGTHS])
     evidence = np.exp(evidence - evidence.max(axis=0))
-    posterior = normalised(evidence, axis=0)
-    for _ in range(2):
-        posterior = normalised(evidence * (10 + posterior.sum(axis=-1, keepdims=True)), axis=0)
-    return posterior
+    by_run = np.moveaxis(evidence, 0, -2)
+    prior = np.ones((*by_run.shape[:-2], 1, len(STRENGTHS)))
+    for _ in range(_PRIOR_STEPS):
+        prior = 10 + prior * ((1 / (prior @ by_run)) @ by_run.mT)
+    return normalised(evidence * np.moveaxis(prior, -1, 0), axis=0)
 
 
 def mean_kernels(table: Table, memberships: Floats) -> Floats:

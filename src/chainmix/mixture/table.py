@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from chainmix.arrays import Floats, Ints
-from chainmix.counts import MISSING, Counts
+from chainmix.counts import MISSING, Counts, departures
 
 # Above this density a dense product is quicker, and takes at most ten times the memory.
 _DENSE_FROM = 0.1
@@ -48,6 +48,14 @@ class Table:
     def is_dense(self) -> bool:
         return self.matrix.nnz > _DENSE_FROM * self.n_rows * self.n_cells
 
+    @cached_property
+    def entry_rows(self) -> Ints:
+        return np.repeat(np.arange(self.n_rows), np.diff(self.matrix.indptr))
+
+    def departures(self) -> Floats:
+        """For each stored entry, how often its row leaves the entry's source."""
+        return departures(self.matrix, self.entry_rows, self.source)
+
     def cell_counts(self, row_weights: Floats) -> Floats:
         flat = row_weights.reshape(-1, self.n_rows) @ self._operand
         return np.ascontiguousarray(flat).reshape(*row_weights.shape[:-1], -1)
@@ -67,11 +75,15 @@ class Table:
         matrix = self.matrix[rows]
         cells = np.flatnonzero(np.bincount(matrix.indices, minlength=self.n_cells))
         weights = (self.weights * copies / self.copies)[rows]
-        return Table(matrix[:, cells], self.source[cells], self.target[cells], weights, copies[rows])
+        return Table(
+            matrix[:, cells], self.source[cells], self.target[cells], weights, copies[rows]
+        )
 
     def with_values(self, values: Floats) -> "Table":
         matrix = self.matrix
-        return replace(self, matrix=csr_array((values, matrix.indices, matrix.indptr), matrix.shape))
+        return replace(
+            self, matrix=csr_array((values, matrix.indices, matrix.indptr), matrix.shape)
+        )
 
     @cached_property
     def _operand(self) -> csr_array | Floats:
@@ -99,8 +111,8 @@ def with_starts(counts: Counts) -> Table:
     )
 
 
-def distinct_rows(counts: Counts, weights: Floats | None = None) -> tuple[Table, Ints]:
-    """Merge equal sequences, none of them empty, and give each one's row.
+def distinct_rows(counts: Counts, weights: Floats | None = None) -> tuple[Table, Ints, Ints]:
+    """Merge equal sequences, none of them empty. Gives each one's row, and a sequence for each row.
 
     Rows come in an order of their own, so that neither the order of the data nor writing a
     weight out as copies changes a fit. Weights that are not whole numbers are only relative.
@@ -117,4 +129,4 @@ def distinct_rows(counts: Counts, weights: Floats | None = None) -> tuple[Table,
         totals = copies.astype(float)
     else:
         copies, totals = np.bincount(row_of), np.bincount(row_of, weights / weights.mean())
-    return Table(matrix[first], table.source, table.target, totals, copies), row_of
+    return Table(matrix[first], table.source, table.target, totals, copies), row_of, first

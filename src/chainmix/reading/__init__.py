@@ -52,7 +52,15 @@ def read_sequences(
         raise InputError(f"{path}: {error}") from None
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: {error.strerror}. Check the path") from None
-    except (OSError, EOFError, zlib.error, BadZipFile, ParseError, CsvError, ArrowException) as error:
+    except (
+        OSError,
+        EOFError,
+        zlib.error,
+        BadZipFile,
+        ParseError,
+        CsvError,
+        ArrowException,
+    ) as error:
         raise InputError(f"{path}: the file is damaged ({error}). Save it again") from None
     return sequences
 

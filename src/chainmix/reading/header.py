@@ -97,6 +97,8 @@ def _span(names: list[str], text: str) -> list[int]:
             failures.append(error)
             continue
         if first > last:
-            raise InputError(f"{names[first]!r} comes after {names[last]!r}: swap them in --columns")
+            raise InputError(
+                f"{names[first]!r} comes after {names[last]!r}: swap them in --columns"
+            )
         return list(range(first, last + 1))
     raise failures[len(failures) // 2]

@@ -64,7 +64,9 @@ def _factorised(cells: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
 
 
 def _states(columns: list[pa.ChunkedArray], options: Options, wide: bool) -> tuple[Ints, list[str]]:
-    codes, texts = _factorised(pa.chunked_array([chunk for each in columns for chunk in each.chunks]))
+    codes, texts = _factorised(
+        pa.chunked_array([chunk for each in columns for chunk in each.chunks])
+    )
     if len(texts) > LIMITS["states"]:
         raise InputError(
             f"{options.state or options.columns!r} holds {len(texts):,} different values, above the "

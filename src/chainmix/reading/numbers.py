@@ -27,12 +27,16 @@ def readings(cells: pa.ChunkedArray, separator: str) -> list[np.ndarray]:
 
 def first_unreadable(cells: pa.ChunkedArray) -> int:
     """Under the convention that suits more of the column."""
-    fits = max((pc.match_substring_regex(cells, form).to_numpy() for form in (_POINT, _COMMA)), key=np.sum)
+    fits = max(
+        (pc.match_substring_regex(cells, form).to_numpy() for form in (_POINT, _COMMA)), key=np.sum
+    )
     return int(fits.argmin())
 
 
 def _all_match(cells: pa.ChunkedArray, form: str) -> bool:
-    return all(pc.all(pc.match_substring_regex(part, form)).as_py() for part in (cells[:100], cells))
+    return all(
+        pc.all(pc.match_substring_regex(part, form)).as_py() for part in (cells[:100], cells)
+    )
 
 
 def _any_comma(cells: pa.ChunkedArray) -> bool:

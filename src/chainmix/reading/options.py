@@ -46,7 +46,9 @@ class Options:
         if self.time and (self.columns or self.sequence):
             raise InputError("--time orders an event log, so it goes with --id and --state")
         if (self.letters or self.split) and (self.state or self.columns):
-            raise InputError("--letters and --split go with --sequence, or with one sequence a line")
+            raise InputError(
+                "--letters and --split go with --sequence, or with one sequence a line"
+            )
         if self.letters and self.split:
             raise InputError("give --letters or --split, not both")
         if self.columns and ":" not in self.columns:

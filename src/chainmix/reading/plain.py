@@ -48,7 +48,11 @@ def _has_header(sheet: Sheet) -> bool:
     names = sheet.preview[number]
     below = [cells for row, cells in sheet.preview.items() if row > number and cells != names]
     others = {cell for row, cells in sheet.preview.items() if cells != names for cell in cells}
-    if not below or len(set(names)) < len(names) or 2 * len(others.intersection(names)) >= len(names):
+    if (
+        not below
+        or len(set(names)) < len(names)
+        or 2 * len(others.intersection(names)) >= len(names)
+    ):
         return _has_id_column(list(sheet.preview.values())) and sheet.separator != " "
     if sheet.separator != " ":
         return True
@@ -59,7 +63,9 @@ def _has_header(sheet: Sheet) -> bool:
 def _has_id_column(rows: list[list[str]]) -> bool:
     """Many first cells, all different and found nowhere else, are not states."""
     firsts = {cells[0] for cells in rows}
-    return len(firsts) == len(rows) >= 8 and not any(firsts.intersection(cells[1:]) for cells in rows)
+    return len(firsts) == len(rows) >= 8 and not any(
+        firsts.intersection(cells[1:]) for cells in rows
+    )
 
 
 def _lines(sheet: Sheet, options: Options) -> Sequences:
@@ -94,7 +100,9 @@ def _below_title(rows: list[list[str]]) -> list[list[str]]:
     uses = Counter(word for row in rows[gap : gap + 1000] for word in row if word)
     if not title or title & set(uses) or max(uses.values(), default=0) < 2:
         return rows
-    warn(f"skipped the first {gap} line(s) as a title; remove the empty line below if they are data")
+    warn(
+        f"skipped the first {gap} line(s) as a title; remove the empty line below if they are data"
+    )
     return rows[gap:]
 
 
@@ -108,12 +116,24 @@ def _table_options(names: list[str], options: Options) -> Options:
         guesses.pop("time", None)
     if "columns" in guesses or "state" in guesses:
         guesses.pop("sequence", None)
-    certain = {role for role in guesses if role in _USUAL_NAMES and header.plain_name(guesses[role]) == role}
-    known = {header.plain_name(guesses[role]) for role in certain | set(options.named_columns) if role in guesses}
+    certain = {
+        role
+        for role in guesses
+        if role in _USUAL_NAMES and header.plain_name(guesses[role]) == role
+    }
+    known = {
+        header.plain_name(guesses[role])
+        for role in certain | set(options.named_columns)
+        if role in guesses
+    }
     numbered = "columns" in guesses and all(map(_NUMBERED.fullmatch, steps))
     rest = [name for name in names if header.plain_name(name) not in known]
     filled = replace(options, **guesses)  # type: ignore[arg-type]
-    if filled.has_layout and rest == (steps if numbered else []) and (filled.id or not filled.state):
+    if (
+        filled.has_layout
+        and rest == (steps if numbered else [])
+        and (filled.id or not filled.state)
+    ):
         filled.check()
         return filled
     advice = shlex.join(word for role, name in guesses.items() for word in (f"--{role}", name))

@@ -39,7 +39,11 @@ def splitter(texts: Sequence[str], options: Options) -> Callable[[str], list[str
         return lambda text: [item[1] for item in re.findall(r"""(['"])(.*?)\1""", text)]
     arrow = _SPACED_ARROW if any("<" in text for text in sample) else _ARROW
     several = sum(bool(re.search(r"[\s,>→]", text)) for text in sample)
-    marks = [mark for mark in (arrow, _COMMA) if 4 * sum(bool(mark.search(text)) for text in sample) > several]
+    marks = [
+        mark
+        for mark in (arrow, _COMMA)
+        if 4 * sum(bool(mark.search(text)) for text in sample) > several
+    ]
     # Where "paid search > email" occurs, "paid search" alone is one state.
     spaced_names = any(
         " " in piece.strip()

@@ -36,7 +36,9 @@ class Table:
     def where(self, kept: np.ndarray) -> "Table":
         if kept.all():
             return self
-        columns = {role: [each.filter(kept) for each in group] for role, group in self.columns.items()}
+        columns = {
+            role: [each.filter(kept) for each in group] for role, group in self.columns.items()
+        }
         return replace(self, columns=columns, rows=self.rows[kept])
 
 
@@ -123,7 +125,9 @@ def _as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
         if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
             # The closing separator marks even a list of one item as a list.
             lists = column.cast(pa.list_(pa.string())).to_pylist()
-            joined = ["".join(f"{item or ''}{LIST_SEPARATOR}" for item in row or ()) for row in lists]
+            joined = [
+                "".join(f"{item or ''}{LIST_SEPARATOR}" for item in row or ()) for row in lists
+            ]
             return pa.chunked_array([joined], pa.string())
         if pa.types.is_floating(column.type):
             column = pc.if_else(pc.is_nan(column), None, column)

@@ -20,7 +20,17 @@ _MOMENT = (
     r"(?::(?P<second>\d\d(?:[.,]\d+)?))?[ \x{202f}]*(?P<half>[ap]\.?m\.?)? *"
     r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?)?$"
 )
-_NAMED_MONTHS = ["%d %b %Y", "%b %d %Y", "%d %b %y", "%b %d %y", "%Y %b %d", "%b %Y", "%Y %b", "%b %y", "%b"]
+_NAMED_MONTHS = [
+    "%d %b %Y",
+    "%b %d %Y",
+    "%d %b %y",
+    "%b %d %y",
+    "%Y %b %d",
+    "%b %Y",
+    "%Y %b",
+    "%b %y",
+    "%b",
+]
 _SETTLED = ["%Y %m %d", "%Y %m", "%m %Y", *_NAMED_MONTHS]
 _ORDERS = {"dmy": ["%d %m %Y", "%d %m %y"], "mdy": ["%m %d %Y", "%m %d %y"], "ymd": ["%y %m %d"]}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
@@ -39,7 +49,10 @@ def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) ->
     order, *others = (np.lexsort((reading, owners)) for reading in readings)
     for other in others:
         for at in np.flatnonzero(order != other)[:1]:
-            first, second = (f"{cells[row].as_py()!r} (row {table.rows[row]:,})" for row in (order[at], other[at]))
+            first, second = (
+                f"{cells[row].as_py()!r} (row {table.rows[row]:,})"
+                for row in (order[at], other[at])
+            )
             raise InputError(
                 f"{options.time!r} can be read two ways, which put {first} and {second} in "
                 f"different orders. {cure}"
@@ -62,7 +75,9 @@ def _iso(cells: pa.ChunkedArray) -> list[np.ndarray]:
 
 def _labels(cells: pa.ChunkedArray) -> list[np.ndarray]:
     """One word and a number, as in `wave 10`, with or without a year, as in 2024-Q1."""
-    form = r"^(?P<year>\d{4})?[ -]?(?P<word>\pL+)[ _.-]?(?P<number>\d{1,9})(?:[ /-](?P<after>\d{4}))?$"
+    form = (
+        r"^(?P<year>\d{4})?[ -]?(?P<word>\pL+)[ _.-]?(?P<number>\d{1,9})(?:[ /-](?P<after>\d{4}))?$"
+    )
     if not pc.match_substring_regex(cells[:1], form)[0].as_py():
         return []
     parts = pc.extract_regex(cells, form).combine_chunks()
@@ -94,7 +109,9 @@ def _dates(table: Table, options: Options) -> list[np.ndarray]:
     whole = whole or [seconds for seconds in tried[2:] if not np.isnan(seconds).any()]
     if not whole:
         at = max(int(np.isnan(seconds).argmax()) for seconds in tried)
-        kind = f"{options.date_order} date" if options.date_order else "number or date like the rest"
+        kind = (
+            f"{options.date_order} date" if options.date_order else "number or date like the rest"
+        )
         raise InputError(
             f"{options.time!r} on row {table.rows[at]:,}, {cells[at].as_py()!r}, is not a {kind}. "
             "Write times as numbers, or as 2024-01-31 09:30"

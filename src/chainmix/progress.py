@@ -1,0 +1,27 @@
+"""A progress bar that appears only once the work has taken a while."""
+
+import sys
+
+from tqdm import tqdm
+
+
+class ProgressBar:
+    def __init__(self) -> None:
+        self._bar: tqdm | None = None
+
+    def __call__(self, stage: str, share: float) -> None:
+        if self._bar is None or self._bar.desc != stage:
+            self.close()
+            self._bar = tqdm(
+                desc=stage,
+                total=1.0,
+                delay=1,
+                mininterval=0.2 if sys.stderr.isatty() else 5,
+                leave=False,
+                bar_format="{l_bar}{bar}| {elapsed}, at most {remaining} left",
+            )
+        self._bar.update(share - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,70 @@
+"""Fit the paper's method to a user's data, as a model that can assign new sequences."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chainmix.arrays import Floats, Ints, normalised
+from chainmix.counts import Counts
+from chainmix.errors import InputError
+from chainmix.mixture.fitting import Fit, largest_first
+from chainmix.mixture.model import Kernels, Model
+from chainmix.mixture.table import Table, distinct_rows
+from chainmix.parameter_free import C1, C2, estimate_gap
+from chainmix.refinement import refine
+from chainmix.sequences import Sequences
+from chainmix.spectral import cluster_unknown_k, k_means, l_embedding, weighted_components
+
+# Without K, Stage I compares every pair of sequences.
+_MOST_WITHOUT_K = 20_000
+
+
+def fit_two_stage(
+    sequences: Sequences, K: int | None, rng: np.random.Generator, rounds: int, smoothing: float
+) -> Fit:
+    """With K None, Stage I is the appendix's parameter-free one."""
+    every = sequences.counts()
+    table, row_of, examples = distinct_rows(every, sequences.weights)
+    counts, S = every.take(examples), every.n_states
+    if K is None:
+        coded = sequences.coded()
+        labels = _parameter_free(counts, [coded[row] for row in examples], table.copies, rng)
+    else:
+        X = weighted_components(l_embedding(counts), K, table.weights)
+        labels = k_means(X, min(K, table.n_rows), 10, int(rng.integers(2**31)), table.weights)
+    # The last round is the model's own assignment, so `predict` repeats `labels_`.
+    labels = [labels, *refine(counts, labels, rounds - 1, smoothing, table.weights)][-1]
+    kernels = _kernels(table, labels, S, smoothing)
+    model = Model(list(range(S)), np.ones(1), kernels, transitions_only=True)
+    order = largest_first(model.memberships(table), table.weights)
+    kernels = replace(
+        kernels, probabilities=kernels.probabilities[order], unseen=kernels.unseen[order]
+    )
+    model = replace(model, kernels=kernels)
+    memberships = model.memberships(table)
+    sizes = np.bincount(memberships.argmax(axis=0), table.weights, len(order))
+    return Fit(replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of])
+
+
+def _parameter_free(
+    counts: Counts, paths: list[Ints], copies: Ints, rng: np.random.Generator
+) -> Ints:
+    if copies.sum() > _MOST_WITHOUT_K:
+        raise InputError(
+            f"the paper's method can choose K for at most {_MOST_WITHOUT_K:,} sequences. "
+            "Give the number of clusters"
+        )
+    rows = np.repeat(np.arange(len(copies)), copies)
+    gap = estimate_gap([paths[row] for row in rows], rng)
+    W, H = l_embedding(counts)[rows], counts.lengths[rows].mean()
+    return cluster_unknown_k(W, counts.n_states, H, gap, C1, C2)[np.cumsum(copies) - 1]
+
+
+def _kernels(table: Table, labels: Ints, S: int, smoothing: float) -> Kernels:
+    """Stage II's (N(s,s') + λ) / (N(s) + λS), with uniform rows where N(s) = 0."""
+    pooled: Floats = table.cell_counts((labels == np.unique(labels)[:, None]) * table.weights)
+    departures = np.array([np.bincount(table.source, row, S + 1) for row in pooled])
+    added = np.where(departures > 0, smoothing, 1.0)
+    totals = departures + added * S
+    probabilities = (pooled + added[:, table.source]) / totals[:, table.source]
+    return Kernels(table.source, table.target, probabilities, added / totals)
