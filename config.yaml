@@ -13,7 +13,7 @@ sampling: {discard_first: true, shuffle: false}
 targets:
   paper: [cyclic_bump, em_iterations, scaling, unknown_k, spectral_gap, lastfm]
   theory: [gaps, bound, parameter_free]
-  beyond: []
+  beyond: [beyond_bump, beyond_scaling, beyond_maze, beyond_families, calibration, choosing_k]
 
 # Your own labelled logs, as in  clicks: {path: clicks.csv, group: user, state: page, time: when}
 datasets: {}
@@ -25,6 +25,11 @@ instances:
   random: {function: random_chains, params: {S: 10, K: 3}}
   maze: {function: maze}
   half_bump: {function: scaled_bump, params: {K: 3, height: 0.5}}
+  unequal: {function: cyclic_bump, shares: [70, 20, 10]}
+  ten_clusters: {function: cyclic_bump, params: {K: 10}}
+  sparse: {function: sparse_chains, params: {S: 50, K: 3, successors: 5}}
+  ragged: {function: cyclic_bump, shortest: 5}
+  bursty: {function: cyclic_bump, concentration: 10}
 
 methods:
   oracle: {function: oracle, given: [chains]}
@@ -62,6 +67,9 @@ methods:
     params: {max_rounds: 51}
     sweep: {threshold: [1.0e-6, 5.0e-6, 1.0e-5]}
     cost: 10
+  soft_em: {function: soft_em, params: {starts: 10}, cost: 3}
+  mixture: {function: mixture, cost: 100}
+  mixture_auto: {function: mixture, params: {choose_k: true}, cost: 100}
 
 figures:
   cyclic_bump:
@@ -140,6 +148,47 @@ figures:
     metrics: [error, clusters_found, found_k, gap_estimate]
     quantities: [gamma_ps]
     grid: {T: 100, H: [100, 200, 300, 400, 500, 700, 1000, 2000, 5000, 10000, 20000]}
+
+  beyond_bump:
+    caption: "Our estimator beside the paper's on the cyclic bump."
+    plot: cyclic_bump
+    instance: bump
+    methods: &rivals [oracle, two_stage, soft_em, mixture]
+    grid: &weak_signal {T: *sizes, H: *short}
+  beyond_scaling:
+    caption: "Our estimator beside the paper's as the number of states grows."
+    plot: one_axis
+    instance: bump
+    methods: *rivals
+    grid: {T: 400, H: 500, S: [10, 20, 30, 40, 50, 60]}
+  beyond_maze:
+    caption: "Our estimator beside the paper's on the maze."
+    plot: families
+    instance: maze
+    methods: *rivals
+    grid: *maze_grid
+  beyond_families:
+    caption: "Our estimator beside the paper's on five families that the paper does not try."
+    plot: families
+    methods: *rivals
+    grid:
+      instance: [unequal, ten_clusters, sparse, ragged, bursty]
+      T: 300
+      H: [30, 60, 100, 200]
+  calibration:
+    caption: "The share of sequences placed rightly against the probability stated, on the bump."
+    plot: calibration
+    instance: bump
+    methods: [soft_em, mixture]
+    table: calibration
+    grid: *weak_signal
+  choosing_k:
+    caption: "How often our estimator finds the number of chains."
+    plot: choosing_k
+    instance: bump
+    methods: [mixture_auto]
+    metrics: [error, clusters_found, found_k]
+    grid: {T: 300, H: 200, K: [1, 2, 3, 4, 5]}
 
 # Where the authors' code departs from their text. `as_written` applies them together, and
 # `verdicts` also tries each alone.

@@ -75,14 +75,14 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
 
     @property
     def kernels_(self) -> list[pd.DataFrame]:
-        """An S by S table for each cluster, built on demand. With many states, use `transitions_`."""
+        """An S by S table for each cluster, built on demand. For a large S, use `transitions_`."""
         kernels, names = self._fitted().kernels, self._names()
         dense = np.stack([kernels.row(source) for source in range(len(names))], axis=1)
         return [pd.DataFrame(kernel, names.rename("from"), names.rename("to")) for kernel in dense]
 
     @property
     def transitions_(self) -> pd.DataFrame:
-        """The kernels' entries for the transitions that occurred: cluster, from, to, probability."""
+        """The kernels at the transitions that occurred: cluster, from, to, probability."""
         kernels, names = self._fitted().kernels, self._names()
         steps = np.flatnonzero(kernels.source < len(names))
         cluster, cell = np.indices((self.n_clusters_, len(steps))).reshape(2, -1)

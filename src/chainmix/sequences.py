@@ -98,9 +98,10 @@ def _sort_key(state: Hashable) -> tuple[int, Any]:
 def _encode(X: Any) -> Sequences:
     if isinstance(X, str | bytes | Mapping | Set) or not isinstance(X, Iterable):
         raise InputError(f"X must be {_WANTED}, not a {type(X).__name__}")
-    if hasattr(X, "toarray") or (isinstance(X, np.ndarray) and X.ndim not in (1, 2)):
-        raise InputError(f"X must be {_WANTED}; a sparse or {X.ndim}-D array is neither")
-    if getattr(X, "ndim", 1) == 2:
+    dimensions = getattr(X, "ndim", 1)
+    if hasattr(X, "toarray") or dimensions not in (1, 2):
+        raise InputError(f"X must be {_WANTED}, not a sparse array or one of other dimensions")
+    if dimensions == 2:
         table = np.asarray(X)
         events, lengths = table.ravel(), [table.shape[1]] * len(table)
     else:

@@ -25,6 +25,18 @@ figures:
     grid: {T: 1000, H: [5, 15, 30]}
   parameter_free:
     grid: {T: 100, H: [100, 1000]}
+  beyond_bump:
+    grid: {T: 100, H: [50, 100]}
+  beyond_scaling:
+    grid: {T: 400, H: 500, S: [10, 20]}
+  beyond_maze:
+    grid: {T: 200, q: [0.2], H: [500, 1000]}
+  beyond_families:
+    grid: {T: 100, H: [60, 200]}
+  calibration:
+    grid: {T: 100, H: [50, 100]}
+  choosing_k:
+    grid: {T: 100, H: 200, K: [1, 3]}
 
 departure_grids:
   cyclic_bump: {T: 100, H: [100]}

@@ -37,7 +37,8 @@ def fit_mixture(
 ) -> Fit:
     """With K None, it is chosen from 1 to `most`. No sequence may be empty or weightless."""
     table, row_of, _ = distinct_rows(counts, weights)
-    S, scores = counts.n_states, {}
+    S = counts.n_states
+    scores: Scores = {}
     evidence, beta = table, None
     if K != 1 and table.n_rows > 1:
         evidence, beta = _allowing_for_bursts(table, min(K or most, table.n_rows), rng)

@@ -107,7 +107,7 @@ def _split_and_merge(table: Table, memberships: Floats, rng: np.random.Generator
     missed = np.bincount(order[0], (first - second) * table.weights, K)
     dissolved = np.argmin(missed * np.sqrt(rng.standard_exponential(K)))
     labels = np.where(order[0] == dissolved, order[1], order[0])
-    split = rng.choice(K, p=normalised(np.bincount(labels, table.weights, K) ** 2))
+    split = rng.choice(K, p=normalised(np.bincount(labels, table.weights, K) ** 2.0))
     labels[(labels == split) & (rng.random(len(labels)) < 0.5)] = dissolved
     return np.eye(K)[:, labels]
 
@@ -115,7 +115,9 @@ def _split_and_merge(table: Table, memberships: Floats, rng: np.random.Generator
 def _matched_mean(table: Table, draws: list[Floats], reference: Floats) -> Floats:
     for _ in range(10):
         previous = reference
-        reference = sum(_matched(table, draw, previous) for draw in draws) / np.float64(len(draws))
+        reference = np.zeros(previous.shape)
+        for draw in draws:
+            reference += _matched(table, draw, previous)
         if np.array_equal(reference, previous):
             break
     return normalised(reference, axis=0)

@@ -14,6 +14,7 @@ from chainmix.mixture.table import Table
 _FOLDS = 5
 # Stop once this many values of K in a row have failed to replace the choice.
 _PATIENCE = 2
+_CLEAR_ERRORS, _CLEAR_TOTAL = 3.0, 20.0
 _BUDGET_SHARE = 0.02
 
 Scores = dict[int, tuple[float, float]]
@@ -47,11 +48,18 @@ def choose_k(
         gain = np.average(likelihoods - baseline, weights=weights)
         variance = np.average((likelihoods - baseline - gain) ** 2, weights=weights)
         scores[K] = float(gain), float(np.sqrt(variance / weights.sum()))
-        best, error = max(scores.values())
-        choice = min(tried for tried, (score, _) in scores.items() if score >= best - error - 1e-9)
+        choice = _choice(scores, weights.sum())
         if choice + _PATIENCE <= K:
             break
     return choice, scores
+
+
+def _choice(scores: Scores, sequences: float) -> int:
+    best, error = max(scores.values())
+    # On one chain every gain is noise, and the best of several often passes one standard error.
+    if best <= min(_CLEAR_ERRORS * error, _CLEAR_TOTAL / sequences) + 1e-9:
+        return 1
+    return min(K for K, (gain, _) in scores.items() if K > 1 and gain >= best - error - 1e-9)
 
 
 def _held_out(train: Table, test: Table, n_states: int, K: int, rng: np.random.Generator) -> Floats:

@@ -92,11 +92,13 @@ def _model(saved: Saved) -> Model:
     states, shares = [_hashable(state) for state in saved.states], np.array(saved.shares)
     if len(set(states)) < len(states) or not np.isclose(shares.sum(), 1):
         raise ValueError("its states repeat, or its shares do not add up to 1")
-    bursts = saved.bursts and Bursts(
-        saved.bursts.concentration,
-        _kernels(saved, saved.bursts.pooled, 1),
-        _kernels(saved, saved.bursts.kernels, len(shares)),
-    )
+    bursts = None
+    if part := saved.bursts:
+        pooled, discounted = (
+            _kernels(saved, part.pooled, 1),
+            _kernels(saved, part.kernels, len(shares)),
+        )
+        bursts = Bursts(part.concentration, pooled, discounted)
     kernels = _kernels(saved, saved.kernels, len(shares))
     return Model(states, shares, kernels, bursts, saved.estimator == "TwoStageClustering")
 

@@ -43,8 +43,9 @@ def read_sequences(
     """
     missing = [missing] if isinstance(missing, str) else missing
     options = Options(
-        id, state, time, columns, sequence, weight, letters, split, missing, date_order, encoding, sheet
-    )  # fmt: skip
+        *(id, state, time, columns, sequence, weight),
+        *(letters, split, missing, date_order, encoding, sheet),
+    )
     try:
         sequences = _read(Path(path), options)
         checks.review(sequences, options)

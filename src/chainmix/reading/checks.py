@@ -35,8 +35,9 @@ def require_clusterable(sequences: Sequences, path: object) -> None:
     events, states = np.count_nonzero(sequences.codes != MISSING), len(sequences.states)
     if sequences.event_counts().max() < 2:
         raise InputError(
-            f"{path}: no sequence has two events; the states read are {listing(sequences.states, 3)}. "
-            "Check the --id column, or say how states are separated with --split or --letters"
+            f"{path}: no sequence has two events; the states read are "
+            f"{listing(sequences.states, 3)}. Check the --id column, or say how states are "
+            "separated with --split or --letters"
         )
     if events == states >= 5 or states > 0.9 * events >= 45:
         raise InputError(

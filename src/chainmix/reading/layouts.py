@@ -69,8 +69,8 @@ def _states(columns: list[pa.ChunkedArray], options: Options, wide: bool) -> tup
     )
     if len(texts) > LIMITS["states"]:
         raise InputError(
-            f"{options.state or options.columns!r} holds {len(texts):,} different values, above the "
-            f"limit of {LIMITS['states']:,} states. If they are unique, like ids or times, "
+            f"{options.state or options.columns!r} holds {len(texts):,} different values, above "
+            f"the limit of {LIMITS['states']:,} states. If they are unique, like ids or times, "
             "choose a column whose values repeat"
         )
     return tidied(codes, texts.to_pylist(), options.missing_texts(wide))

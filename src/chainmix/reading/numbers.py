@@ -22,7 +22,7 @@ def readings(cells: pa.ChunkedArray, separator: str) -> list[np.ndarray]:
     # 1.234 is a thousand only where cells are separated by semicolons, or other cells say so.
     if (separator == ";" or not found or _any_comma(cells)) and _all_match(cells, _COMMA):
         found.append(_as_floats(cells, ".", ","))
-    return found[:1] if len(found) == 2 and np.array_equal(*found) else found
+    return found[:1] if len(found) == 2 and np.array_equal(found[0], found[1]) else found
 
 
 def first_unreadable(cells: pa.ChunkedArray) -> int:

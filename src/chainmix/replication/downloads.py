@@ -122,7 +122,7 @@ class Fetcher:
 def matches(path: Path, checksum: str) -> bool:
     kind, _, expected = checksum.partition(":")
     if kind == "git-blob":
-        start = hashlib.sha1(b"blob %d\0" % path.stat().st_size, usedforsecurity=False)
+        start = hashlib.new("sha1", b"blob %d\0" % path.stat().st_size, usedforsecurity=False)
     else:
         start = hashlib.new(kind, usedforsecurity=False)
     with path.open("rb") as file:

@@ -3,6 +3,7 @@
 from chainmix.counts import MISSING
 from chainmix.errors import InputError
 from chainmix.reading import read_sequences
+from chainmix.reading.checks import require_clusterable
 from chainmix.replication.groups import collapse_runs, save_groups
 from chainmix.replication.jobs import DatasetJob
 
@@ -20,6 +21,7 @@ def preprocess(job: DatasetJob, path: str) -> None:
         raise InputError(
             f"{job.path}: the column {options['group']!r} must hold two or more groups"
         )
+    require_clusterable(log, job.path)
     groups = {}
     for name, codes in sorted(zip(log.ids, log.coded(), strict=True), key=lambda pair: pair[0]):
         present = codes[codes != MISSING]

@@ -156,7 +156,7 @@ def _method_jobs(config: Config, name: str, place: str) -> Iterator[MethodJob]:
     method = _entry(config.methods, name, "method", place)
     place = f"methods.{name}"
     function = arguments.resolve("methods", method.function, f"{place}.function")
-    given = {argument: _GIVEN[argument] for argument in method.given}
+    given: dict[str, str | None] = {argument: _GIVEN[argument] for argument in method.given}
     supplied = [arguments.sample_argument(function), *given]
     references = [function, "chainmix.replication.cells:", *filter(None, given.values())]
     sources = [source_digest(reference) for reference in references]
@@ -165,7 +165,7 @@ def _method_jobs(config: Config, name: str, place: str) -> Iterator[MethodJob]:
         params = arguments.checked(function, method.params | swept, f"{place}.params", supplied)
         content = digest(function, params, list(given), sources, _versions("scikit-learn", "scipy"))
         columns = {axis: params[axis] for axis in swept}
-        jobs[content] = MethodJob(f"{name}-{content}", name, function, params, dict(given), columns)
+        jobs[content] = MethodJob(f"{name}-{content}", name, function, params, given, columns)
     yield from jobs.values()
 
 

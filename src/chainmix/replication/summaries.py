@@ -1,6 +1,7 @@
 """Gather cells into tables of single repeats."""
 
 import json
+from io import BytesIO
 from itertools import product
 from pathlib import Path
 
@@ -50,10 +51,11 @@ def collect_points(summary_files: list[str], path: str) -> None:
 
 def read_repeats(path: str) -> pd.DataFrame:
     with discarding_if_damaged(path):
-        if not Path(path).read_bytes().endswith(_END.encode()):
+        content = Path(path).read_bytes()
+        if not content.endswith(_END.encode()):
             raise EOFError
-        table = pd.read_csv(path, float_precision="round_trip", comment="#")
-    return table
+        content = content.removesuffix(_END.encode())
+        return pd.read_csv(BytesIO(content), float_precision="round_trip")
 
 
 def _write(table: pd.DataFrame, path: str) -> None:

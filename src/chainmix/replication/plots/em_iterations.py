@@ -34,5 +34,11 @@ def _rounds(ax: Axes, rows: pd.DataFrame, settings: style.Settings) -> None:
     reds = sns.blend_palette(["#FCA98B", "#E32F27", "#67000D"], len(names))
     for name, red in zip(names, reds, strict=True):
         style.curve(
-            ax, rows[rows["method"] == name], "H", label=name.upper(), color=red, markersize=3
+            ax,
+            rows[rows["method"] == name],
+            "H",
+            label=name.upper(),
+            color=red,
+            markersize=3,
+            band=0.04,
         )

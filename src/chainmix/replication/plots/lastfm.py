@@ -6,7 +6,7 @@ from chainmix.replication.plots import style
 
 def lastfm(table: pd.DataFrame, settings: style.Settings) -> Figure:
     """Error against window length on a labelled log."""
-    figure, [[ax]] = style.canvas(1, 1, 8.2, 5.4)
+    figure, [[ax]] = style.canvas(1, 1, 9.4, 5.8)
     style.error_curves(ax, table, "H", settings)
     ax.set(xlabel="Window length H", ylim=(0, 1))
     if "lastfm" not in settings:

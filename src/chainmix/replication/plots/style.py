@@ -60,13 +60,13 @@ def panels(titles: list[str], height: float = 3.1, **shared: Any) -> tuple[Figur
 
 
 def curve(ax: Axes, rows: pd.DataFrame, x: str, **style: Any) -> None:
-    """The means against x, with their bootstrap band."""
+    """The means against x, with their bootstrap band, whose opacity is the style `band`."""
     if rows.empty:
         return
-    rows = rows.sort_values(x)
+    rows, band = rows.sort_values(x), style.pop("band", 0.17)
     style = {"marker": "o", "markersize": 4, "markeredgewidth": 0, "linewidth": 1.3} | style
     sns.lineplot(rows, x=x, y="mean", estimator=None, legend=False, ax=ax, **style)
-    ax.fill_between(rows[x], rows["low"], rows["high"], color=style["color"], alpha=0.17, lw=0)
+    ax.fill_between(rows[x], rows["low"], rows["high"], color=style["color"], alpha=band, lw=0)
 
 
 def error_curves(
@@ -99,7 +99,7 @@ def other_curves(ax: Axes, rows: pd.DataFrame, x: str, settings: Settings) -> No
 
 
 def legend_below(figure: Figure, columns: int) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

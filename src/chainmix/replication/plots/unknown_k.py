@@ -17,8 +17,12 @@ def unknown_k(table: pd.DataFrame, settings: style.Settings) -> Figure:
             for c2, colour in zip(c2s, sns.color_palette("colorblind", len(c2s)), strict=True):
                 rows = errors[part & (errors["c1"] == c1) & (errors["c2"] == c2)]
                 for method, name, line in (("stage1", "Stage I", "--"), ("em10", "EM10", "-")):
-                    look = {"label": f"{name}, c₂ = {c2:g}", "color": colour, "linestyle": line}
-                    style.curve(ax, rows[rows["method"] == method], "H", markersize=3, **look)
+                    look = {
+                        "label": f"{name}, c₂ = {c2:g}",
+                        "color": colour,
+                        "linestyle": line,
+                    }
+                    style.curve(ax, rows[rows["method"] == method], "H", band=0.07, **look)
             ax.set(title=f"c₁ = {c1:g}", xlabel=style.LENGTH, ylabel=style.ERROR)
             ax.locator_params(axis="x", nbins=5)
     style.legend_below(figure, len(c2s))
