@@ -64,8 +64,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
 
     def predict(self, X: Any) -> Ints:
         """The likeliest cluster of each sequence, or -1 for one with no events."""
-        sequences = as_sequences(X)
-        return np.where(_filled(sequences), self._memberships(sequences).argmax(axis=1), MISSING)
+        return self._assign(as_sequences(X))[0]
 
     @property
     def starts_(self) -> pd.DataFrame:
@@ -97,9 +96,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
 
     def save(self, path: PathLike) -> None:
         """Write the model as versioned JSON, without the training sequences or their labels."""
-        params = {name: _plain(value) for name, value in self.get_params().items()}
-        about = {"estimator": type(self).__name__, "params": params, "scores": self._scores}
-        storage.save(path, self._fitted(), **about)
+        self._save(path, reading={})
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -113,6 +110,17 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         estimator = cls(**{name: value for name, value in saved.params.items() if name in known})
         estimator._keep(model, saved.scores)
         return estimator
+
+    def _save(self, path: PathLike, reading: dict[str, Any]) -> None:
+        model, name = self._fitted(), type(self).__name__
+        params = {key: _plain(value) for key, value in self.get_params().items()}
+        storage.save(
+            path, model, estimator=name, params=params, scores=self._scores, reading=reading
+        )
+
+    def _assign(self, sequences: Sequences) -> tuple[Ints, Floats]:
+        memberships = self._memberships(sequences)
+        return np.where(_filled(sequences), memberships.argmax(axis=1), MISSING), memberships
 
     def _keep(self, model: Model, scores: Scores) -> None:
         self._model, self._scores = model, scores

@@ -30,10 +30,22 @@ class _Bursts(_Part):
     kernels: _Kernels
 
 
+class _Reading(_Part):
+    id: str | None = None
+    state: str | None = None
+    time: str | None = None
+    columns: str | None = None
+    sequence: str | None = None
+    letters: bool = False
+    split: str | None = None
+    missing: list[str] | None = None
+
+
 class Saved(_Part):
     estimator: Literal["MarkovMixture", "TwoStageClustering"]
     params: dict[str, int | float | str | None]
     scores: dict[int, tuple[float, float]]
+    reading: _Reading
     states: list[Any]
     shares: list[Annotated[float, Field(gt=0, le=1)]]
     source: list[Annotated[NonNegativeInt, Field(lt=2**31)]]
@@ -43,7 +55,7 @@ class Saved(_Part):
 
 
 def save(path: PathLike, model: Model, **about: Any) -> None:
-    """`about` is the estimator's name, its parameters and its score for each K."""
+    """`about` is the estimator's name, its parameters, its scores and how its file was read."""
     bursts = model.bursts and {
         "concentration": model.bursts.concentration,
         "pooled": _plain(model.bursts.pooled),

@@ -5,6 +5,7 @@ import shutil
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import requests
 from tqdm import tqdm
@@ -121,6 +122,7 @@ class Fetcher:
 
 def matches(path: Path, checksum: str) -> bool:
     kind, _, expected = checksum.partition(":")
+    start: Any
     if kind == "git-blob":
         start = hashlib.new("sha1", b"blob %d\0" % path.stat().st_size, usedforsecurity=False)
     else:

@@ -23,15 +23,15 @@ def draw(job: FigureJob, table_file: str, pdf: str, png: str, record_file: str) 
     record = json.dumps({"config": job.settings, **provenance()}, indent=1)
     with rc_context(THEME):
         figure: Figure = load(job.settings["plot"])(pd.read_csv(table_file), job.settings)
-        save_png(figure, png, record)
-        with replacing(pdf) as draft:
-            figure.savefig(draft, metadata={"Subject": record, "CreationDate": None})
+        save_figure(figure, pdf, png, record)
     write_text(record_file, record + "\n")
 
 
-def save_png(figure: Figure, path: str, record: str) -> None:
-    with replacing(path) as draft:
+def save_figure(figure: Figure, pdf: str, png: str, record: str) -> None:
+    with replacing(png) as draft:
         figure.savefig(draft, dpi=150, metadata={"Description": record})
+    with replacing(pdf) as draft:
+        figure.savefig(draft, metadata={"Subject": record, "CreationDate": None})
 
 
 def provenance() -> dict[str, Any]:

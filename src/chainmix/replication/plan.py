@@ -10,6 +10,7 @@ from chainmix.replication.config import Config, Figure, merged, parse, unknown
 from chainmix.replication.functions import digest, source_digest
 from chainmix.replication.jobs import FigureJob
 from chainmix.replication.planner import LASTFM, Planner
+from chainmix.replication.verdicts.report import TEMPLATE, Sources
 
 REFERENCE = "figures/reference"
 AS_WRITTEN = "as-written/"
@@ -60,6 +61,37 @@ class Plan:
     @property
     def figure_pattern(self) -> str:
         return "|".join(map(re.escape, self.figures))
+
+    @property
+    def verdict_sources(self) -> Sources:
+        files = {name: self.repeats_file(job) for name, job in self.figures.items()}
+        theory = {name: files[name] for name in self.config.targets.theory}
+        probes = {
+            (self.config.departures[name].description, before.name): (
+                self.repeats_file(before),
+                self.repeats_file(after),
+            )
+            for name, (before, after) in self.probes.items()
+        }
+        return Sources(
+            {name: files[name] for name in self.available} | theory,
+            {name: files[AS_WRITTEN + name] for name in self.available} | theory,
+            probes,
+            f"{self.config.data}/downloads/published.json",
+        )
+
+    @property
+    def verdict_fingerprint(self) -> str:
+        source = source_digest("chainmix.replication.verdicts.report:")
+        return digest(source, TEMPLATE.read_bytes(), list(self.verdict_sources.probes))
+
+    @property
+    def reference_files(self) -> list[str]:
+        targets = self.config.targets
+        figures = [*self.available, *self.as_written, *targets.theory, *targets.beyond]
+        names = [f"{figure}.{suffix}" for figure in figures for suffix in ("csv", "png")]
+        names += ["verdicts.md", "agreement.csv", "agreement.png"]
+        return [f"{self.config.output}/{name}" for name in names]
 
     def target(self, figures: list[str]) -> list[str]:
         """A target also names the table of repeats, whose path changes with any of its cells."""

@@ -1,0 +1,5 @@
+import sys
+
+from chainmix.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Say whether the paper replicates: every point, every claim and every departure."""

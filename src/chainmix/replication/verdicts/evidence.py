@@ -1,0 +1,90 @@
+"""Estimates with intervals from tables of repeats, for claims to be judged on."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chainmix.replication.bootstrap import interval
+from chainmix.replication.verdicts.agreement import CURVE_AXES, POINT_AXES
+
+# The least difference in error that counts as one.
+MATERIAL = 0.01
+
+
+class NotRun(Exception):
+    """The tables lack something that a claim needs."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """One part of a claim. With `holds` None it only informs."""
+
+    statement: str
+    holds: bool | None
+    evidence: str
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    low: float
+    high: float
+
+    def __format__(self, sign: str) -> str:
+        mean, low, high = (round(value, 3) + 0.0 for value in (self.mean, self.low, self.high))
+        return f"{mean:{sign}.3f} [{low:{sign}.3f}, {high:{sign}.3f}]"
+
+
+def estimate(values: pd.DataFrame | pd.Series) -> Estimate:
+    """The mean over points, with a 95% bootstrap interval over repeats, which are the columns."""
+    by_repeat = np.atleast_2d(values.to_numpy()).mean(axis=0, keepdims=True)
+    if not np.isfinite(by_repeat).all():
+        raise NotRun
+    return Estimate(float(by_repeat.mean()), *interval(by_repeat).ravel().tolist())
+
+
+@dataclass(frozen=True)
+class Results:
+    """Tables of repeats by figure. Curves of one figure share trajectories, so they pair up."""
+
+    tables: dict[str, pd.DataFrame]
+
+    def table(self, figure: str) -> pd.DataFrame:
+        if figure not in self.tables:
+            raise NotRun
+        return self.tables[figure]
+
+    def values(self, figure: str, axis: str) -> list[Any]:
+        if axis not in self.table(figure):
+            raise NotRun
+        return sorted(self.table(figure)[axis].dropna().unique().tolist())
+
+    def curve(self, figure: str, method: str, metric: str = "error", **where: Any) -> pd.DataFrame:
+        """A row a grid point, a column a repeat."""
+        table = self.table(figure)
+        rows = table[(table["method"] == method) & (table["metric"] == metric)]
+        for axis in {*CURVE_AXES[1:], *where} & {*table}:
+            rows = rows[rows[axis] == where[axis] if axis in where else rows[axis].isna()]
+        if rows.empty or {*where} - {*table}:
+            raise NotRun
+        axes = [axis for axis in POINT_AXES if axis in table]
+        return rows.pivot_table("value", axes, "repeat")
+
+
+def ends(curve: pd.DataFrame, axis: str) -> tuple[Any, Any]:
+    levels = curve.index.get_level_values(axis)
+    if levels.nunique() < 2:
+        raise NotRun
+    return levels.min(), levels.max()
+
+
+def at(curve: pd.DataFrame, axis: str, value: Any) -> pd.DataFrame:
+    return curve[curve.index.get_level_values(axis) == value]
+
+
+def rise(curve: pd.DataFrame, axis: str) -> pd.Series:
+    """For each repeat, the value at the axis's largest level less that at its smallest."""
+    first, last = ends(curve, axis)
+    return at(curve, axis, last).mean() - at(curve, axis, first).mean()

@@ -1,0 +1,43 @@
+"""Give each claim its verdict."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from chainmix.replication.verdicts import claims
+from chainmix.replication.verdicts.evidence import Check, NotRun, Results
+from chainmix.replication.verdicts.scaling_claims import scales
+from chainmix.replication.verdicts.unknown_k_claims import unknown_k
+
+
+def judge(results: Results, authors: Results) -> dict[str, list[Check]]:
+    """The checks of each claim, which are none if it was not run."""
+    tests: dict[str, Callable[[Results], Iterator[Check]]] = {
+        "Stage I alone beats Kausik et al., whose result is sensitive to its threshold": (
+            claims.beats_baseline
+        ),
+        "Stage II improves on Stage I and approaches the oracle": claims.stage_two_helps,
+        "More EM rounds help, and level off after 5 or 6": claims.rounds_level_off,
+        "Error rises with S and falls with T; time is quadratic in S and linear in T; "
+        "the SVD dominates for large S, and refinement for large T": partial(
+            scales, authors=authors
+        ),
+        "With K known the clustering is perfect; with K unknown, c1 matters far more than c2": (
+            partial(unknown_k, authors=authors)
+        ),
+        "Error falls more slowly when γ_ps is small": claims.slow_mixing_hurts,
+        "On Last.fm both stages beat Kausik et al.": claims.beats_baseline_on_lastfm,
+    }
+    judged = {}
+    for claim, test in tests.items():
+        try:
+            judged[claim] = list(test(results))
+        except NotRun:
+            judged[claim] = []
+    return judged
+
+
+def verdict(checks: list[Check]) -> str:
+    outcomes = [check.holds for check in checks if check.holds is not None]
+    if not outcomes:
+        return "not run"
+    return "holds" if all(outcomes) else "holds in part" if any(outcomes) else "does not hold"
