@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from chainmix.cli import inputs, outputs, say
-from chainmix.cli.page import render
+from chainmix.cli.page import render, shortened
 from chainmix.cli.profiles import Profile, Profiler
 from chainmix.errors import listing, warn
 from chainmix.estimators import MarkovMixture, TwoStageClustering
@@ -29,9 +29,9 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         outputs.csv_writer(placed, ["id"], arguments.exact_names),
         outputs.csv_writer(profiler.transitions(), ["from", "to"], arguments.exact_names),
         lambda path: estimator._save(path, reading=inputs.layout_options(options)),
-        lambda path: path.write_text(page, encoding="utf-8", errors="replace"),
     ]
     page = render(arguments.file.name, sequences, estimator, profiler, profiles, notes)
+    writers.append(lambda path: path.write_text(page, encoding="utf-8", errors="replace"))
     outputs.write_all(arguments.out, dict(zip(FILES, writers, strict=True)))
 
     chosen = ", a number chosen from the data" if arguments.clusters == "auto" else ""
@@ -55,6 +55,6 @@ def _summary(profile: Profile, among_others: bool) -> str:
     text = f"{profile.size:,} sequences ({profile.share:.0%})"
     if among_others:
         text += f", mean probability {profile.certainty:.2f}"
-    if steps := [f"{step.source[:30]} -> {step.target[:30]}" for step in profile.telling[:3]]:
+    if steps := [f"{shortened(step.source, 24)} -> {shortened(step.target, 24)}" for step in profile.telling[:3]]:
         text += f"; {'marked by' if among_others else 'most often'} {', '.join(steps)}"
     return text

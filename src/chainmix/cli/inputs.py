@@ -35,9 +35,10 @@ def read(path: Path, options: dict[str, Any]) -> Sequences:
 
 def describe(sequences: Sequences) -> str:
     lengths = sequences.event_counts()
+    span = " to ".join(f"{length:,}" for length in sorted({lengths.min(), lengths.max()}))
     text = (
         f"{sequences.layout}: {len(sequences):,} sequences, {len(sequences.states):,} states, "
-        f"{lengths.sum():,} events ({lengths.min():,} to {lengths.max():,} a sequence)"
+        f"{lengths.sum():,} events ({span} a sequence)"
     )
     if sequences.weights is not None:
         text += f", total weight {np.sum(sequences.weights):,.10g}"

@@ -38,6 +38,7 @@ def render(
         lstrip_blocks=True,
     )
     environment.filters["percent"] = _percent
+    environment.filters["shortened"] = shortened
     return environment.get_template("report.html.jinja").render(
         name=name,
         description=describe(sequences),
@@ -57,6 +58,12 @@ def render(
         seed=estimator.random_state,
         version=__version__,
     )
+
+
+def shortened(name: str, most: int) -> str:
+    """Cut from the middle, since addresses and codes tend to differ at their ends."""
+    head = most // 3
+    return name if len(name) <= most else f"{name[:head]}…{name[head + 1 - most :]}"
 
 
 def _percent(share: float) -> str:

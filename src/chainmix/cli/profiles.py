@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 import pandas as pd
+from scipy.special import kl_div
 
 from chainmix.arrays import Floats, Ints
 from chainmix.sequences import Sequences
@@ -116,7 +117,7 @@ class Profiler:
             return table / self._leaving[cluster, mapped][:, None], table.sum() / steps.sum()
 
     def _telling(self, cluster: int) -> list[Step]:
-        """The steps that add most to the log-likelihood of this cluster against all the others."""
+        """The steps whose counts most exceed, in deviance, what the other clusters' predict."""
         source, target, names = self._counts.source, self._counts.target, self._sequences.states
         count, leaving = self._steps[cluster], self._leaving[cluster, source]
         others = np.delete(self._steps, cluster, axis=0).sum(axis=0)
@@ -125,7 +126,7 @@ class Profiler:
         evidence = count
         if len(self._steps) > 1:
             smoothed = (others + 1 / len(names)) / (others_leaving + 1)
-            evidence = count * np.log(np.maximum(here, 1e-300) / smoothed)
+            evidence = np.where(here > smoothed, kl_div(count, leaving * smoothed), 0)
         return [
             Step(
                 names[source[cell]],

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 
 from chainmix.replication.verdicts.evidence import MATERIAL, Check, NotRun, Results, at, estimate
 
 _FAR_MORE = 3
-_THEOREM = {"c1": 64, "c2": 32}
+_THEOREM: dict[str, Any] = {"c1": 64, "c2": 32}
 
 
 def unknown_k(results: Results, authors: Results) -> Iterator[Check]:

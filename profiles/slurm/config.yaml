@@ -1,0 +1,24 @@
+# One submission for each grid point. docs/cluster.md says what to change for your site.
+executor: cluster-generic
+cluster-generic-submit-cmd: >-
+  sbatch --parsable --job-name=chainmix --cpus-per-task=1
+  --mem={resources.mem_mb} --time={resources.runtime} --output=.snakemake/log/slurm-%j.log
+# A job that SLURM has forgotten counts as done, and Snakemake then checks for its outputs.
+cluster-generic-status-cmd: >-
+  sh -c 'case $(squeue --noheader --states=all --format=%T --jobs="${1%%;*}" 2>&1) in
+  COMPLETED|*Invalid\ job*|"") echo success;;
+  FAILED|CANCELLED*|TIMEOUT|OUT_OF_MEMORY|NODE_FAIL|BOOT_FAIL|DEADLINE|PREEMPTED) echo failed;;
+  *) echo running;; esac' status
+cluster-generic-cancel-cmd: scancel
+jobs: 100
+retries: 2
+latency-wait: 60
+max-status-checks-per-second: 10
+# A point's jobs run one after another, within the limits of its summary job.
+cores: 1
+default-resources: [mem_mb=0, disk_mb=0]
+local-cores: 2
+force-use-threads: true
+scheduler: greedy
+keep-going: true
+rerun-incomplete: true
