@@ -55,6 +55,9 @@ def _summary(profile: Profile, among_others: bool) -> str:
     text = f"{profile.size:,} sequences ({profile.share:.0%})"
     if among_others:
         text += f", mean probability {profile.certainty:.2f}"
-    if steps := [f"{shortened(step.source, 24)} -> {shortened(step.target, 24)}" for step in profile.telling[:3]]:
+    if steps := [
+        f"{shortened(step.source, 24)} -> {shortened(step.target, 24)}"
+        for step in profile.telling[:3]
+    ]:
         text += f"; {'marked by' if among_others else 'most often'} {', '.join(steps)}"
     return text

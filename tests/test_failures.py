@@ -1,0 +1,138 @@
+"""A run that is killed, or loses a worker, its disk or a file, never gives a wrong table."""
+
+import os
+import shlex
+import subprocess
+import time
+
+import psutil
+import pytest
+from helpers import ROOT, Project
+
+METHOD = """
+import os, resource, time
+from pathlib import Path
+
+def fragile(sample):
+    trouble = Path("trouble").read_text() if sample.counts.lengths[0] == 40 else ""
+    if trouble == "hang":
+        Path("hanging").touch()
+        time.sleep(600)
+    if trouble == "die":
+        os.kill(os.getpid(), 9)
+    if trouble == "fill the disk":
+        resource.setrlimit(resource.RLIMIT_FSIZE, (8, 8))
+    if trouble == "raise":
+        raise ZeroDivisionError("my own bug")
+    return sample.counts.first % 3
+"""
+
+
+def fragile_project(folder, trouble=""):
+    project = Project(
+        folder,
+        methods={"fragile": {"function": "mine.py:fragile"}},
+        figures={"cyclic_bump": {"methods": ["oracle", "two_stage", "kausik", "fragile"]}},
+    )
+    (folder / "mine.py").write_text(METHOD)
+    (folder / "trouble").write_text(trouble)
+    return project
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    project = fragile_project(tmp_path_factory.mktemp("one core"))
+    project.run(cores=1)
+    return project.table()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, expected):
+    project = fragile_project(tmp_path, "hang")
+    with subprocess.Popen(project.command(), cwd=tmp_path, stderr=subprocess.DEVNULL) as run:
+        try:
+            wait_until(lambda: (tmp_path / "hanging").exists() and len(project.stamps()) > 2)
+            workers = psutil.Process(run.pid).children(recursive=True)
+        finally:
+            run.kill()
+    assert workers
+    wait_until(lambda: all(map(has_ended, workers)))
+
+    done = project.stamps()
+    (tmp_path / "trouble").write_text("")
+    project.run("--unlock")
+    project.run()
+    assert project.table() == expected
+    redone = done.items() - project.stamps().items()
+    assert len(redone) <= 2, "only a cell that was still being recorded, one a core"
+
+
+@pytest.mark.parametrize(
+    ("trouble", "cause"), [("die", "worker died"), ("fill the disk", "too large")]
+)
+def test_a_lost_worker_or_disk_gives_no_table(tmp_path, expected, trouble, cause):
+    project = fragile_project(tmp_path, trouble)
+    assert cause in project.run(succeeds=False)
+    assert not list(tmp_path.glob("figures/*"))
+    (tmp_path / "trouble").write_text("")
+    project.run()
+    assert project.table() == expected
+
+
+def test_a_failed_cell_is_named_with_its_log_and_its_own_command(tmp_path):
+    project = fragile_project(tmp_path, "raise")
+    said = project.run(succeeds=False)
+    cell, cause, log, command = (
+        line.split(": ", 1)[1] for line in said[said.index("Failed: ") :].splitlines()[:4]
+    )
+    assert cause == "my own bug"
+    assert "mine.py" in (tmp_path / log).read_text()
+    assert "rule cell" not in said
+
+    (tmp_path / "trouble").write_text("")
+    before = project.stamps()
+    subprocess.run(shlex.split(command), cwd=tmp_path, check=True, capture_output=True)
+    assert project.stamps().keys() - before.keys() == {tmp_path / cell}
+
+
+def test_a_truncated_cell_is_named_and_redone(tmp_path, expected):
+    project = fragile_project(tmp_path)
+    project.run()
+    cell = min(project.stamps())
+    cell.write_bytes(cell.read_bytes()[:10])
+    assert f"{cell.relative_to(tmp_path)} was damaged" in project.run(succeeds=False)
+    project.run()
+    assert project.table() == expected
+
+
+def test_a_clusters_group_job_runs_its_cells_in_one_snakemake(tmp_path, expected):
+    """The SLURM profile, with stand-ins for sbatch and squeue that run each job on the spot."""
+    project = fragile_project(tmp_path)
+    spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
+    (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy))
+    tools = {
+        "sbatch": 'for script; do :; done; echo "$*" >>submitted; sh "$script" >>jobs.log 2>&1; echo $?',
+        "squeue": 'case "$*" in *jobs=0) echo COMPLETED;; *) echo FAILED;; esac',
+    }
+    for name, text in tools.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+    command = project.command("--workflow-profile", ROOT / "profiles/slurm", cores=1)
+    path = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    subprocess.run(command, cwd=tmp_path, env=os.environ | path, check=True, timeout=300)
+    assert project.table() == expected
+    assert len((tmp_path / "submitted").read_text().splitlines()) == 2
+    assert len(list(tmp_path.glob("parent-*"))) == 2
