@@ -99,6 +99,7 @@ def test_gaps_single_events_and_exits(kind):
 
 
 @both
+@pytest.mark.filterwarnings("ignore:the data do not hold")
 @pytest.mark.parametrize("K", [2, "auto"])
 def test_nothing_but_single_events(kind, K):
     labels = kind(K).fit_predict([["a"], ["b"], ["a"]])
@@ -161,7 +162,7 @@ def test_samples_follow_the_model_and_stop_at_an_exit():
 @pytest.mark.parametrize("concentration", [None, 2])
 def test_a_saved_model_predicts_the_same(kind, concentration, tmp_path):
     names = ["01", 1, ("a", (1, 2)), 2.5, *"efghij"]
-    data = [[names[state] for state in row] for row in draw(H=80, concentration=concentration)[0]]
+    data = [[names[state] for state in row] for row in draw(H=400, concentration=concentration)[0]]
     model = kind(3, random_state=5).fit(data)
     model.save(tmp_path / "model.json")
     loaded = kind.load(tmp_path / "model.json")

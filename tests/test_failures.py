@@ -122,7 +122,7 @@ def test_a_clusters_group_job_runs_its_cells_in_one_snakemake(tmp_path, expected
     """The SLURM profile, with stand-ins for sbatch and squeue that run each job on the spot."""
     project = fragile_project(tmp_path)
     spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
-    (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy))
+    (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy, 1))
     tools = {
         "sbatch": 'for script; do :; done; echo "$*" >>submitted; sh "$script" >>jobs.log 2>&1; echo $?',
         "squeue": 'case "$*" in *jobs=0) echo COMPLETED;; *) echo FAILED;; esac',

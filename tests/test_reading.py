@@ -120,6 +120,11 @@ def test_a_wide_table(read):
         (["paid ad > mail", "paid ad"], {}, [["paid ad", "mail"], ["paid ad"]]),
         (["up->down", "up,down", "up down"], {}, [["up", "down"]] * 3),
         (["DET , NOUN", "<b>x</b> y"], {}, [["DET", ",", "NOUN"], ["<b>x</b>", "y"]]),
+        (
+            ["up down", "down up", "1 kg, 2 kg"],
+            {},
+            [["up", "down"], ["down", "up"], ["1 kg", "2 kg"]],
+        ),
         (["['a b', 'c']"], {}, [["a b", "c"]]),
         (["ACG T"], {"letters": True}, [["A", "C", "G", "T"]]),
         (["up-down"], {"split": "-"}, [["up", "down"]]),
@@ -169,6 +174,7 @@ def test_stray_quotes_never_swallow_rows(read):
         (gzip.compress(TEXT.encode(), mtime=0)[:-12], LOG, "damaged"),
         (b"PAR1 and no more", LOG, "damaged"),
         (b"PK\x03\x04 and no more", LOG, "damaged"),
+        (TEXT.replace("cake", "ca\0ke"), LOG, "line 5 holds a NUL"),
         ("who,when,what\n", LOG, "no rows"),
         (TEXT, {}, "columns 'who', 'when', 'what'.*\n.*--id"),
         ("user,date,page\n1,2,a\n", {}, "perhaps +--id user --time date --state page"),
@@ -184,7 +190,7 @@ def test_stray_quotes_never_swallow_rows(read):
     ],
 )
 def test_bad_input_is_named(read, content, options, message):
-    with pytest.raises(InputError, match=f"file: .*{message}"):
+    with pytest.raises(InputError, match=f"(?s)file: .*{message}"):
         read(content, **options)
 
 

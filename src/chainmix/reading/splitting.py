@@ -45,12 +45,9 @@ def splitter(texts: Sequence[str], options: Options) -> Callable[[str], list[str
         if 4 * sum(bool(mark.search(text)) for text in sample) > several
     ]
     # Where "paid search > email" occurs, "paid search" alone is one state.
-    spaced_names = any(
-        " " in piece.strip()
-        for mark in marks
-        for pieces in map(mark.split, sample)
-        if len(pieces) > 1
-        for piece in pieces
+    marked = [pieces for mark in marks for pieces in map(mark.split, sample) if len(pieces) > 1]
+    spaced_names = 2 * len(marked) >= several and any(
+        " " in piece.strip() for pieces in marked for piece in pieces
     )
 
     def split(text: str) -> list[str]:

@@ -20,6 +20,7 @@ PARQUET = b"PAR1"
 # Joins the items of a Parquet list; no state's name holds it.
 LIST_SEPARATOR = "\x1f"
 _BATCH = 2000
+_NO_ROWS = "there are no rows below the header. Check that the export finished"
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def equals(column: pa.ChunkedArray, text: str) -> np.ndarray:
 
 def read_table(path: Path, options: Options) -> Table:
     if signature(path) == PARQUET:
-        return _without_empty_rows(_parquet_table(path, options))
+        return _parquet_table(path, options)
     sheet, number = header.locate(sheets(path, options), options)
     names = sheet.preview[number]
     wanted = header.positions(names, options)
@@ -67,26 +68,31 @@ def read_table(path: Path, options: Options) -> Table:
             repeated &= equals(column, names[position])
     if repeated.any():
         warn(f"skipped {repeated.sum():,} repeat(s) of the header")
-    return _without_empty_rows(replace(table, separator=sheet.separator).where(~repeated))
+    if repeated.all():
+        raise InputError(_NO_ROWS)
+    return replace(table, separator=sheet.separator).where(~repeated)
 
 
 def _gathered(rows: Rows, header_row: int, wanted: dict[str, list[int]]) -> Table:
     width = len(next(islice(rows, header_row - 1, None)))
     chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
     cells_a_row, done = len(wanted.get("columns", [0])), header_row
+    filled = bytearray()
     while batch := list(islice(rows, _BATCH)):
         if set(map(len, batch)) != {width}:
             batch = [_fitted(row, width, number) for number, row in enumerate(batch, done + 1)]
         for position, column in chunks.items():
             cells = pa.array([row[position] for row in batch], pa.string())
             column.append(pc.utf8_trim_whitespace(cells))
+        filled.extend(map(any, batch))
         done += len(batch)
         require_within("events", (done - header_row) * cells_a_row)
     columns = {
         role: [pa.chunked_array(chunks[position], pa.string()) for position in group]
         for role, group in wanted.items()
     }
-    return Table(columns, np.arange(header_row + 1, done + 1, dtype=np.int32))
+    table = Table(columns, np.arange(header_row + 1, done + 1, dtype=np.int32))
+    return table.where(np.frombuffer(filled, dtype=bool))
 
 
 def _fitted(row: list[str], width: int, number: int) -> list[str]:
@@ -98,20 +104,12 @@ def _fitted(row: list[str], width: int, number: int) -> list[str]:
     return row + [""] * (width - len(row))
 
 
-def _without_empty_rows(table: Table) -> Table:
-    empty = np.ones(len(table.rows), dtype=bool)
-    for group in table.columns.values():
-        for column in group:
-            empty &= equals(column, "")
-    if empty.all():
-        raise InputError("there are no rows below the header. Check that the export finished")
-    return table.where(~empty)
-
-
 def _parquet_table(path: Path, options: Options) -> Table:
     with ParquetFile(path) as file:
         names, length = file.schema_arrow.names, file.metadata.num_rows
         wanted = header.positions(names, options)
+        if not length:
+            raise InputError(_NO_ROWS)
         require_within("events", length * len(wanted.get("columns", [0])))
         columns = {
             role: [_as_text(file.read([names[position]])[0], names[position]) for position in group]

@@ -44,8 +44,11 @@ def find_encoding(path: Path, chosen: str | None) -> str:
         text = start.decode(encoding, errors="replace")
     except LookupError:
         raise InputError(f"--encoding {chosen} is not known; try utf-8 or cp1252") from None
-    if "\0" in text or len(_CONTROL.findall(text)) > len(text) / 50:
+    if len(_CONTROL.findall(text)) > max(len(text) / 50, text.count("\0") == 1):
         raise InputError(_NOT_TEXT)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line:,} holds a NUL byte, so it is not text. Save it again as CSV")
     undecodable = _first_undecodable(path, encoding)
     if undecodable is None:
         return encoding

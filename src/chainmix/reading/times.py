@@ -109,6 +109,8 @@ def _dates(table: Table, options: Options) -> list[np.ndarray]:
     whole = whole or [seconds for seconds in tried[2:] if not np.isnan(seconds).any()]
     if not whole:
         at = max(int(np.isnan(seconds).argmax()) for seconds in tried)
+        if np.isnan(tried[0][0]) and numbers.readings(cells[:1], table.separator):
+            at = numbers.first_unreadable(cells)
         kind = (
             f"{options.date_order} date" if options.date_order else "number or date like the rest"
         )
