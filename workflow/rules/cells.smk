@@ -22,13 +22,15 @@ rule cell:
         f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.json",
     log:
         f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.log",
-    group:
-        "point"
     # Cells before further samples keeps the scheduler's list of ready jobs short.
     priority: 1
+    group:
+        "point"
     run:
         cell = plan.points[wildcards.point], plan.methods[wildcards.method]
-        in_worker(output, log, cells.run_cell, *cell, int(wildcards.repeat), input[0], output[0])
+        in_worker(
+            output, log, cells.run_cell, *cell, int(wildcards.repeat), input[0], output[0]
+        )
 
 
 rule point:
@@ -39,9 +41,9 @@ rule point:
         f"{RESULTS}/points/{{summary}}.csv",
     log:
         f"{RESULTS}/points/{{summary}}.log",
+    priority: 2
     group:
         "point"
-    priority: 2
     # These cover the point's samples and cells, which share its submission.
     resources:
         mem_mb=lambda wildcards, attempt: plan.megabytes(wildcards.summary) * attempt,

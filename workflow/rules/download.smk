@@ -3,27 +3,27 @@ from chainmix.replication.functions import source_digest
 
 
 rule download:
-    localrule: True
     output:
         f"{DATA}/downloads/{{bundle,lastfm|published}}.json",
     log:
         f"{RESULTS}/logs/download-{{bundle}}.log",
-    params:
-        checksums=[entry.checksum for entry in plan.config.downloads.values()],
     priority: 9
     retries: 0
+    localrule: True
+    params:
+        checksums=[entry.checksum for entry in plan.config.downloads.values()],
     run:
         in_worker(output, log, sources.download, plan.config, wildcards.bundle, output[0])
 
 
 rule stand_in:
-    localrule: True
     output:
         f"{RESULTS}/stand-in/lastfm.json",
     log:
         f"{RESULTS}/logs/stand-in.log",
+    priority: 9
+    localrule: True
     params:
         source=source_digest("chainmix.replication.stand_in:"),
-    priority: 9
     run:
         in_worker(output, log, stand_in.generate, output[0])

@@ -2,7 +2,6 @@ from chainmix.replication import drawing
 
 
 rule draw:
-    localrule: True
     input:
         f"{OUTPUT}/{{figure}}.csv",
     output:
@@ -16,6 +15,7 @@ rule draw:
         f"{OUTPUT}/{{figure}}.json",
     log:
         f"{RESULTS}/logs/{{figure}}-draw.log",
+    localrule: True
     params:
         caption=lambda wildcards: plan.figures[wildcards.figure].settings["caption"],
         fingerprint=lambda wildcards: plan.plot_fingerprint(wildcards.figure),

@@ -4,7 +4,6 @@ from chainmix.replication.verdicts.report import write_report
 
 
 rule judge:
-    localrule: True
     input:
         plan.verdict_sources.files,
     output:
@@ -14,6 +13,7 @@ rule judge:
         report(f"{OUTPUT}/agreement.png", caption="../captions/figure.rst", category="Verdicts"),
     log:
         f"{RESULTS}/logs/verdicts.log",
+    localrule: True
     params:
         caption="Our error at every point against the authors' own.",
         fingerprint=plan.verdict_fingerprint,
@@ -29,22 +29,22 @@ rule verdicts:
 
 
 rule reference:
-    localrule: True
     input:
         rules.verdicts.input,
         plan.target(plan.config.targets.beyond),
     log:
         f"{RESULTS}/logs/reference.log",
+    localrule: True
     run:
         in_worker(output, log, reference.refresh, plan.reference_files, OUTPUT, REFERENCE)
 
 
 rule drift:
-    localrule: True
     input:
         plan.target(plan.synthetic),
     log:
         f"{RESULTS}/logs/drift.log",
+    localrule: True
     run:
         tables = [f"{OUTPUT}/{figure}.csv" for figure in plan.synthetic]
         in_worker(output, log, reference.check_drift, tables, REFERENCE)

@@ -2,19 +2,18 @@ from chainmix.replication import summaries, tables
 
 
 rule repeats:
-    localrule: True
     input:
         lambda wildcards: plan.summary_files(wildcards.table),
     output:
         f"{RESULTS}/repeats/{{table}}.csv",
     log:
         f"{RESULTS}/repeats/{{table}}.log",
+    localrule: True
     run:
         in_worker(output, log, summaries.collect_points, list(input), output[0])
 
 
 rule table:
-    localrule: True
     input:
         lambda wildcards: plan.repeats_file(plan.figures[wildcards.figure]),
         lambda wildcards: plan.instance_files(wildcards.figure),
@@ -22,6 +21,7 @@ rule table:
         f"{OUTPUT}/{{figure}}.csv",
     log:
         f"{RESULTS}/logs/{{figure}}-table.log",
+    localrule: True
     params:
         fingerprint=lambda wildcards: plan.table_fingerprint(wildcards.figure),
     run:

@@ -8,7 +8,7 @@ from typing import Any
 from chainmix.errors import InputError
 from chainmix.replication.config import Config, Figure, merged, parse, unknown
 from chainmix.replication.functions import digest, source_digest
-from chainmix.replication.jobs import FigureJob
+from chainmix.replication.jobs import FigureJob, MethodJob, Point
 from chainmix.replication.planner import LASTFM, Planner
 from chainmix.replication.verdicts.report import TEMPLATE, Sources
 
@@ -120,6 +120,9 @@ class Plan:
     def minutes(self, summary: str) -> int:
         """A cluster's time limit: start-up, and five times the expected work."""
         return 2 + ceil(5 * self.summaries[summary].seconds / 60)
+
+    def cell(self, point: str, method: str, repeat: str) -> tuple[Point, MethodJob, int]:
+        return self.points[point], self.methods[method], int(repeat)
 
     def cell_files(self, summary: str) -> list[str]:
         job = self.summaries[summary]

@@ -1,0 +1,31 @@
+"""MarkovMixture against hmmlearn with 10 starts, on the bump at T=600 and H=100."""
+
+import logging
+from time import perf_counter
+
+import numpy as np
+from baselines import hmm_labels
+from threadpoolctl import threadpool_limits
+
+from chainmix import MarkovMixture
+from chainmix.instances import cyclic_bump
+from chainmix.sampling import sample_mixture
+from chainmix.scoring import permutation_error
+
+METHODS = {
+    "MarkovMixture": lambda X, seed: MarkovMixture(3, random_state=seed).fit_predict(X),
+    "hmmlearn": lambda X, seed: hmm_labels(X, 10, 3, 10, seed),
+}
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    threadpool_limits(1)
+    seconds = {}
+    for name, method in METHODS.items():
+        errors, started = [], perf_counter()
+        for seed in range(2000, 2005):
+            X, truth = sample_mixture(cyclic_bump(), 600, 100, np.random.default_rng(seed))
+            errors.append(permutation_error(truth, method(X, seed)))
+        seconds[name] = (perf_counter() - started) / len(errors)
+        print(f"{name}: {seconds[name]:.3f} s a fit, mean error {np.mean(errors):.4f}", flush=True)
+    print(f"{seconds['hmmlearn'] / seconds['MarkovMixture']:.0f} times faster")

@@ -1,0 +1,45 @@
+"""Stage I and ten rounds of Stage II, counting included, against the pseudocode done directly."""
+
+from functools import partial
+from timeit import repeat
+
+import numpy as np
+from baselines import dense_stage_one, dense_stage_two
+from threadpoolctl import threadpool_limits
+
+from chainmix.counts import count_trajectories
+from chainmix.instances import cyclic_bump, sparse_chains
+from chainmix.refinement import refine
+from chainmix.sampling import sample_mixture
+from chainmix.scoring import permutation_error
+from chainmix.spectral import k_means, l_embedding, leading_components
+
+
+def ours(trajectories: np.ndarray, S: int, K: int) -> np.ndarray:
+    counts = count_trajectories(trajectories, S)
+    return refine(counts, k_means(leading_components(l_embedding(counts), K), K, 1, 0), 10)[-1]
+
+
+def direct(trajectories: np.ndarray, S: int, K: int) -> np.ndarray:
+    labels = dense_stage_one(trajectories, S, K)
+    for _ in range(10):
+        labels = dense_stage_two(trajectories, labels, S)
+    return labels
+
+
+if __name__ == "__main__":
+    threadpool_limits(1)
+    cases = {
+        "bump": [(cyclic_bump(10), 400, 500), (cyclic_bump(100), 750, 100)],
+        "sparse chains": [(sparse_chains(100, 10, 10), 750, 100)],
+    }
+    for name, sizes in cases.items():
+        for chains, T, H in sizes:
+            S, K = chains.n_states, chains.n_chains
+            trajectories, _ = sample_mixture(chains, T, H, np.random.default_rng(0))
+            fits = [partial(method, trajectories, S, K) for method in (ours, direct)]
+            fast, slow = (min(repeat(fit, number=1, repeat=7)) for fit in fits)
+            print(
+                f"{name}, S={S} K={K} T={T} H={H}: {1000 * fast:.1f} ms against {1000 * slow:.0f} ms, "
+                f"{slow / fast:.0f} times; labels differ on {permutation_error(fits[0](), fits[1]()):.1%}"
+            )
