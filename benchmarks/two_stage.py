@@ -39,7 +39,8 @@ if __name__ == "__main__":
             trajectories, _ = sample_mixture(chains, T, H, np.random.default_rng(0))
             fits = [partial(method, trajectories, S, K) for method in (ours, direct)]
             fast, slow = (min(repeat(fit, number=1, repeat=7)) for fit in fits)
+            apart = permutation_error(fits[0](), fits[1]())
             print(
-                f"{name}, S={S} K={K} T={T} H={H}: {1000 * fast:.1f} ms against {1000 * slow:.0f} ms, "
-                f"{slow / fast:.0f} times; labels differ on {permutation_error(fits[0](), fits[1]()):.1%}"
+                f"{name}, S={S} K={K} T={T} H={H}: {1000 * fast:.1f} ms against "
+                f"{1000 * slow:.0f} ms, {slow / fast:.0f} times; labels differ on {apart:.1%}"
             )

@@ -124,7 +124,7 @@ def test_a_clusters_group_job_runs_its_cells_in_one_snakemake(tmp_path, expected
     spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
     (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy, 1))
     tools = {
-        "sbatch": 'for script; do :; done; echo "$*" >>submitted; sh "$script" >>jobs.log 2>&1; echo $?',
+        "sbatch": 'for script; do :; done; echo >>submitted; sh "$script" >>log 2>&1; echo $?',
         "squeue": 'case "$*" in *jobs=0) echo COMPLETED;; *) echo FAILED;; esac',
     }
     for name, text in tools.items():

@@ -27,10 +27,7 @@ rule cell:
     group:
         "point"
     run:
-        cell = plan.points[wildcards.point], plan.methods[wildcards.method]
-        in_worker(
-            output, log, cells.run_cell, *cell, int(wildcards.repeat), input[0], output[0]
-        )
+        in_worker(output, log, cells.run_cell, *plan.cell(**wildcards), *input, *output)
 
 
 rule point:
