@@ -28,6 +28,25 @@ def test_bursty_sequences_over_many_states():
     assert permutation_error(truth, model.predict(X)) <= 0.02
 
 
+@pytest.mark.parametrize("K", [3, "auto"])
+def test_groups_that_share_no_state_are_kept_apart(K):
+    rng, truth = np.random.default_rng(0), np.repeat([0, 1, 2], [60, 40, 20])
+    model = MarkovMixture(K).fit(3 * truth[:, None] + rng.integers(3, size=(120, 10)))
+    assert model.labels_.tolist() == truth.tolist()
+    assert model.predict([[4, 3], [8, 8]]).tolist() == [1, 2]
+
+
+def test_a_handful_of_sequences_still_gets_its_clusters():
+    labels = MarkovMixture(2).fit_predict(map(list, ["ababab", "babab", "aaabbb", "bbbbaa"]))
+    assert permutation_error([0, 0, 1, 1], labels) == 0
+
+
+def test_one_distant_cluster_does_not_hide_two_close_ones():
+    close, truth = draw(cyclic_bump(K=2), 200, 200, seed=1006)
+    X = [*close, *draw(sparse_chains(10, 1, 2), 60, 200)[0]]
+    assert permutation_error(np.r_[truth, [2] * 60], MarkovMixture().fit_predict(X)) <= 0.02
+
+
 def test_start_states_count():
     X = [list("xaaaa")] * 30 + [list("yabab")] * 20
     model = MarkovMixture(2).fit(X)

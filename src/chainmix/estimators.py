@@ -55,7 +55,10 @@ class MarkovMixture(SequenceClusterer):
 
     @property
     def k_scores_(self) -> pd.DataFrame:
-        """By K: held-out log-likelihood a sequence over one chain's (`gain`), and its `se`."""
+        """By K: held-out log-likelihood a sequence over one chain's (`gain`), and `se`.
+
+        That is the standard error of the difference from the best K.
+        """
         self._fitted()
         index = pd.Index(self._scores, dtype=int, name="K")
         return pd.DataFrame(list(self._scores.values()), index, ["gain", "se"], dtype=float)

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from chainmix.arrays import Floats, Ints, normalised
+from chainmix.arrays import Ints, normalised
 from chainmix.counts import Counts
 from chainmix.errors import InputError
 from chainmix.mixture.fitting import Fit, largest_first
-from chainmix.mixture.model import Kernels, Model
-from chainmix.mixture.table import Table, distinct_rows
+from chainmix.mixture.model import Model, additive_kernels
+from chainmix.mixture.table import distinct_rows
 from chainmix.parameter_free import C1, C2, estimate_gap
 from chainmix.refinement import refine
 from chainmix.sequences import Sequences
@@ -34,13 +34,10 @@ def fit_two_stage(
         labels = k_means(X, min(K, table.n_rows), 10, int(rng.integers(2**31)), table.weights)
     # The last round is the model's own assignment, so `predict` repeats `labels_`.
     labels = [labels, *refine(counts, labels, rounds - 1, smoothing, table.weights)][-1]
-    kernels = _kernels(table, labels, S, smoothing)
+    kernels = additive_kernels(table, labels, S, smoothing)
     model = Model(list(range(S)), np.ones(1), kernels, transitions_only=True)
     order = largest_first(model.memberships(table), table.weights)
-    kernels = replace(
-        kernels, probabilities=kernels.probabilities[order], unseen=kernels.unseen[order]
-    )
-    model = replace(model, kernels=kernels)
+    model = replace(model, kernels=kernels.of(order))
     memberships = model.memberships(table)
     sizes = np.bincount(memberships.argmax(axis=0), table.weights, len(order))
     return Fit(replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of])
@@ -58,13 +55,3 @@ def _parameter_free(
     gap = estimate_gap([paths[row] for row in rows], rng)
     W, H = l_embedding(counts)[rows], counts.lengths[rows].mean()
     return cluster_unknown_k(W, counts.n_states, H, gap, C1, C2)[np.cumsum(copies) - 1]
-
-
-def _kernels(table: Table, labels: Ints, S: int, smoothing: float) -> Kernels:
-    """Stage II's (N(s,s') + λ) / (N(s) + λS), with uniform rows where N(s) = 0."""
-    pooled: Floats = table.cell_counts((labels == np.unique(labels)[:, None]) * table.weights)
-    departures = np.array([np.bincount(table.source, row, S + 1) for row in pooled])
-    added = np.where(departures > 0, smoothing, 1.0)
-    totals = departures + added * S
-    probabilities = (pooled + added[:, table.source]) / totals[:, table.source]
-    return Kernels(table.source, table.target, probabilities, added / totals)

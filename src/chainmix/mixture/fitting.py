@@ -8,7 +8,7 @@ import numpy as np
 
 from chainmix.arrays import Floats, normalised
 from chainmix.counts import Counts
-from chainmix.mixture import burstiness, posterior
+from chainmix.mixture import burstiness, posterior, ties
 from chainmix.mixture.model import Bursts, Model, smoothed_kernels
 from chainmix.mixture.selection import Scores, choose_k
 from chainmix.mixture.shrinkage import mean_kernels
@@ -44,9 +44,14 @@ def fit_mixture(
         evidence, beta = _allowing_for_bursts(table, min(K or most, table.n_rows), rng)
     if K is None:
         K, scores = choose_k(evidence, S, most, rng, partial(progress, "Choosing K"))
+        K = min(max(K, ties.islands(table, S)), most)
     K = min(K, table.n_rows)
     effort = posterior.affordable_effort(table, K)
     memberships = posterior.mean_memberships(evidence, K, rng, effort, partial(progress, "Fitting"))
+    if K > 1 and (model := ties.tie_breaker(table, S, memberships, rng)):
+        order = largest_first(model.memberships(table), table.weights)
+        model = Model(model.states, normalised(model.shares[order]), model.kernels.of(order))
+        return Fit(model, model.memberships(table).T[row_of], scores)
     memberships = normalised(memberships[largest_first(memberships, table.weights)], axis=0)
 
     kernels = smoothed_kernels(table, mean_kernels(table, memberships), S)

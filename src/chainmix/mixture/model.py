@@ -34,6 +34,11 @@ class Kernels:
         seen = self._keys[nearest] == keys
         return np.where(seen, self.probabilities[:, nearest], self.unseen[:, source])
 
+    def of(self, clusters: Ints) -> "Kernels":
+        return Kernels(
+            self.source, self.target, self.probabilities[clusters], self.unseen[clusters]
+        )
+
     def row(self, source: int) -> Floats:
         """K by S."""
         return self.at(np.full(self.n_states, source), np.arange(self.n_states))
@@ -64,6 +69,16 @@ def smoothed_kernels(table: Table, probabilities: Floats, n_states: int) -> Kern
     left_over = 1 - unseen * (n_states - np.bincount(table.source, minlength=n_states + 1))
     unseen = np.tile(unseen, (len(probabilities), 1))
     return Kernels(table.source, table.target, probabilities * left_over[table.source], unseen)
+
+
+def additive_kernels(table: Table, labels: Ints, S: int, smoothing: float) -> Kernels:
+    """Stage II's (N(s,s') + λ) / (N(s) + λS), with uniform rows where N(s) = 0."""
+    pooled: Floats = table.cell_counts((labels == np.unique(labels)[:, None]) * table.weights)
+    departures = np.array([np.bincount(table.source, row, S + 1) for row in pooled])
+    added = np.where(departures > 0, smoothing, 1.0)
+    totals = departures + added * S
+    probabilities = (pooled + added[:, table.source]) / totals[:, table.source]
+    return Kernels(table.source, table.target, probabilities, added / totals)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from chainmix.mixture.table import Table
 _FOLDS = 5
 # Stop once this many values of K in a row have failed to replace the choice.
 _PATIENCE = 2
-_CLEAR_ERRORS, _CLEAR_TOTAL = 3.0, 20.0
 _BUDGET_SHARE = 0.02
 
 Scores = dict[int, tuple[float, float]]
@@ -27,9 +26,10 @@ def choose_k(
     rng: np.random.Generator,
     progress: Callable[[float], None],
 ) -> tuple[int, Scores]:
-    """The smallest K within one standard error of the best, and the score of each K tried.
+    """The smallest K that the best does not clearly beat, and the score of each K tried.
 
-    A score is the held-out log-likelihood a sequence over that of one chain, and its error.
+    A score is the held-out log-likelihood a sequence over that of one chain, and the standard
+    error of its difference from the best K's.
     """
     held_out = rng.multinomial(table.copies, np.full(_FOLDS, 1 / _FOLDS)).T
     folds = [copies for copies in held_out if 0 < copies.sum() < table.copies.sum()]
@@ -39,27 +39,28 @@ def choose_k(
         (table.with_copies(table.copies - copies), table.with_copies(copies)) for copies in folds
     ]
     weights = np.concatenate([test.weights for _, test in splits])
-    scores: Scores = {}
+    likelihoods = []
     for K in range(1, min(most, table.n_rows) + 1):
         progress((K - 1) / most)
-        likelihoods = np.concatenate([_held_out(*split, n_states, K, rng) for split in splits])
-        if K == 1:
-            baseline = likelihoods
-        gain = np.average(likelihoods - baseline, weights=weights)
-        variance = np.average((likelihoods - baseline - gain) ** 2, weights=weights)
-        scores[K] = float(gain), float(np.sqrt(variance / weights.sum()))
-        choice = _choice(scores, weights.sum())
+        likelihoods.append(np.concatenate([_held_out(*each, n_states, K, rng) for each in splits]))
+        gains, errors = _gains(np.array(likelihoods), weights)
+        choice = 1 + int(np.argmax(gains >= gains.max() - _slack(gains, errors, weights.sum())))
         if choice + _PATIENCE <= K:
             break
-    return choice, scores
+    return choice, dict(enumerate(zip(gains.tolist(), errors.tolist(), strict=True), 1))
 
 
-def _choice(scores: Scores, sequences: float) -> int:
-    best, error = max(scores.values())
-    # On one chain every gain is noise, and the best of several often passes one standard error.
-    if best <= min(_CLEAR_ERRORS * error, _CLEAR_TOTAL / sequences) + 1e-9:
-        return 1
-    return min(K for K, (gain, _) in scores.items() if K > 1 and gain >= best - error - 1e-9)
+def _gains(likelihoods: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    gains = np.average(likelihoods - likelihoods[0], axis=1, weights=weights)
+    deviations = likelihoods - likelihoods[gains.argmax()] - (gains - gains.max())[:, None]
+    return gains, np.sqrt(np.average(deviations**2, axis=1, weights=weights) / weights.sum())
+
+
+def _slack(gains: Floats, errors: Floats, sequences: float) -> Floats:
+    """How far each K may trail the best: by what noise explains, or by too little to matter."""
+    # A few sequences that gain a great deal have a large error, but are not noise.
+    noise = np.minimum(3 * errors, 20 / sequences)
+    return np.maximum(noise, min(0.05 * gains.max(), 0.05)) + 1e-9
 
 
 def _held_out(train: Table, test: Table, n_states: int, K: int, rng: np.random.Generator) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainmix.arrays import Floats, normalised
+from chainmix.arrays import Floats, Ints, normalised
 from chainmix.mixture.table import Table
 from chainmix.spectral import k_means, weighted_components
 
@@ -14,17 +14,20 @@ def starting_memberships(table: Table, K: int, runs: int, rng: np.random.Generat
     fits its own counts, and a random start never moves.
     """
     memberships = normalised(rng.standard_exponential((K, runs, table.n_rows)), axis=0)
-    for run, embedding in enumerate((_l_embedding, _rare_cells_first)):
-        X = weighted_components(table.with_values(embedding(table)).matrix, K, table.weights)
-        labels = k_means(X, min(K, table.n_rows), 2, int(rng.integers(2**31)), table.weights)
-        memberships[:, run] = np.eye(K)[:, labels]
+    memberships[:, 0] = np.eye(K)[:, spectral_labels(table, K, rng)]
+    memberships[:, 1] = np.eye(K)[:, _clustered(table, _rare_cells_first(table), K, rng)]
     return memberships
 
 
-def _l_embedding(table: Table) -> Floats:
-    """The paper's."""
+def spectral_labels(table: Table, K: int, rng: np.random.Generator) -> Ints:
+    """The paper's Stage I."""
     lengths = table.matrix.sum(axis=1)[table.entry_rows]
-    return table.matrix.data / np.sqrt(lengths * table.departures())
+    return _clustered(table, table.matrix.data / np.sqrt(lengths * table.departures()), K, rng)
+
+
+def _clustered(table: Table, values: Floats, K: int, rng: np.random.Generator) -> Ints:
+    X = weighted_components(table.with_values(values).matrix, K, table.weights)
+    return k_means(X, min(K, table.n_rows), 2, int(rng.integers(2**31)), table.weights)
 
 
 def _rare_cells_first(table: Table) -> Floats:

@@ -3,6 +3,7 @@
 import logging
 import sys
 import time
+from pathlib import Path
 
 from snakemake.logging import logger
 from tqdm import tqdm
@@ -35,6 +36,11 @@ class _Progress(logging.Filter):
             self._advance(record.__dict__["done"], record.__dict__["total"])
             return False
         if event == "job_error" and not record.__dict__.get("aux", {}).get("external_jobid"):
+            return False
+        if event == "group_error":
+            cells = Path(record.__dict__["job_error_info"][0]["output"][0]).parts
+            job = record.__dict__.get("external_jobid", "")
+            say(f"The cluster's job {job} failed, in {'/'.join(cells[:3])}. See the cluster's log")
             return False
         text = str(record.msg)
         reported = ReportedFailure.__name__ in text
