@@ -55,7 +55,7 @@ def tie_breaker(
 
 def _refined(table: Table, n_states: int, labels: Ints) -> Model:
     for _ in range(10):
-        sizes = np.bincount(labels, table.weights)
+        sizes = np.bincount(labels, table.weights).astype(float)
         kernels = additive_kernels(table, labels, n_states, 0.1)
         model = Model(list(range(n_states)), normalised(sizes[sizes > 0]), kernels)
         labels = model.log_joint(table).argmax(axis=0)
