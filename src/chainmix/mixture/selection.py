@@ -12,6 +12,8 @@ from chainmix.mixture.shrinkage import mean_kernels
 from chainmix.mixture.table import Table
 
 _FOLDS = 5
+# Large data hold out enough sequences in fewer folds.
+_MOST_ENTRIES = 2_000_000
 # Stop once this many values of K in a row have failed to replace the choice.
 _PATIENCE = 2
 _BUDGET_SHARE = 0.02
@@ -33,6 +35,7 @@ def choose_k(
     """
     held_out = rng.multinomial(table.copies, np.full(_FOLDS, 1 / _FOLDS)).T
     folds = [copies for copies in held_out if 0 < copies.sum() < table.copies.sum()]
+    folds = folds[: max(1, _MOST_ENTRIES // table.matrix.nnz)]
     if not folds:
         return 1, {1: (0.0, 0.0)}
     splits = [
