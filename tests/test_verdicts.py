@@ -11,6 +11,7 @@ from chainmix.replication.verdicts import agreement, claims
 from chainmix.replication.verdicts.departures import effects
 from chainmix.replication.verdicts.evidence import Results
 from chainmix.replication.verdicts.judging import judge, verdict
+from chainmix.replication.verdicts.mixing_claims import slow_mixing_hurts
 from chainmix.replication.verdicts.published import read_published
 from chainmix.scoring import permutation_error
 
@@ -80,6 +81,18 @@ def test_a_steady_bias_is_flagged_though_no_point_is_apart(method, agrees):
 def test_a_verdict_follows_paired_differences(em10, expected):
     table = repeats({"oracle": [0.2, 0], "stage1": [0.4, 0.01], "em10": em10}, noise=0.2)
     assert verdict(list(claims.stage_two_helps(Results({"cyclic_bump": table})))) == expected
+
+
+@pytest.mark.parametrize(("slow_rate", "expected"), [(1.0, "holds"), (3.0, "does not hold")])
+def test_rates_of_decay_are_recovered(slow_rate, expected):
+    curves = {
+        q: {name: 0.4 * np.exp(-rate * np.array([0.01, 0.1])) for name in ("em10", "oracle")}
+        for q, rate in {0.01: slow_rate, 0.2: 2.0}.items()
+    }
+    table = pd.concat(repeats(errors).assign(q=q) for q, errors in curves.items())
+    checks = list(slow_mixing_hurts(Results({"spectral_gap": table})))
+    assert checks[0].evidence.startswith(f"{slow_rate:.3f} against 2.000")
+    assert verdict(checks) == expected
 
 
 def test_claims_without_tables_are_not_run():

@@ -12,7 +12,6 @@ from chainmix.replication.verdicts.evidence import (
     at,
     ends,
     estimate,
-    rise,
 )
 
 _NAMES = {"stage1": "Stage I", "em10": "EM10", "kausik": "Kausik", "kausik_em": "Kausik + EM"}
@@ -62,31 +61,6 @@ def rounds_level_off(results: Results) -> Iterator[Check]:
         "Rounds 7 to 10 add under a tenth of Stage II's gain",
         whole.high < 0 and late.mean > whole.mean / 10,
         f"{late:+} of {whole:+}",
-    )
-
-
-def slow_mixing_hurts(results: Results) -> Iterator[Check]:
-    def slowdown(method: str) -> pd.Series:
-        curve = results.curve("spectral_gap", method)
-        slow, fast = ends(curve, "q")
-        return rise(at(curve, "q", slow), "H") - rise(at(curve, "q", fast), "H")
-
-    own, control = estimate(slowdown("em10")), estimate(slowdown("oracle"))
-    yield Check(
-        "From the shortest H to the longest, EM10's error falls less at the least γ_ps "
-        "than at the greatest",
-        own.low > 0,
-        f"less by {own:+}",
-    )
-    yield Check("The same for the oracle", None, f"less by {control:+}")
-    excess = estimate(slowdown("em10") - slowdown("oracle"))
-    yield Check("EM10's slowdown beyond the oracle's", None, f"{excess:+}")
-    gaps = results.curve("spectral_gap", "em10") - results.curve("spectral_gap", "oracle")
-    slow, fast = (estimate(at(gaps, "q", q)) for q in ends(gaps, "q"))
-    yield Check(
-        "EM10 less the oracle, over all H",
-        None,
-        f"{slow:+} at the least γ_ps; {fast:+} at the greatest",
     )
 
 

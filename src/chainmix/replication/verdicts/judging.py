@@ -5,6 +5,7 @@ from functools import partial
 
 from chainmix.replication.verdicts import claims
 from chainmix.replication.verdicts.evidence import Check, NotRun, Results
+from chainmix.replication.verdicts.mixing_claims import slow_mixing_hurts
 from chainmix.replication.verdicts.scaling_claims import scales
 from chainmix.replication.verdicts.unknown_k_claims import unknown_k
 
@@ -24,7 +25,7 @@ def judge(results: Results, authors: Results) -> dict[str, list[Check]]:
         "With K known the clustering is perfect; with K unknown, c1 matters far more than c2": (
             partial(unknown_k, authors=authors)
         ),
-        "Error falls more slowly when γ_ps is small": claims.slow_mixing_hurts,
+        "Error falls more slowly when γ_ps is small": slow_mixing_hurts,
         "On Last.fm both stages beat Kausik et al.": claims.beats_baseline_on_lastfm,
     }
     judged = {}
