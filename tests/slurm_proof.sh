@@ -71,8 +71,9 @@ wait $pipeline || { tail -60 "$work/cluster/log"; exit 1; }
 
 echo "$(wc -l <"$work/jobs.txt") submissions in $((SECONDS - started)) s"
 grep -q "^JobId=$victim .*JobState=CANCELLED" "$work/jobs.txt"
-echo "Job $victim was cancelled. The limits of its two attempts:"
-grep -o "Retrying.*\|Trying to restart.*" "$work/cluster/log" | head -1
+grep "job $victim failed" "$work/cluster/log"
+grep "Trying to restart" "$work/cluster/log"
+echo "Submissions by outcome and limits:"
 sed -E 's/.*JobState=([A-Z_]+).*TimeLimit=([0-9]+).*mem=([0-9]+M).*/\1, \2 min, \3/' "$work/jobs.txt" |
     sort | uniq -c
 for figure in cyclic_bump em_iterations scaling unknown_k spectral_gap lastfm; do

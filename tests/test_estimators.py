@@ -99,7 +99,7 @@ def test_gaps_single_events_and_exits(kind):
 
 
 @both
-@pytest.mark.filterwarnings("ignore:the data do not hold")
+@pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 @pytest.mark.parametrize("K", [2, "auto"])
 def test_nothing_but_single_events(kind, K):
     labels = kind(K).fit_predict([["a"], ["b"], ["a"]])

@@ -63,6 +63,8 @@ def test_auto_finds_k_and_keeps_its_scores(K):
 def test_the_papers_method_finds_k_on_long_sequences():
     X, truth = draw(T=100, H=3000, seed=1004)
     assert permutation_error(truth, TwoStageClustering().fit_predict(X)) == 0
+    with pytest.warns(UserWarning, match="give that number"):
+        TwoStageClustering().fit(X[:, :100])
 
 
 def test_probabilities_on_new_sequences_mean_what_they_say():

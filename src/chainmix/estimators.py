@@ -16,6 +16,9 @@ from chainmix.progress import ProgressBar
 from chainmix.sequences import Sequences, as_sequences
 from chainmix.two_stage import fit_two_stage
 
+# From the figure `parameter_free`.
+_EVENTS_TO_CHOOSE_K = 2000
+
 
 class MarkovMixture(SequenceClusterer):
     """Cluster sequences by the Markov chain that made them.
@@ -126,4 +129,10 @@ class TwoStageClustering(SequenceClusterer):
     def _fit_checked(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
         if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
             raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")
-        return fit_two_stage(sequences, K, rng, whole_number("rounds", self.rounds), self.smoothing)
+        fit = fit_two_stage(sequences, K, rng, whole_number("rounds", self.rounds), self.smoothing)
+        if K is None and np.median(sequences.event_counts()) < _EVENTS_TO_CHOOSE_K:
+            warn(
+                f"the paper's method needs sequences of about {_EVENTS_TO_CHOOSE_K:,} events to "
+                "choose the number of clusters, so give that number"
+            )
+        return fit

@@ -24,6 +24,5 @@ def parameter_free(table: pd.DataFrame, settings: style.Settings) -> Figure:
     for ax, label in zip(axes, [style.ERROR, "Share", "Gap"], strict=True):
         style.plain_log_axis(ax, "x", table["H"])
         ax.set(xlabel=style.LENGTH, ylabel=label, ylim=(-0.03, 1.03))
-        ax.tick_params(axis="x", labelsize=8)
     style.legend_below(figure, 5)
     return figure

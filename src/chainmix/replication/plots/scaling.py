@@ -7,7 +7,7 @@ from chainmix.replication import timing
 from chainmix.replication.plots import style
 
 _PARTS = {
-    "embedding_time": ("Counting and embedding", "#0072B2"),
+    "embedding_time": ("Embedding", "#0072B2"),
     "svd_time": ("Truncated SVD", "#CC79A7"),
     "kmeans_time": ("k-means", "#009E73"),
     "refinement_time": ("Refinement", "#E69F00"),

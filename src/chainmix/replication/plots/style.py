@@ -114,7 +114,7 @@ def plain_log_axis(ax: Axes, name: str, values: Iterable[float]) -> None:
     axis = ax.xaxis if name == "x" else ax.yaxis
     low, high = min(values), max(values)
     decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
-    ticks = np.outer(decades, [1] if high / low > 300 else [1, 2, 5]).ravel()
+    ticks = np.outer(decades, [1] if high / low > 100 else [1, 2, 5]).ravel()
     ticks = ticks[(ticks >= low * 0.99) & (ticks <= high * 1.01)]
     axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
     axis.set_ticks([], minor=True)
