@@ -58,9 +58,11 @@ class Counts:
 
 
 def departures(matrix: csr_array, entry_rows: Ints, source: Ints) -> Floats:
-    changes = np.diff(entry_rows, prepend=-1) | np.diff(source[matrix.indices], prepend=-1)
-    visit = np.cumsum(changes != 0) - 1
-    return np.bincount(visit, matrix.data)[visit].astype(float, copy=False)
+    sources = source.take(matrix.indices)
+    changes = np.zeros(len(sources), dtype=bool)
+    changes[1:] = (entry_rows[1:] != entry_rows[:-1]) | (sources[1:] != sources[:-1])
+    visit = np.cumsum(changes)
+    return np.bincount(visit, matrix.data).take(visit).astype(float, copy=False)
 
 
 def count_events(codes: Ints, offsets: Ints, n_states: int) -> Counts:
@@ -96,7 +98,9 @@ def _from_keys(keys: Ints, first: Ints, last: Ints, n_states: int) -> Counts:
     """Each key is (sequence * S + source) * S + target."""
     n_sequences, n_pairs = len(first), n_states**2
     entries, totals = _tally(keys, n_sequences * n_pairs)
-    rows, pairs = np.divmod(entries, n_pairs)
+    row_starts = np.searchsorted(entries, np.arange(n_sequences + 1) * n_pairs).astype(np.int32)
+    # Division by a scalar is vectorised, and the remainder is not.
+    pairs = entries - entries // n_pairs * n_pairs
     transitions, _ = _tally(pairs, n_pairs)
     if n_pairs <= len(pairs):
         column_of = np.zeros(n_pairs, dtype=np.int32)
@@ -104,7 +108,6 @@ def _from_keys(keys: Ints, first: Ints, last: Ints, n_states: int) -> Counts:
         columns = column_of[pairs]
     else:
         columns = np.searchsorted(transitions, pairs).astype(np.int32)
-    row_starts = np.searchsorted(rows, np.arange(n_sequences + 1)).astype(np.int32)
     matrix = csr_array(
         (totals.astype(float), columns, row_starts), shape=(n_sequences, len(transitions))
     )
@@ -115,7 +118,9 @@ def _from_keys(keys: Ints, first: Ints, last: Ints, n_states: int) -> Counts:
 def _tally(keys: Ints, n_possible: int) -> tuple[Ints, Ints]:
     """The distinct keys and their counts, without sorting where a table is no larger."""
     if n_possible > 4 * len(keys):
-        return np.unique(keys, return_counts=True)
+        narrow = keys.astype(np.int32) if n_possible < 2**31 else keys  # sorts twice as fast
+        distinct, totals = np.unique(narrow, return_counts=True)
+        return distinct.astype(np.int64, copy=False), totals
     table = np.bincount(keys, minlength=n_possible)
     distinct = np.flatnonzero(table)
     return distinct, table[distinct]

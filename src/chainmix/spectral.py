@@ -23,8 +23,8 @@ def l_embedding(counts: Counts, count_last_state: bool = True) -> csr_array:
     matrix, rows = counts.matrix, counts.entry_rows
     visits = counts.departures()
     if count_last_state:
-        visits += counts.source[matrix.indices] == counts.last[rows]
-    values = matrix.data / np.sqrt(counts.lengths[rows] * visits)
+        visits += counts.source.take(matrix.indices) == counts.last.take(rows)
+    values = matrix.data / np.sqrt(counts.lengths.take(rows) * visits)
     return csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
