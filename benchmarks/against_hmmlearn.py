@@ -5,6 +5,7 @@ from time import perf_counter
 
 import numpy as np
 from baselines import hmm_labels
+from scipy.stats import sem
 from threadpoolctl import threadpool_limits
 
 from chainmix import MarkovMixture
@@ -20,12 +21,16 @@ METHODS = {
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
     threadpool_limits(1)
-    seconds = {}
+    draws = {
+        seed: sample_mixture(cyclic_bump(), 600, 100, np.random.default_rng(seed))
+        for seed in range(2000, 2030)
+    }
+    seconds, errors = {}, {}
     for name, method in METHODS.items():
-        errors, started = [], perf_counter()
-        for seed in range(2000, 2005):
-            X, truth = sample_mixture(cyclic_bump(), 600, 100, np.random.default_rng(seed))
-            errors.append(permutation_error(truth, method(X, seed)))
-        seconds[name] = (perf_counter() - started) / len(errors)
-        print(f"{name}: {seconds[name]:.3f} s a fit, mean error {np.mean(errors):.4f}", flush=True)
+        started = perf_counter()
+        errors[name] = [permutation_error(y, method(X, seed)) for seed, (X, y) in draws.items()]
+        seconds[name] = (perf_counter() - started) / len(draws)
+        print(f"{name}: {seconds[name]:.3f} s a fit, error {np.mean(errors[name]):.4f}", flush=True)
+    more = np.subtract(errors["MarkovMixture"], errors["hmmlearn"])
     print(f"{seconds['hmmlearn'] / seconds['MarkovMixture']:.0f} times faster")
+    print(f"Our error less theirs: {more.mean():+.4f}, standard error {sem(more):.4f}")

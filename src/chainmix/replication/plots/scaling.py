@@ -12,7 +12,6 @@ _PARTS = {
     "kmeans_time": ("k-means", "#009E73"),
     "refinement_time": ("Refinement", "#E69F00"),
 }
-_AXES = {"S": "States S", "T": "Trajectories T"}
 
 
 def scaling(table: pd.DataFrame, settings: style.Settings) -> Figure:
@@ -28,7 +27,7 @@ def scaling(table: pd.DataFrame, settings: style.Settings) -> Figure:
         parts.set(ylabel="CPU seconds by part", ylim=(0, 1.35 * parts.get_ylim()[1]))
         total.set(ylabel="CPU seconds in all", ylim=(0, 1.15 * total.get_ylim()[1]))
         for ax in (errors, parts, total):
-            ax.set_xlabel(_AXES[axis])
+            ax.set_xlabel(style.AXES[axis])
             ax.legend(ncols=2 if ax is parts else 1, loc="best" if ax is errors else "upper left")
     return figure
 

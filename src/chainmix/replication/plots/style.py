@@ -27,6 +27,7 @@ THEME: dict[Any, Any] = {
 }
 ERROR = "Error rate"
 LENGTH = "Trajectory length H"
+AXES = {"H": LENGTH, "S": "States S", "T": "Trajectories T"}
 
 STYLES: Styles = {
     "oracle": {"label": "Oracle", "color": "#009E73", "marker": "*", "markersize": 7},
@@ -83,7 +84,7 @@ def error_curves(
     _kausik_curves(ax, errors, x)
     others = sorted(names - hidden - set(STYLES) - {"kausik", "kausik_em"})
     other_curves(ax, errors[errors["method"].isin(others)], x, settings)
-    ax.set(xlabel=LENGTH if x == "H" else x, ylabel=ERROR)
+    ax.set(xlabel=AXES.get(x, x), ylabel=ERROR)
 
 
 def other_curves(ax: Axes, rows: pd.DataFrame, x: str, settings: Settings) -> None:
