@@ -30,7 +30,8 @@ def measure(command: list[str | Path], folder: str | Path) -> Cost:
         while process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in family))
+                # Until it execs, a new process shows its parent's memory as its own.
+                peak = max(peak, sum(each.memory_info().rss for each in family if each.pid in cpu))
                 cpu |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
             time.sleep(0.1)
     if process.returncode:
