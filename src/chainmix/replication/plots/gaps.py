@@ -21,6 +21,6 @@ def gaps(table: pd.DataFrame, settings: style.Settings) -> Figure:
         style.curve(ax, rows, "S", label=name, color=colour)
     style.plain_log_axis(ax, "x", table["S"])
     style.plain_log_axis(ax, "y", table["mean"])
-    ax.set(xlabel="States S", ylabel="Separation", title="Cyclic bump at ζ = 1/(2S)")
+    ax.set(xlabel=style.AXES["S"], ylabel="Separation", title="Cyclic bump at ζ = 1/(2S)")
     ax.legend()
     return figure
