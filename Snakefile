@@ -1,7 +1,8 @@
 from pathlib import Path
 
-from chainmix.replication import console, snakemake_internals
-from chainmix.replication.runner import Runner, plan_or_exit
+from chainmix.runner import console
+from chainmix.runner import snakemake_internals
+from chainmix.runner.execution import Runner, plan_or_exit
 
 
 configfile: Path(workflow.basedir, "config.yaml")

@@ -23,7 +23,7 @@ def draw(T: int, H: int, S: int, concentration: float) -> tuple[np.ndarray, np.n
 
 def fit(T: int, signal: str) -> None:
     from chainmix import MarkovMixture, TwoStageClustering
-    from chainmix.scoring import permutation_error
+    from chainmix.metrics import permutation_error
 
     X, truth = draw(T, 100, 5000, SIGNALS[signal])
     for kind in (MarkovMixture, TwoStageClustering):

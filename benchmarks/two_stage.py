@@ -7,12 +7,13 @@ import numpy as np
 from baselines import dense_stage_one, dense_stage_two
 from threadpoolctl import threadpool_limits
 
-from chainmix.counts import count_trajectories
+from chainmix.algorithms.projection import k_means, leading_components
+from chainmix.algorithms.two_stage.refinement import refine
+from chainmix.algorithms.two_stage.spectral import l_embedding
+from chainmix.core.counts import count_trajectories
+from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump, sparse_chains
-from chainmix.refinement import refine
-from chainmix.sampling import sample_mixture
-from chainmix.scoring import permutation_error
-from chainmix.spectral import k_means, l_embedding, leading_components
+from chainmix.metrics import permutation_error
 
 
 def ours(trajectories: np.ndarray, S: int, K: int) -> np.ndarray:

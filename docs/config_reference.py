@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import get_args
 
-from chainmix.replication.config import Config, Section
+from chainmix.experiments.config import Config, Section
 
 PAGE = Path(__file__).with_name("config.md")
 HEADING = "## Every key\n"

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from chainmix.core.sampling import sample_mixture
+from chainmix.experiments.config import merged
 from chainmix.instances import cyclic_bump
-from chainmix.replication.config import merged
-from chainmix.sampling import sample_mixture
 
 ROOT = Path(__file__).parents[1]
 QUICK = ROOT / "workflow/presets/quick.yaml"

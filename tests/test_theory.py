@@ -5,10 +5,10 @@ import pytest
 from helpers import draw
 
 from chainmix import InputError, theory
-from chainmix.arrays import normalised
-from chainmix.chains import Chains
+from chainmix.algorithms.two_stage.parameter_free import estimate_gap, plug_in_gap
+from chainmix.core.arrays import normalised
+from chainmix.core.chains import Chains
 from chainmix.instances import cyclic_bump, maze, random_chains, rank_two, scaled_bump
-from chainmix.parameter_free import estimate_gap, plug_in_gap
 
 
 def one_chain(kernel):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from chainmix.arrays import Floats, normalised
-from chainmix.chains import Chains
+from chainmix.core.arrays import Floats, normalised
+from chainmix.core.chains import Chains
 from chainmix.errors import InputError
 
 

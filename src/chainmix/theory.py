@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.special import rel_entr
 
-from chainmix.arrays import Floats, normalised
-from chainmix.chains import Chains
+from chainmix.core.arrays import Floats, normalised
+from chainmix.core.chains import Chains
 from chainmix.errors import InputError
 
 __all__ = [

@@ -1,4 +1,6 @@
-from chainmix.replication import cells, samples, summaries
+from chainmix.experiments import cells
+from chainmix.experiments import samples
+from chainmix.experiments import summaries
 
 
 rule sample:

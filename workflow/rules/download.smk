@@ -1,5 +1,5 @@
 from chainmix.replication import sources, stand_in
-from chainmix.replication.functions import source_digest
+from chainmix.runner.digests import source_digest
 
 
 rule download:

@@ -1,4 +1,4 @@
-from chainmix.replication import drawing
+from chainmix.experiments import drawing
 
 
 rule draw:

@@ -1,4 +1,4 @@
-from chainmix.replication import samples
+from chainmix.experiments import samples
 
 
 rule instance:

@@ -1,5 +1,5 @@
 from chainmix.replication import reference
-from chainmix.replication.plan import REFERENCE
+from chainmix.runner.plan import REFERENCE
 from chainmix.replication.verdicts.report import write_report
 
 

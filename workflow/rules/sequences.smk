@@ -1,4 +1,5 @@
-from chainmix.replication import event_logs, lastfm
+from chainmix.experiments.datasets import event_logs
+from chainmix.replication import lastfm
 
 
 rule preprocess_lastfm:

@@ -1,4 +1,5 @@
-from chainmix.replication import summaries, tables
+from chainmix.experiments import summaries
+from chainmix.experiments import tables
 
 
 rule repeats:

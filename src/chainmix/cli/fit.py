@@ -3,11 +3,12 @@
 from argparse import Namespace
 
 from chainmix.cli import inputs, outputs, say
-from chainmix.cli.page import render, shortened
-from chainmix.cli.profiles import Profile, Profiler
 from chainmix.errors import listing, warn
 from chainmix.estimators import MarkovMixture, TwoStageClustering
 from chainmix.reading.checks import require_clusterable
+from chainmix.report.description import describe
+from chainmix.report.page import render, shortened
+from chainmix.report.profiles import Profile, Profiler
 
 FILES = ("clusters.csv", "transitions.csv", "model.json", "report.html")
 
@@ -17,7 +18,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     options = inputs.reading_options(arguments)
     sequences = inputs.read(arguments.file, options)
     require_clusterable(sequences, arguments.file)
-    say(f"Read {arguments.file.name} as {inputs.describe(sequences)}")
+    say(f"Read {arguments.file.name} as {describe(sequences)}")
 
     estimator = _estimator(arguments).fit(sequences)
     if estimator.never_left_:

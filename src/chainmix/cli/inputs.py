@@ -4,13 +4,12 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from chainmix.cli import say
 from chainmix.cli.arguments import READING
+from chainmix.core.sequences import Sequences
 from chainmix.reading import read_sequences
-from chainmix.sequences import Sequences
 
 # What a later file of the same kind shares with this one.
 _LAYOUT = ("id", "state", "time", "columns", "sequence", "letters", "split", "missing")
@@ -31,15 +30,3 @@ def read(path: Path, options: dict[str, Any]) -> Sequences:
     sequences = read_sequences(path, **options)
     pa.default_memory_pool().release_unused()
     return sequences
-
-
-def describe(sequences: Sequences) -> str:
-    lengths = sequences.event_counts()
-    span = " to ".join(f"{length:,}" for length in sorted({lengths.min(), lengths.max()}))
-    text = (
-        f"{sequences.layout}: {len(sequences):,} sequences, {len(sequences.states):,} states, "
-        f"{lengths.sum():,} events ({span} a sequence)"
-    )
-    if sequences.weights is not None:
-        text += f", total weight {np.sum(sequences.weights):,.10g}"
-    return text

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from chainmix.arrays import Floats, Ints
+from chainmix.core.arrays import Floats, Ints
 from chainmix.errors import InputError, listing, warn
 from chainmix.files import replacing
 

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from chainmix.cli import inputs, outputs, say
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError
-from chainmix.estimators import MarkovMixture, TwoStageClustering
-from chainmix.mixture import storage
-from chainmix.sequences import Sequences
+from chainmix.estimators import MarkovMixture, TwoStageClustering, model_file
+from chainmix.report.description import describe
 
 _CLUSTERS = "clusters.csv"
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
     path = arguments.model / "model.json" if arguments.model.is_dir() else arguments.model
-    model, saved = storage.load(path)
+    model, saved = model_file.load(path)
     kind = TwoStageClustering if model.transitions_only else MarkovMixture
     estimator = kind._restored(path, model, saved)
     outputs.check_folder(arguments.out, [_CLUSTERS], arguments.file)
@@ -31,7 +31,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         inputs.reading_options(arguments),
         saved.reading.model_dump(exclude_defaults=True),
     )
-    say(f"Read {arguments.file.name} as {inputs.describe(sequences)}")
+    say(f"Read {arguments.file.name} as {describe(sequences)}")
     labels, memberships = estimator._assign(sequences)
     placed = outputs.assignments(sequences.ids, labels, memberships)
     outputs.write_all(

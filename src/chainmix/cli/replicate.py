@@ -6,9 +6,10 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+import chainmix
 from chainmix.errors import InputError
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(chainmix.__file__).parent
 # A wheel carries a copy of the pipeline; an editable install uses its checkout's.
 PIPELINE = _PACKAGE / "pipeline" if (_PACKAGE / "pipeline").is_dir() else _PACKAGE.parents[1]
 _CORES = ("--cores", "-c", "--jobs", "-j", "--workflow-profile")

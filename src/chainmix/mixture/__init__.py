@@ -1,1 +1,1 @@
-"""Our estimator: shrink each cluster's kernel to the pooled one, and average over the posterior."""
+"""Kept so that estimators pickled by release 42c37d7 still open."""

@@ -10,12 +10,12 @@ from zipfile import BadZipFile
 
 from pyarrow import ArrowException
 
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError
 from chainmix.files import PathLike
 from chainmix.reading import checks, layouts, plain
 from chainmix.reading.options import Options
 from chainmix.reading.tables import read_table
-from chainmix.sequences import Sequences
 
 __all__ = ["read_sequences"]
 

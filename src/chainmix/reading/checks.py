@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from chainmix.counts import MISSING
+from chainmix.core.counts import MISSING
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.reading.options import Options
-from chainmix.sequences import Sequences
 
 LIMITS = {"bytes": 2**31, "events": 50_000_000, "states": 100_000}
 

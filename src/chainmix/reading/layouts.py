@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from chainmix.arrays import Floats, Ints
+from chainmix.core.arrays import Floats, Ints
+from chainmix.core.sequences import Sequences, offsets_of
 from chainmix.errors import InputError, listing, warn
 from chainmix.reading import numbers
 from chainmix.reading.checks import LIMITS
@@ -14,7 +15,6 @@ from chainmix.reading.options import Options
 from chainmix.reading.splitting import code_rows, splitter, tidied
 from chainmix.reading.tables import Table, equals
 from chainmix.reading.times import order_by_time
-from chainmix.sequences import Sequences, offsets_of
 
 
 def event_log(table: Table, options: Options) -> Sequences:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pyarrow.parquet import read_schema
 
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.reading import header
 from chainmix.reading.layouts import ordinals
@@ -16,7 +17,6 @@ from chainmix.reading.options import Options
 from chainmix.reading.sheets import Sheet, sheets, signature
 from chainmix.reading.splitting import code_rows, splitter
 from chainmix.reading.tables import PARQUET
-from chainmix.sequences import Sequences
 
 _USUAL_NAMES = {
     "id": r"\bid\b|user|session|visit|person|customer|patient|case|subject|sentence",

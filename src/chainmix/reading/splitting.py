@@ -9,12 +9,12 @@ from itertools import count
 
 import numpy as np
 
-from chainmix.arrays import Ints
+from chainmix.core.arrays import Ints
+from chainmix.core.sequences import in_sorted_order, offsets_of
 from chainmix.errors import warn
 from chainmix.reading.checks import require_within
 from chainmix.reading.options import Options
 from chainmix.reading.tables import LIST_SEPARATOR
-from chainmix.sequences import in_sorted_order, offsets_of
 
 Coded = tuple[Ints, Ints, list[str]]
 

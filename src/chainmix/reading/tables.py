@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow.parquet import ParquetFile
 
-from chainmix.arrays import Ints
+from chainmix.core.arrays import Ints
 from chainmix.errors import InputError, warn
 from chainmix.reading import header
 from chainmix.reading.checks import require_within

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from chainmix.arrays import Floats, Ints
+from chainmix.core.arrays import Floats, Ints
 from chainmix.errors import InputError, warn
 from chainmix.reading import numbers
 from chainmix.reading.options import Options

@@ -1,1 +1,1 @@
-"""The Python behind the Snakemake rules. Only `lastfm.genre_sequences` and `method` are public."""
+"""What concerns this paper alone. Only `lastfm.genre_sequences` and `method` are public."""

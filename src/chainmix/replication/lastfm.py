@@ -14,11 +14,11 @@ from typing import IO
 
 import numpy as np
 
-from chainmix.arrays import Ints
+from chainmix.core.arrays import Ints
 from chainmix.errors import DataWarning, InputError
+from chainmix.experiments.datasets.groups import collapse_runs, save_groups
+from chainmix.experiments.jobs import DatasetJob
 from chainmix.files import PathLike
-from chainmix.replication.groups import collapse_runs, save_groups
-from chainmix.replication.jobs import DatasetJob
 from chainmix.replication.sources import ARTIST_TAGS, LOG_ARCHIVE, TAG_ARCHIVE, TAGS, received
 
 LOG = "userid-timestamp-artid-artname-traid-traname.tsv"

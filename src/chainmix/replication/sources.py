@@ -8,10 +8,10 @@ import json
 from pathlib import Path
 
 from chainmix.errors import InputError
+from chainmix.experiments.cache import discarding_if_damaged
+from chainmix.experiments.config import Config
+from chainmix.experiments.datasets.downloads import Fetcher, Unavailable
 from chainmix.files import write_text
-from chainmix.replication.cache import discarding_if_damaged
-from chainmix.replication.config import Config
-from chainmix.replication.downloads import Fetcher, Unavailable
 
 LOG_ARCHIVE = "lastfm-dataset-1K.tar.gz"
 TAG_ARCHIVE = "Lastfm-ArtistTags2007.tar.gz"

@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from chainmix.arrays import Ints, normalised
+from chainmix.core.arrays import Ints, normalised
 from chainmix.files import replacing
 from chainmix.replication.lastfm import LOG
 from chainmix.replication.sources import (

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from chainmix.replication.tables import by_repeat
+from chainmix.experiments.tables import by_repeat
 
 CURVE_AXES = ["method", "threshold", "c1", "c2"]
 POINT_AXES = ["instance", "T", "H", "S", "K", "q"]

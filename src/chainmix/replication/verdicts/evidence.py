@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainmix.replication.bootstrap import interval
+from chainmix.experiments.bootstrap import interval
 from chainmix.replication.verdicts.agreement import CURVE_AXES, POINT_AXES
 
 # The least difference in error that counts as one.

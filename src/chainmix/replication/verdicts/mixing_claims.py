@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chainmix.arrays import Floats
-from chainmix.replication.bootstrap import interval
+from chainmix.core.arrays import Floats
+from chainmix.experiments.bootstrap import interval
 from chainmix.replication.verdicts.evidence import Check, Estimate, Results, at, ends, estimate
 
 # Keeps the logarithm finite where no repeat made a mistake.

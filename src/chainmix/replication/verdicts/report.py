@@ -9,11 +9,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib import rc_context
 
 from chainmix.errors import InputError
+from chainmix.experiments.drawing import provenance, save_figure
+from chainmix.experiments.plots.style import THEME
+from chainmix.experiments.summaries import read_repeats
 from chainmix.files import write_text
-from chainmix.replication.drawing import provenance, save_figure
-from chainmix.replication.plots.style import THEME
 from chainmix.replication.sources import received
-from chainmix.replication.summaries import read_repeats
 from chainmix.replication.verdicts import agreement
 from chainmix.replication.verdicts.departures import effects
 from chainmix.replication.verdicts.evidence import MATERIAL, Results

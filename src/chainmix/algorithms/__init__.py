@@ -1,0 +1,1 @@
+"""Counts in, labels or a model out."""

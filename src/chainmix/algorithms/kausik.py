@@ -1,0 +1,94 @@
+"""The baseline: Kausik, Tan and Tewari (2023), Learning Mixtures of Markov Chains and MDPs.
+
+`paths` holds one trajectory a row. Each state and the next are a pair, so a row of H + 1
+states has the H pairs that the method is written for.
+"""
+
+import numpy as np
+from scipy.sparse.csgraph import laplacian
+from scipy.sparse.linalg import eigsh
+
+from chainmix.algorithms.projection import k_means
+from chainmix.core.arrays import Floats, Ints, normalised
+from chainmix.core.counts import Counts, count_trajectories
+
+_SMOOTHING = 0.1
+_LEAST_ROUNDS = 10
+_SETTLED_MOVE = 1e-3
+
+
+def distances(paths: Ints, S: int, K: int, block: int) -> Floats:
+    """d(t, u) among the last two thirds, in subspaces learnt from the first third.
+
+    `block` is ⌊H/4⌋.
+    """
+    n_learning = len(paths) // 3
+    early = _next_state_laws(paths[:, block : 2 * block + 1], S)
+    late = _next_state_laws(paths[:, 3 * block :], S)
+    moment = early[:, :n_learning].mT @ late[:, :n_learning]
+    basis = np.linalg.eigh(moment + moment.mT).eigenvectors[:, :, -min(K, S) :]
+    early, late = early[:, n_learning:] @ basis, late[:, n_learning:] @ basis
+
+    # <a_t - a_u, b_t - b_u> expanded, so that each state costs one matrix product.
+    own = np.sum(early * late, axis=2, keepdims=True)
+    left = np.concatenate([early, late, own, np.ones_like(own)], axis=2)
+    right = np.concatenate([-late, -early, np.ones_like(own), own], axis=2)
+    largest = left[0] @ right[0].T
+    for state in range(1, S):
+        np.maximum(largest, left[state] @ right[state].T, out=largest)
+    return np.maximum(largest, largest.T)
+
+
+def cluster_graph(edges: Floats, K: int, seed: int, shift: float = 1e-5) -> Ints:
+    """scikit-learn's `spectral_clustering`, with the eigensolver's restarts seeded.
+
+    On a graph in many pieces ARPACK restarts from random vectors, which scikit-learn leaves
+    unseeded, so that one seed gives different clusters. Which pieces it finds also depends on
+    `shift`: 1e-5 in scikit-learn 1.9, and 1 in 1.7.
+    """
+    matrix, root_degrees = laplacian(edges, normed=True, return_diag=True)
+    np.fill_diagonal(matrix, 1)
+    _, vectors = eigsh(matrix, K, sigma=-shift, rng=seed)
+    return k_means(vectors / root_degrees[:, None], K, n_init=10, seed=seed)
+
+
+def refine(paths: Ints, S: int, K: int, labels: Ints, max_rounds: int) -> Ints:
+    """Hard EM with start laws and shares, begun from labels for the last two thirds."""
+    counts = count_trajectories(paths, S)
+    T = len(paths)
+    unlabelled = np.full(T - len(labels), K)
+    kernels, starts, sizes = _fit(counts, np.concatenate([unlabelled, labels]), K)
+    labels = _classify(counts, kernels, starts, sizes / sizes.sum())
+    for done in range(1, max_rounds + 1):
+        previous = kernels
+        kernels, starts, sizes = _fit(counts, labels, K)
+        labels = _classify(counts, kernels, starts, (sizes + 1) / (T + K))
+        if done >= _LEAST_ROUNDS and np.abs(kernels - previous).sum() < _SETTLED_MOVE:
+            break
+    return labels
+
+
+def _next_state_laws(paths: Ints, S: int) -> Floats:
+    """S by T by S empirical laws, all zero where a trajectory does not leave the state."""
+    counts = count_trajectories(paths, S)
+    columns = counts.matrix.indices
+    laws = np.zeros((S, len(paths), S))
+    laws[counts.source[columns], counts.entry_rows, counts.target[columns]] = (
+        counts.matrix.data / counts.departures()
+    )
+    return laws
+
+
+def _fit(counts: Counts, labels: Ints, K: int) -> tuple[Floats, Floats, Floats]:
+    """Kernels, start laws and sizes. Label K marks a trajectory that is left out."""
+    S = counts.n_states
+    kernels = np.full((K, S, S), _SMOOTHING)
+    kernels[:, counts.source, counts.target] += counts.by_cluster(labels, K + 1)[:K]
+    starts = np.bincount(labels * S + counts.first, minlength=(K + 1) * S).reshape(-1, S)[:K]
+    return normalised(kernels), normalised(starts + _SMOOTHING), starts.sum(axis=1).astype(float)
+
+
+def _classify(counts: Counts, kernels: Floats, starts: Floats, shares: Floats) -> Ints:
+    steps = counts.matrix @ np.log(kernels[:, counts.source, counts.target]).T
+    with np.errstate(divide="ignore"):
+        return np.argmax(steps + np.log(starts.T[counts.first] * shares), axis=1)

@@ -1,0 +1,1 @@
+"""Our estimator: shrink each cluster's kernel to the pooled one, and average over the posterior."""

@@ -1,0 +1,1 @@
+"""The method of Lee, Jedra, Proutière and Yun."""

@@ -1,0 +1,57 @@
+"""Fit the paper's method to a user's data, as a model that can assign new sequences."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chainmix.algorithms.projection import k_means, weighted_components
+from chainmix.algorithms.two_stage.parameter_free import C1, C2, estimate_gap
+from chainmix.algorithms.two_stage.refinement import refine
+from chainmix.algorithms.two_stage.spectral import cluster_unknown_k, l_embedding
+from chainmix.core.arrays import Ints, normalised
+from chainmix.core.counts import Counts
+from chainmix.core.model import Fit, Model, additive_kernels, largest_first
+from chainmix.core.sequences import Sequences
+from chainmix.core.tally import distinct_rows
+from chainmix.errors import InputError
+
+# Without K, Stage I compares every pair of sequences.
+_MOST_WITHOUT_K = 20_000
+
+
+def fit_two_stage(
+    sequences: Sequences, K: int | None, rng: np.random.Generator, rounds: int, smoothing: float
+) -> Fit:
+    """With K None, Stage I is the appendix's parameter-free one."""
+    every = sequences.counts()
+    tally, row_of, examples = distinct_rows(every, sequences.weights)
+    counts, S = every.take(examples), every.n_states
+    if K is None:
+        coded = sequences.coded()
+        labels = _parameter_free(counts, [coded[row] for row in examples], tally.copies, rng)
+    else:
+        X = weighted_components(l_embedding(counts), K, tally.weights)
+        labels = k_means(X, min(K, tally.n_rows), 10, int(rng.integers(2**31)), tally.weights)
+    # The last round is the model's own assignment, so `predict` repeats `labels_`.
+    labels = [labels, *refine(counts, labels, rounds - 1, smoothing, tally.weights)][-1]
+    kernels = additive_kernels(tally, labels, S, smoothing)
+    model = Model(list(range(S)), np.ones(1), kernels, transitions_only=True)
+    order = largest_first(model.memberships(tally), tally.weights)
+    model = replace(model, kernels=kernels.of(order))
+    memberships = model.memberships(tally)
+    sizes = np.bincount(memberships.argmax(axis=0), tally.weights, len(order))
+    return Fit(replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of])
+
+
+def _parameter_free(
+    counts: Counts, paths: list[Ints], copies: Ints, rng: np.random.Generator
+) -> Ints:
+    if copies.sum() > _MOST_WITHOUT_K:
+        raise InputError(
+            f"the paper's method can choose K for at most {_MOST_WITHOUT_K:,} sequences. "
+            "Give the number of clusters"
+        )
+    rows = np.repeat(np.arange(len(copies)), copies)
+    gap = estimate_gap([paths[row] for row in rows], rng)
+    W, H = l_embedding(counts)[rows], counts.lengths[rows].mean()
+    return cluster_unknown_k(W, counts.n_states, H, gap, C1, C2)[np.cumsum(copies) - 1]

@@ -1,0 +1,64 @@
+"""Stage I of the paper: spectral clustering of the L-embedding (Algorithm 1)."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial.distance import cdist
+
+from chainmix.algorithms.projection import DENSE_SIDE, leading_components
+from chainmix.core.arrays import Floats, Ints
+from chainmix.core.counts import Counts
+
+_DISTANCE_ROWS = 1024
+
+
+def l_embedding(counts: Counts, count_last_state: bool = True) -> csr_array:
+    """N(s, s') / sqrt(H N(s)) for each sequence (Definition 4.1)."""
+    matrix, rows = counts.matrix, counts.entry_rows
+    visits = counts.departures()
+    if count_last_state:
+        visits += counts.source.take(matrix.indices) == counts.last.take(rows)
+    values = matrix.data / np.sqrt(counts.lengths.take(rows) * visits)
+    return csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def cluster_unknown_k(
+    W: csr_array, S: int, H: float, gamma_ps: float, c1: float, c2: float, delta: float = 0.05
+) -> Ints:
+    """Algorithm 1: threshold the singular values, then cover the rows with balls."""
+    T = W.shape[0]
+    log_term = np.log(T * H / delta)
+    sigma = np.sqrt(c1 * T * S * log_term / (H * gamma_ps))
+    X = _components_above(W, sigma)
+    smallest_size = c2 * X.shape[1] * T / log_term
+    if X.shape[1] == 0 or smallest_size >= T:
+        return np.zeros(T, dtype=int)
+    return _cover_with_balls(X, sigma, smallest_size)
+
+
+def _components_above(W: csr_array, sigma: float) -> Floats:
+    rank = DENSE_SIDE if min(W.shape) <= DENSE_SIDE else 16
+    while True:
+        X = leading_components(W, rank)
+        above = np.linalg.norm(X, axis=0) >= sigma
+        if not above.all() or rank >= min(W.shape):
+            return X[:, above]
+        rank *= 4
+
+
+def _cover_with_balls(X: Floats, radius: float, smallest_size: float) -> Ints:
+    blocks = range(0, len(X), _DISTANCE_ROWS)
+    near = np.vstack([cdist(X[row : row + _DISTANCE_ROWS], X) <= radius for row in blocks])
+    uncovered_nearby = near.sum(axis=1)
+    labels = np.full(len(X), -1)
+    centres: list[int] = []
+    while uncovered_nearby.any():
+        centre = int(uncovered_nearby.argmax())
+        members = near[centre] & (labels < 0)
+        labels[members] = len(centres)
+        centres.append(centre)
+        uncovered_nearby -= near[members].sum(axis=0)
+        if members.sum() <= smallest_size:
+            break
+    rest = labels < 0
+    labels[rest] = cdist(X[rest], X[centres]).argmin(axis=1)
+    return labels

@@ -1,0 +1,1 @@
+"""Values and no algorithm: sequences, counts, chains and the fitted model."""

@@ -1,0 +1,37 @@
+"""A set of Markov chains."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chainmix.core.arrays import Floats
+from chainmix.errors import InputError
+
+
+@dataclass(frozen=True)
+class Chains:
+    """K kernels (K by S by S) and their start laws (K by S)."""
+
+    kernels: Floats
+    starts: Floats
+
+    def __post_init__(self) -> None:
+        for name in ("kernels", "starts"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+        if self.starts.ndim != 2 or self.kernels.shape != (*self.starts.shape, self.n_states):
+            raise InputError("kernels must be K by S by S, and start laws K by S")
+        _require_laws(self.kernels, "kernel")
+        _require_laws(self.starts, "start law")
+
+    @property
+    def n_chains(self) -> int:
+        return self.starts.shape[0]
+
+    @property
+    def n_states(self) -> int:
+        return self.starts.shape[1]
+
+
+def _require_laws(rows: Floats, name: str) -> None:
+    if not (np.all(rows >= 0) and np.allclose(rows.sum(axis=-1), 1)):
+        raise InputError(f"each row of a {name} must be probabilities that add up to 1")

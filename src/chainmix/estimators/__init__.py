@@ -1,0 +1,6 @@
+"""The scikit-learn estimators, and the file that they are saved in."""
+
+from chainmix.estimators.markov_mixture import MarkovMixture
+from chainmix.estimators.two_stage import TwoStageClustering
+
+__all__ = ["MarkovMixture", "TwoStageClustering"]

@@ -1,0 +1,53 @@
+"""The paper's method as a scikit-learn estimator."""
+
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+
+from chainmix.algorithms.two_stage.fitting import fit_two_stage
+from chainmix.core.model import Fit
+from chainmix.core.sequences import Sequences
+from chainmix.errors import InputError, warn
+from chainmix.estimators.base import SequenceClusterer, whole_number
+
+# From the figure `parameter_free`.
+_EVENTS_TO_CHOOSE_K = 2000
+
+
+class TwoStageClustering(SequenceClusterer):
+    """The method of Lee, Jedra, Proutière and Yun: spectral clustering, then hard EM.
+
+    Parameters
+    ----------
+    n_clusters : a number, or "auto" for the appendix's parameter-free Stage I.
+    rounds : of Stage II.
+    smoothing : added to every count in Stage II. The paper uses 0.1 on real data.
+    random_state : a seed or generator; None gives a fresh one each time.
+
+    The attributes are those of `MarkovMixture`, less `k_scores_`.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | Literal["auto"] = "auto",
+        *,
+        rounds: int = 10,
+        smoothing: float = 0.1,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.rounds = rounds
+        self.smoothing = smoothing
+        self.random_state = random_state
+
+    def _fit_checked(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
+        if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
+            raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")
+        fit = fit_two_stage(sequences, K, rng, whole_number("rounds", self.rounds), self.smoothing)
+        if K is None and np.median(sequences.event_counts()) < _EVENTS_TO_CHOOSE_K:
+            warn(
+                f"the paper's method needs sequences of about {_EVENTS_TO_CHOOSE_K:,} events to "
+                "choose the number of clusters, so give that number"
+            )
+        return fit

@@ -1,0 +1,1 @@
+"""Data × methods × metrics, with no knowledge of Snakemake."""

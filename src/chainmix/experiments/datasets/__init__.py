@@ -1,0 +1,1 @@
+"""Fetch labelled data, and store them as numbers."""

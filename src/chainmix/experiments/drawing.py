@@ -1,0 +1,54 @@
+"""Draw a figure from its table, and record what made it."""
+
+import json
+import platform
+import subprocess
+from importlib.metadata import distribution, version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from chainmix.experiments.functions import load
+from chainmix.experiments.jobs import FigureJob
+from chainmix.experiments.plots.style import THEME
+from chainmix.files import replacing, write_text
+
+_PACKAGES = ("chainmix", "snakemake", "numpy", "scipy", "scikit-learn", "pandas", "seaborn")
+
+
+def draw(job: FigureJob, table_file: str, pdf: str, png: str, record_file: str) -> None:
+    record = json.dumps({"config": job.settings, **provenance()}, indent=1)
+    with rc_context(THEME):
+        figure: Figure = load(job.settings["plot"])(pd.read_csv(table_file), job.settings)
+        save_figure(figure, pdf, png, record)
+    write_text(record_file, record + "\n")
+
+
+def save_figure(figure: Figure, pdf: str, png: str, record: str) -> None:
+    with replacing(png) as draft:
+        figure.savefig(draft, dpi=150, metadata={"Description": record})
+    with replacing(pdf) as draft:
+        figure.savefig(draft, metadata={"Subject": record, "CreationDate": None})
+
+
+def provenance() -> dict[str, Any]:
+    packages = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+    return {"packages": packages, "commit": _commit()}
+
+
+def _commit() -> str | None:
+    """Of the checkout that this file is tracked in, or the one that pip installed it from."""
+    try:
+        _git("ls-files", "--error-unmatch", Path(__file__).name)
+        return _git("describe", "--always", "--dirty", "--abbrev=40", "--exclude=*")
+    except (OSError, subprocess.CalledProcessError):
+        origin = json.loads(distribution("chainmix").read_text("direct_url.json") or "{}")
+        return origin.get("vcs_info", {}).get("commit_id")
+
+
+def _git(*arguments: str) -> str:
+    command = ["git", "-C", str(Path(__file__).parent), *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()

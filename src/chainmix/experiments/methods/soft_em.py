@@ -1,0 +1,11 @@
+import numpy as np
+from pydantic import PositiveInt
+
+from chainmix.algorithms.soft_em import soft_em as fit
+from chainmix.experiments.method import Clustering, Sample
+
+
+def soft_em(sample: Sample, starts: PositiveInt = 10) -> Clustering:
+    """Plain soft EM, from several random starts."""
+    memberships = fit(sample.counts, sample.n_clusters, np.random.default_rng(sample.seed), starts)
+    return Clustering(memberships.argmax(axis=1), confidence=memberships.max(axis=1))

@@ -1,0 +1,1 @@
+"""Summaries of a fit, and report.html."""

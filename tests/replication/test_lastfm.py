@@ -1,0 +1,71 @@
+import tarfile
+
+import numpy as np
+import pytest
+
+from chainmix.errors import DataWarning, InputError
+from chainmix.experiments.samples import cut_windows
+from chainmix.replication.lastfm import LOG, genre_sequences
+
+PLAYS = [
+    ("ann", 9, "a1", '"Unclosed'),
+    ("ann", 7, "a2", "Tied, and first in the file"),
+    ("ann", 7, "a3", "Tied"),
+    ("ann", 5, "", "No artist id"),
+    ("ann", 4, "a4", "No genre"),
+    ("ann", 3, "a1", 'A 12" mix'),
+    ("ann", 1, "a1", "The same genre again"),
+    ("bob", 2, "a2", "Tagged"),
+    ("bob", 1, "a1", "Tagged"),
+    *[("cat", 1, "a4", "Untagged plays count too")] * 3,
+]
+ARTISTS = ["a1 rock 5", "a1 pop 4", "a2 rare 99", "a2 pop 3", "a2 rock 3", "a3 jazz 1", "a4 Rock 9"]
+
+
+@pytest.fixture
+def files(tmp_path):
+    rows = [
+        f"{user}\t2009-01-0{day}T00:00:00Z\t{artist}\tName\t\t{track}"
+        for user, day, artist, track in PLAYS
+    ]
+    texts = {
+        LOG: [*rows, "a broken row"],
+        "tags.txt": ["9 rock", "8 pop", "7 jazz", "1 rare"],
+        "ArtistTags.dat": ["{}<sep>Name<sep>{}<sep>{}".format(*row.split()) for row in ARTISTS],
+    }
+    for name, lines in texts.items():
+        (tmp_path / name).write_text("\n".join(lines) + "\n")
+    return [tmp_path / name for name in texts]
+
+
+@pytest.mark.parametrize("archived", [False, True])
+def test_every_step_of_the_preprocessing(files, tmp_path, archived):
+    if archived:
+        with tarfile.open(tmp_path / "all.tar.gz", "w:gz") as archive:
+            for file in files:
+                archive.add(file, f"folder/{file.name}")
+        files = [tmp_path / "all.tar.gz"] * 3
+    with pytest.warns(
+        DataWarning, match="13 rows, skipped 1 malformed, 1 with no artist id and 4 "
+    ):
+        found = genre_sequences(*files, users=2, genres=3)
+    assert found == {"ann": ["rock", "pop", "jazz", "rock"], "cat": []}
+
+
+def test_a_damaged_archive_is_named(files, tmp_path):
+    (tmp_path / "log.tar.gz").write_bytes(b"\x1f\x8b cut short")
+    with pytest.raises(InputError, match=r"log\.tar\.gz"):
+        genre_sequences(tmp_path / "log.tar.gz", *files[1:])
+
+
+@pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
+def test_the_real_excerpt(data):
+    folder = data / "lastfm-excerpt"
+    found = genre_sequences(folder / LOG, folder / "tags.txt", folder / "ArtistTags.dat")
+    assert found == {"user_000001": (folder / "expected-genres.txt").read_text().splitlines()}
+
+
+def test_the_shortest_group_sets_the_number_of_windows():
+    windows, next_states, labels = cut_windows([np.arange(20), np.arange(50, 57)], H=3, windows=5)
+    assert windows.tolist() == [[0, 1, 2], [3, 4, 5], [50, 51, 52], [53, 54, 55]]
+    assert (next_states.tolist(), labels.tolist()) == ([3, 6, 53, 56], [0, 0, 1, 1])

@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import draw
+
+from chainmix.core.counts import count_trajectories
+from chainmix.experiments.method import Sample
+from chainmix.experiments.methods.two_stage import two_stage
+from chainmix.instances import cyclic_bump
+from chainmix.metrics import permutation_error
+from chainmix.replication.verdicts import agreement, claims
+from chainmix.replication.verdicts.departures import effects
+from chainmix.replication.verdicts.evidence import Results
+from chainmix.replication.verdicts.judging import judge, verdict
+from chainmix.replication.verdicts.mixing_claims import slow_mixing_hurts
+from chainmix.replication.verdicts.published import read_published
+
+
+@pytest.fixture(scope="module")
+def authors(data):
+    return Results(read_published({path.name: path for path in (data / "published").iterdir()}))
+
+
+def repeats(curves, noise=0.0, seed=0):
+    """Errors by method at H = 10 and 100, with noise that all methods of a repeat share."""
+    shared = np.random.default_rng(seed).normal(0, noise, (2, 30))
+    return pd.DataFrame(
+        {
+            "method": method,
+            "H": H,
+            "metric": "error",
+            "repeat": repeat,
+            "value": errors[at] + shared[at, repeat],
+        }
+        for method, errors in curves.items()
+        for at, H in enumerate([10, 100])
+        for repeat in range(30)
+    )
+
+
+def compared(ours, theirs):
+    return agreement.compare(agreement.means(ours), agreement.means(theirs))
+
+
+@pytest.mark.parametrize(("rounds", "agrees"), [(10, True), (1, False)])
+def test_a_method_that_stops_early_is_flagged_against_the_published_numbers(
+    authors, rounds, agrees
+):
+    rows = []
+    for H in (50, 70, 100):
+        for repeat in range(30):
+            X, truth = draw(cyclic_bump(first_shift=0), 400, H, seed=[H, repeat], shuffle=False)
+            sample = Sample(count_trajectories(X, 10), 3, 0, None)
+            labels = two_stage(sample, rounds, 0, False, 1, 0)[f"em{rounds}"].labels
+            rows.append(("em10", 400, H, "error", repeat, permutation_error(truth, labels)))
+    ours = pd.DataFrame(rows, columns=["method", "T", "H", "metric", "repeat", "value"])
+    points = compared(ours, authors.table("cyclic_bump"))
+    assert (len(points), agreement.agrees(points)) == (3, agrees)
+
+
+def test_a_point_is_apart_beyond_both_the_noise_and_the_floor():
+    def apart(shift, noise):
+        ours, theirs = (repeats({"em10": [0.3, 0.3 + each]}, noise) for each in (shift, 0))
+        return compared(ours, theirs)["apart"].tolist()
+
+    assert apart(0.011, 0) == [False, True]
+    assert apart(0.009, 0) == apart(0.05, 0.1) == [False, False]
+
+
+@pytest.mark.parametrize(("method", "agrees"), [("em10", False), ("kausik_em", True)])
+def test_a_steady_bias_is_flagged_though_no_point_is_apart(method, agrees):
+    points = compared(*(repeats({method: [error, error]}, 0.1) for error in (0.325, 0.3)))
+    assert not points["apart"].any()
+    assert agreement.agrees(points) == agrees
+
+
+@pytest.mark.parametrize(
+    ("em10", "expected"),
+    [([0.39, 0.0], "holds"), ([0.3, 0.05], "holds in part"), ([0.5, 0.1], "does not hold")],
+)
+def test_a_verdict_follows_paired_differences(em10, expected):
+    table = repeats({"oracle": [0.2, 0], "stage1": [0.4, 0.01], "em10": em10}, noise=0.2)
+    assert verdict(list(claims.stage_two_helps(Results({"cyclic_bump": table})))) == expected
+
+
+@pytest.mark.parametrize(("slow_rate", "expected"), [(1.0, "holds"), (3.0, "does not hold")])
+def test_rates_of_decay_are_recovered(slow_rate, expected):
+    curves = {
+        q: {name: 0.4 * np.exp(-rate * np.array([0.01, 0.1])) for name in ("em10", "oracle")}
+        for q, rate in {0.01: slow_rate, 0.2: 2.0}.items()
+    }
+    table = pd.concat(repeats(errors).assign(q=q) for q, errors in curves.items())
+    checks = list(slow_mixing_hurts(Results({"spectral_gap": table})))
+    assert checks[0].evidence.startswith(f"{slow_rate:.3f} against 2.000")
+    assert verdict(checks) == expected
+
+
+def test_claims_without_tables_are_not_run():
+    assert [verdict(checks) for checks in judge(Results({}), Results({})).values()] == [
+        "not run"
+    ] * 7
+
+
+def test_a_departure_matters_only_where_it_moves_a_curve():
+    before = repeats({"oracle": [0.2, 0.1], "kausik": [0.4, 0.4]}, 0.1)
+    after = repeats({"oracle": [0.2, 0.105], "kausik": [0.5, 0.5]}, 0.1)
+    assert [(each.curve, each.matters) for each in effects(before, after)] == [
+        ("kausik", True),
+        ("oracle", False),
+    ]
+
+
+def test_the_authors_own_tables_give_the_numbers_in_their_paper(authors):
+    assert authors.curve("unknown_k", "em10", H=100).mean(axis=None) == pytest.approx(
+        0.136, abs=5e-4
+    )
+    assert authors.curve("lastfm", "em10").mean(axis=None) == pytest.approx(0.227, abs=5e-4)
+    assert verdict(list(claims.beats_baseline_on_lastfm(authors))) == "holds"

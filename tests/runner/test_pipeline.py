@@ -1,0 +1,121 @@
+"""What the real Snakemake builds, and what it builds again."""
+
+import json
+from io import BytesIO
+
+import numpy as np
+import pandas as pd
+from helpers import Project
+from PIL import Image
+
+from chainmix.experiments.cache import load_arrays
+from chainmix.runner import digests as functions
+
+METHOD = """
+from helper import GROUPS
+def mine(sample, shift=0):
+    return (sample.counts.first + shift) % GROUPS
+"""
+PLOT = """
+from matplotlib.figure import Figure
+def plot(table, settings):
+    return Figure(figsize=(2, 2))
+"""
+
+
+def test_only_what_changed_runs_again(tmp_path):
+    for name, text in {"mine.py": METHOD, "helper.py": "GROUPS = 2", "look.py": PLOT}.items():
+        (tmp_path / name).write_text(text)
+    figure = {"methods": ["oracle"], "plot": "look.py:plot"}
+    project = Project(tmp_path, repeats=2, figures={"cyclic_bump": figure})
+
+    def new_cells(**changes):
+        before = project.stamps()
+        project.change(**changes)
+        project.run()
+        assert before.items() <= project.stamps().items()
+        return len(project.stamps()) - len(before)
+
+    assert new_cells() == 4
+    first, drawn = project.table(), project.stamps("figures/*")
+    assert "Nothing to be done" in project.run()
+    assert project.stamps("figures/*") == drawn
+
+    (tmp_path / "look.py").write_text(PLOT.replace("2, 2", "3, 3"))
+    assert new_cells() == 0
+    redrawn = {path.suffix for path, _ in project.stamps("figures/*").items() - drawn.items()}
+    assert redrawn == {".pdf", ".png", ".json"}
+
+    assert new_cells(repeats=3) == 2
+    assert new_cells(figures={"cyclic_bump": {"grid": {"H": [20, 30, 40]}}}) == 3
+    mine = {"cyclic_bump": {"methods": ["oracle", "mine"]}}
+    assert new_cells(methods={"mine": {"function": "mine.py:mine"}}, figures=mine) == 9
+    assert new_cells(methods={"mine": {"params": {"shift": 1}}}) == 9
+    two_groups = project.table()
+    (tmp_path / "helper.py").write_text("GROUPS = 10")
+    assert new_cells() == 9
+    assert project.table() != two_groups
+
+    assert new_cells(repeats=2, figures={"cyclic_bump": figure | {"grid": {"H": [20, 40]}}}) == 0
+    assert project.table() == first
+
+    record = json.loads(Image.open(tmp_path / "figures/cyclic_bump.png").info["Description"])
+    assert record == json.loads((tmp_path / "figures/cyclic_bump.json").read_text())
+    assert (record["config"]["repeats"], record["packages"]["numpy"]) == (2, np.__version__)
+    assert "commit" in record
+
+
+def test_a_built_in_methods_digest_follows_the_library_files_that_it_uses(monkeypatch):
+    def digests():
+        functions.source_digest.cache_clear()
+        names = ("two_stage", "kausik")
+        return [functions.source_digest(f"chainmix.experiments.methods.{name}:") for name in names]
+
+    before, read = digests(), functions.Path.read_bytes
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            functions.Path,
+            "read_bytes",
+            lambda path: read(path) + b"#" * (path.name == "refinement.py"),
+        )
+        after = digests()
+    assert digests() == before
+    assert (after[0] != before[0], after[1] != before[1]) == (True, False)
+
+
+def test_a_labelled_log_goes_through_the_lastfm_experiment(tmp_path):
+    rows = [
+        f"{user};{step};{states[step // 2 % len(states)]}"
+        for user, states in {"ann": "abc", "bob": "cba", "cat": "ad"}.items()
+        for step in reversed(range(200))
+    ]
+    (tmp_path / "my log.csv").write_text("\n".join(["An export", "User;When;Page", *rows]))
+    log = {"path": "my log.csv", "group": "user", "state": "page", "time": "when"}
+    project = Project(
+        tmp_path,
+        datasets={"clicks": log, "raw": log | {"collapse": False}},
+        figures={"lastfm": {"grid": {"H": [10]}}},
+    )
+    assert "only 10 windows" in project.run("datasets")
+    table = pd.read_csv(BytesIO(project.table("clicks"))).set_index("method")
+    assert table.loc["em10", ["T", "mean", "repeats"]].tolist() == [30, 0, 3]
+    assert len(table.loc["kausik_em"]) == 3
+    stored = [load_arrays(str(path))["codes"] for path in sorted(tmp_path.glob("data/sequences/*"))]
+    assert [codes[:4].tolist() for codes in stored] == [[0, 1, 2, 0], [0, 0, 1, 1]]
+
+
+def test_the_further_targets_share_the_dag(tmp_path, data):
+    grids = {"cyclic_bump": {"grid": {"T": [100], "H": [20, 40]}}, "bound": {"grid": {"T": 300}}}
+    project = Project(tmp_path, mirror=str(data), repeats=2, figures=grids)
+    project.run("reference")
+    kept = tmp_path / "figures/reference"
+    assert "| `lastfm` | **not run**" in (kept / "verdicts.md").read_text()
+    drawn = {path.stem for path in kept.rglob("*.png")}
+    assert {"cyclic_bump", "agreement", "gaps", "bound", "beyond_bump", "calibration"} <= drawn
+    assert (kept / "as-written/cyclic_bump.csv").read_bytes() != project.table()
+
+    stamps = project.stamps("figures/reference/*")
+    assert "No drift" in project.run("drift")
+    project.change(instances={"bump": {"params": {"zeta": 0.002}}})
+    assert "have drifted" in project.run("drift", succeeds=False)
+    assert project.stamps("figures/reference/*") == stamps
