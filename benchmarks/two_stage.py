@@ -7,9 +7,8 @@ import numpy as np
 from baselines import dense_stage_one, dense_stage_two
 from threadpoolctl import threadpool_limits
 
-from chainmix.algorithms.projection import k_means, leading_components
 from chainmix.algorithms.two_stage.refinement import refine
-from chainmix.algorithms.two_stage.spectral import l_embedding
+from chainmix.algorithms.two_stage.spectral import stage_one
 from chainmix.core.counts import count_trajectories
 from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump, sparse_chains
@@ -18,7 +17,7 @@ from chainmix.metrics import permutation_error
 
 def ours(trajectories: np.ndarray, S: int, K: int) -> np.ndarray:
     counts = count_trajectories(trajectories, S)
-    return refine(counts, k_means(leading_components(l_embedding(counts), K), K, 1, 0), 10)[-1]
+    return refine(counts, stage_one(counts, K, 1, 0), 10)[-1]
 
 
 def direct(trajectories: np.ndarray, S: int, K: int) -> np.ndarray:

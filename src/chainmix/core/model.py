@@ -73,16 +73,6 @@ def smoothed_kernels(tally: Tally, probabilities: Floats, n_states: int) -> Kern
     return Kernels(tally.source, tally.target, probabilities * left_over[tally.source], unseen)
 
 
-def additive_kernels(tally: Tally, labels: Ints, S: int, smoothing: float) -> Kernels:
-    """Stage II's (N(s,s') + λ) / (N(s) + λS), with uniform rows where N(s) = 0."""
-    pooled: Floats = tally.transition_counts((labels == np.unique(labels)[:, None]) * tally.weights)
-    departures = np.array([np.bincount(tally.source, row, S + 1) for row in pooled])
-    added = np.where(departures > 0, smoothing, 1.0)
-    totals = departures + added * S
-    probabilities = (pooled + added[:, tally.source]) / totals[:, tally.source]
-    return Kernels(tally.source, tally.target, probabilities, added / totals)
-
-
 @dataclass(frozen=True)
 class Bursts:
     """What assigns bursty sequences: β, and kernels fitted to the discounted counts."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -13,6 +14,7 @@ from chainmix.core.tally import Tally
 
 # Runs agree when their memberships differ by less than this, on average over the rows.
 _AGREEMENT = 0.01
+_BURN_IN = 0.2
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ def mean_memberships(
             if not good.all():
                 moved = [_split_and_merge(tally, state[:, best], rng) for _ in range(sum(~good))]
                 state[:, ~good] = em_steps(tally, np.stack(moved, axis=1), effort.em_steps)
-    kept = blocks[-(-len(blocks) // 5) :]
+    n_burn_in = ceil(_BURN_IN * len(blocks))
+    kept = blocks[n_burn_in:]
     best, good = _standing(kept)
     draws = [block.memberships[:, run] for block in kept for run in np.flatnonzero(good)]
     return _matched_mean(tally, draws, kept[-1].memberships[:, best])

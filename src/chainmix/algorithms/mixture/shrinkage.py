@@ -13,6 +13,8 @@ from chainmix.core.tally import Tally
 STRENGTHS = np.array([1.0, 4.0, 16.0, 64.0, 256.0])
 # One transition says little about its strength, so EM on the prior creeps; a few steps are too few.
 _PRIOR_STEPS = 30
+# Imagined transitions of each strength, so that a few real ones cannot rule any out.
+_PRIOR_COUNT = 10
 
 
 def observed_and_expected(tally: Tally, row_weights: Floats) -> tuple[Floats, Floats]:
@@ -28,7 +30,10 @@ def strength_posterior(observed: Floats, expected: Floats) -> Floats:
     by_run = np.moveaxis(evidence, 0, -2)
     prior = np.ones((*by_run.shape[:-2], 1, len(STRENGTHS)))
     for _ in range(_PRIOR_STEPS):
-        prior = 10 + prior * ((1 / (prior @ by_run)) @ by_run.mT)
+        # E step: how many transitions each strength accounts for. M step: those, smoothed.
+        marginal = prior @ by_run
+        accounted_for = prior * ((1 / marginal) @ by_run.mT)
+        prior = _PRIOR_COUNT + accounted_for
     return normalised(evidence * np.moveaxis(prior, -1, 0), axis=0)
 
 

@@ -12,8 +12,9 @@ from scipy.special import logsumexp, rel_entr
 
 from chainmix.algorithms.mixture.initial import spectral_labels
 from chainmix.algorithms.mixture.shrinkage import mean_kernels
+from chainmix.algorithms.two_stage.refinement import additive_kernels
 from chainmix.core.arrays import Floats, Ints, normalised
-from chainmix.core.model import Model, additive_kernels, smoothed_kernels
+from chainmix.core.model import Model, smoothed_kernels
 from chainmix.core.tally import Tally
 
 _FEW_ROWS_A_CLUSTER = 10

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from chainmix.algorithms.projection import k_means, weighted_components
 from chainmix.algorithms.two_stage.parameter_free import C1, C2, estimate_gap
-from chainmix.algorithms.two_stage.refinement import refine
-from chainmix.algorithms.two_stage.spectral import cluster_unknown_k, l_embedding
+from chainmix.algorithms.two_stage.refinement import additive_kernels, refine
+from chainmix.algorithms.two_stage.spectral import cluster_unknown_k, l_embedding, stage_one
 from chainmix.core.arrays import Ints, normalised
 from chainmix.core.counts import Counts
-from chainmix.core.model import Fit, Model, additive_kernels, largest_first
+from chainmix.core.model import Fit, Model, largest_first
 from chainmix.core.sequences import Sequences
 from chainmix.core.tally import distinct_rows
 from chainmix.errors import InputError
 
 # Without K, Stage I compares every pair of sequences.
 _MOST_WITHOUT_K = 20_000
+_K_MEANS_RUNS = 10
 
 
 def fit_two_stage(
@@ -30,8 +30,8 @@ def fit_two_stage(
         coded = sequences.coded()
         labels = _parameter_free(counts, [coded[row] for row in examples], tally.copies, rng)
     else:
-        X = weighted_components(l_embedding(counts), K, tally.weights)
-        labels = k_means(X, min(K, tally.n_rows), 10, int(rng.integers(2**31)), tally.weights)
+        seed = int(rng.integers(2**31))
+        labels = stage_one(counts, K, _K_MEANS_RUNS, seed, weights=tally.weights)
     # The last round is the model's own assignment, so `predict` repeats `labels_`.
     labels = [labels, *refine(counts, labels, rounds - 1, smoothing, tally.weights)][-1]
     kernels = additive_kernels(tally, labels, S, smoothing)

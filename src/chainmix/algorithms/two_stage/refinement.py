@@ -4,27 +4,40 @@ import numpy as np
 
 from chainmix.core.arrays import Floats, Ints, floored_log
 from chainmix.core.counts import Counts
+from chainmix.core.model import Kernels
+from chainmix.core.tally import Tally
 
 
-def cluster_kernels(
-    counts: Counts, labels: Ints, K: int, smoothing: float, weights: Floats | None = None
-) -> Floats:
-    """(N(s,s') + λ) / (N(s) + λS) on the transitions that occur; uniform where N(s) = 0."""
-    pooled = counts.by_cluster(labels, K, weights)
-    departures = counts.by_source(pooled)
-    row_smoothing = np.where(departures > 0, smoothing, 1.0)
-    totals = departures + row_smoothing * counts.n_states
-    return (pooled + row_smoothing[:, counts.source]) / totals[:, counts.source]
+def smoothed_rows(
+    pooled: Floats, source: Ints, n_sources: int, S: int, smoothing: float
+) -> tuple[Floats, Floats]:
+    """(N(s,s') + λ) / (N(s) + λS) for each cluster, with uniform rows where N(s) = 0.
+
+    Gives the probabilities of the transitions that occur, and by source that of any other.
+    """
+    departures = np.array([np.bincount(source, row, n_sources) for row in pooled], dtype=float)
+    added = np.where(departures > 0, smoothing, 1.0)
+    totals = departures + added * S
+    return (pooled + added[:, source]) / totals[:, source], added / totals
+
+
+def additive_kernels(tally: Tally, labels: Ints, S: int, smoothing: float) -> Kernels:
+    """Stage II's kernels for the clusters that have members, with the start as one more row."""
+    members = labels == np.unique(labels)[:, None]
+    pooled = tally.transition_counts(members * tally.weights)
+    rows = smoothed_rows(pooled, tally.source, S + 1, S, smoothing)
+    return Kernels(tally.source, tally.target, *rows)
 
 
 def refine(
     counts: Counts, labels: Ints, rounds: int, smoothing: float = 0.0, weights: Floats | None = None
 ) -> list[Ints]:
     """The labels after each round of moving every sequence to its most likely kernel."""
-    K = int(labels.max()) + 1
+    K, S = int(labels.max()) + 1, counts.n_states
     history: list[Ints] = []
     while len(history) < rounds:
-        kernels = cluster_kernels(counts, labels, K, smoothing, weights)
+        pooled = counts.by_cluster(labels, K, weights)
+        kernels, _ = smoothed_rows(pooled, counts.source, S, S, smoothing)
         moved = np.argmax(counts.matrix @ floored_log(kernels).T, axis=1)
         settled = np.array_equal(moved, labels)
         history += [moved] * (rounds - len(history) if settled else 1)

@@ -1,10 +1,17 @@
 """Stage I of the paper: spectral clustering of the L-embedding (Algorithm 1)."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from chainmix.algorithms.projection import DENSE_SIDE, leading_components
+from chainmix.algorithms.projection import (
+    DENSE_SIDE,
+    k_means,
+    leading_components,
+    weighted_components,
+)
 from chainmix.core.arrays import Floats, Ints
 from chainmix.core.counts import Counts
 
@@ -19,6 +26,27 @@ def l_embedding(counts: Counts, count_last_state: bool = True) -> csr_array:
         visits += counts.source.take(matrix.indices) == counts.last.take(rows)
     values = matrix.data / np.sqrt(counts.lengths.take(rows) * visits)
     return csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def stage_one(
+    counts: Counts,
+    K: int,
+    n_init: int,
+    seed: int,
+    *,
+    count_last_state: bool = True,
+    weights: Floats | None = None,
+    lap: Callable[[], object] = lambda: None,
+) -> Ints:
+    """With K known: embed, project on K singular vectors, and run k-means.
+
+    `lap` is called after each of the first two parts, for timing.
+    """
+    W = l_embedding(counts, count_last_state)
+    lap()
+    X = leading_components(W, K) if weights is None else weighted_components(W, K, weights)
+    lap()
+    return k_means(X, min(K, len(X)), n_init, seed, weights)
 
 
 def cluster_unknown_k(

@@ -3,9 +3,8 @@ from time import process_time
 import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
-from chainmix.algorithms.projection import k_means, leading_components
 from chainmix.algorithms.two_stage.refinement import refine
-from chainmix.algorithms.two_stage.spectral import l_embedding
+from chainmix.algorithms.two_stage.spectral import stage_one
 from chainmix.core.counts import count_trajectories
 from chainmix.experiments.method import Clustering, Sample
 
@@ -28,17 +27,21 @@ def timed_two_stage(
     K, trajectories = sample.n_clusters, sample.trajectories
     seed = sample.seed if kmeans_seed is None else kmeans_seed
     runs = []
+    clock: list[float] = []
+
+    def lap() -> None:
+        clock.append(process_time())
+
     for _ in range(1 + _TIMED_RUNS):
-        clock = [process_time()]
+        clock.clear()
+        lap()
         counts = count_trajectories(trajectories, sample.counts.n_states)
-        W = l_embedding(counts, count_last_state)
-        clock.append(process_time())
-        X = leading_components(W, K)
-        clock.append(process_time())
-        labels = k_means(X, K, kmeans_starts, seed)
-        clock.append(process_time())
+        labels = stage_one(
+            counts, K, kmeans_starts, seed, count_last_state=count_last_state, lap=lap
+        )
+        lap()
         refined = refine(counts, labels, rounds)[-1]
-        clock.append(process_time())
+        lap()
         runs.append(np.diff(clock))
     seconds = np.min(runs[1:], axis=0)
     times = dict(zip(_PARTS, seconds, strict=True), total_time=seconds.sum())

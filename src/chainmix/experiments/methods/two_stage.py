@@ -1,8 +1,7 @@
 from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 
-from chainmix.algorithms.projection import k_means, leading_components
 from chainmix.algorithms.two_stage.refinement import refine
-from chainmix.algorithms.two_stage.spectral import l_embedding
+from chainmix.algorithms.two_stage.spectral import stage_one
 from chainmix.core.arrays import Ints
 from chainmix.experiments.method import Clustering, Sample
 
@@ -16,9 +15,10 @@ def two_stage(
     kmeans_seed: NonNegativeInt | None = None,
 ) -> dict[str, Clustering]:
     """The paper's method with K known: Stage I and each round of Stage II."""
-    K = sample.n_clusters
-    X = leading_components(l_embedding(sample.counts, count_last_state), K)
-    labels = k_means(X, K, kmeans_starts, sample.seed if kmeans_seed is None else kmeans_seed)
+    seed = sample.seed if kmeans_seed is None else kmeans_seed
+    labels = stage_one(
+        sample.counts, sample.n_clusters, kmeans_starts, seed, count_last_state=count_last_state
+    )
     return stages(labels, refine(sample.counts, labels, rounds, smoothing))
 
 
