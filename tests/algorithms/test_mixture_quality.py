@@ -57,7 +57,7 @@ def test_start_states_count():
 def test_auto_finds_k_and_keeps_its_scores(K):
     model = MarkovMixture().fit(draw(cyclic_bump(K=K), 300, 200, seed=1003)[0])
     assert model.n_clusters_ == K
-    assert model.k_scores_.index.tolist() == list(range(1, K + 3))
+    assert model.k_scores_.index.tolist() == list(range(1, K + 4))
 
 
 def test_the_papers_method_finds_k_on_long_sequences():

@@ -18,3 +18,29 @@ def floored_log(probabilities: Floats) -> Floats:
 
 def normalised(values: Floats, axis: int = -1) -> Floats:
     return values / values.sum(axis=axis, keepdims=True)
+
+
+def one_hot(labels: Ints, K: int) -> Floats:
+    """Clusters by rows."""
+    return (labels == np.arange(K)[:, None]).astype(float)
+
+
+def hardened(scores: Floats) -> Floats:
+    """Each row wholly in its best cluster."""
+    return one_hot(scores.argmax(axis=0), len(scores))
+
+
+def log_sum_exp(scores: Floats) -> Floats:
+    """Over the first axis. SciPy's takes several times as long on small arrays."""
+    highest = scores.max(axis=0)
+    return highest + np.log(_odds(scores, highest).sum(axis=0))
+
+
+def softmax(scores: Floats) -> Floats:
+    """Probabilities over the first axis."""
+    return normalised(_odds(scores, scores.max(axis=0)), axis=0)
+
+
+def _odds(scores: Floats, highest: Floats) -> Floats:
+    # The floor keeps exp away from subnormal numbers, which are slow.
+    return np.exp(np.maximum(scores - highest, -60))

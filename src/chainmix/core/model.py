@@ -18,13 +18,15 @@ class Kernels:
     """Each cluster's probabilities for the transitions that occurred, by source and target.
 
     Source S, one past the last state, is the start. Every other transition from a source has
-    the cluster's `unseen` probability for that source.
+    the cluster's `unseen` value for that source, times its `fallback` probability of the target
+    if there is one.
     """
 
     source: Ints
     target: Ints
     probabilities: Floats
     unseen: Floats
+    fallback: Floats | None = None
 
     @property
     def n_states(self) -> int:
@@ -34,11 +36,15 @@ class Kernels:
         keys = source * self.n_states + target
         nearest = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         seen = self._keys[nearest] == keys
-        return np.where(seen, self.probabilities[:, nearest], self.unseen[:, source])
+        unseen = self.unseen[:, source]
+        if self.fallback is not None:
+            unseen = unseen * self.fallback[:, target]
+        return np.where(seen, self.probabilities[:, nearest], unseen)
 
     def of(self, clusters: Ints) -> "Kernels":
+        fallback = None if self.fallback is None else self.fallback[clusters]
         return Kernels(
-            self.source, self.target, self.probabilities[clusters], self.unseen[clusters]
+            self.source, self.target, self.probabilities[clusters], self.unseen[clusters], fallback
         )
 
     def row(self, source: int) -> Floats:
@@ -98,8 +104,9 @@ class Model:
     def memberships(self, tally: Tally) -> Floats:
         kernels = self.kernels
         if self.bursts:
-            pooled = self.bursts.pooled.at(tally.source, tally.target)[0]
-            tally = tally.with_values(discounted(tally.matrix, pooled, self.bursts.concentration))
+            pooled = self.bursts.pooled.at(tally.source, tally.target)[0, tally.matrix.indices]
+            worth = discounted(tally.matrix.data, pooled, self.bursts.concentration)
+            tally = tally.with_values(worth)
             kernels = self.bursts.kernels
         if self.transitions_only:
             is_step = tally.source[tally.matrix.indices] < kernels.n_states

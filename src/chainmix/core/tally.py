@@ -70,19 +70,17 @@ class Tally:
         starts, sizes = self._runs
         return np.repeat(np.add.reduceat(values, starts, axis=-1), sizes, axis=-1)
 
-    def with_copies(self, copies: Ints) -> "Tally":
-        """Fewer copies of each row, without the rows and transitions that are then left empty."""
-        rows = np.flatnonzero(copies)
-        matrix = self.matrix[rows]
-        transitions = np.flatnonzero(np.bincount(matrix.indices, minlength=self.n_transitions))
-        weights = (self.weights * copies / self.copies)[rows]
-        return Tally(
-            matrix[:, transitions],
-            self.source[transitions],
-            self.target[transitions],
-            weights,
-            copies[rows],
-        )
+    def sample(self, most_entries: int, most_rows: int | None = None) -> "Tally":
+        """The first rows. They are in hash order, so these are a fair sample."""
+        n_rows = min(np.searchsorted(self.matrix.indptr[:-1], most_entries), most_rows or np.inf)
+        return self if n_rows == self.n_rows else self.of_rows(np.arange(self.n_rows) < n_rows)
+
+    def of_rows(self, kept: np.ndarray) -> "Tally":
+        """The rows where `kept` is true, without the transitions that none of them takes."""
+        matrix = self.matrix[kept]
+        taken = np.flatnonzero(np.bincount(matrix.indices, minlength=self.n_transitions))
+        source, target = self.source[taken], self.target[taken]
+        return Tally(matrix[:, taken], source, target, self.weights[kept], self.copies[kept])
 
     def with_values(self, values: Floats) -> "Tally":
         matrix = self.matrix
@@ -137,7 +135,13 @@ def distinct_rows(counts: Counts, weights: Floats | None = None) -> tuple[Tally,
     return Tally(matrix[first], tally.source, tally.target, totals, copies), row_of, first
 
 
-def discounted(matrix: csr_array, pooled: Floats, beta: float) -> Floats:
-    """What each stored count is worth: the slope of its log-likelihood in log p."""
-    prior = beta * pooled[matrix.indices]
-    return prior * (digamma(prior + matrix.data) - digamma(prior))
+def discounted(counts: Floats, chances: Floats, beta: float) -> Floats:
+    """What each count is worth: the slope, in log chance, of its Dirichlet-multinomial likelihood.
+
+    That is 1 for a single occurrence, and grows ever more slowly with repeats.
+    """
+    worth = counts.astype(float)
+    repeats = np.flatnonzero(counts != 1)
+    prior = beta * chances[repeats].astype(float)
+    worth[repeats] = prior * (digamma(prior + counts[repeats]) - digamma(prior))
+    return worth

@@ -11,7 +11,9 @@ from chainmix.core.model import Bursts, Kernels, Model
 from chainmix.errors import InputError
 from chainmix.files import PathLike, write_text
 
-FORMAT, VERSION = "chainmix-model", 1
+FORMAT, VERSION = "chainmix-model", 2
+# Format 2 only adds keys that may be absent, so format 1 needs no migration.
+_VERSIONS_READ = (1, 2)
 Probability = Annotated[float, Field(ge=0, le=1 + 1e-9)]
 
 
@@ -22,6 +24,7 @@ class _Part(BaseModel):
 class _Kernels(_Part):
     probabilities: list[list[Probability]]
     unseen: list[list[Probability]]
+    fallback: list[list[Probability]] | None = None
 
 
 class _Bursts(_Part):
@@ -85,9 +88,9 @@ def load(path: PathLike) -> tuple[Model, Saved]:
         raise _damaged(path, f"it is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a chainmix model. Give the model.json of a fit")
-    if (version := document.get("format_version")) != VERSION:
+    if (version := document.get("format_version")) not in _VERSIONS_READ:
         raise InputError(
-            f"{path} has format version {version!r}, and this release reads version {VERSION}. "
+            f"{path} has format version {version!r}, and this release reads up to {VERSION}. "
             "Upgrade chainmix"
         )
     try:
@@ -126,15 +129,23 @@ def _kernels(saved: Saved, part: _Kernels, K: int) -> Kernels:
         raise ValueError("its lists differ in length")
     if source.max() != S or target.max() >= S or np.any(np.diff(source * S + target) <= 0):
         raise ValueError("its transitions do not match its states")
-    kernels = Kernels(source, target, np.array(part.probabilities), np.array(part.unseen))
-    rest = kernels.unseen * (S - np.bincount(source))
+    fallback = None if part.fallback is None else np.array(part.fallback)
+    if fallback is not None and fallback.shape != (K, S):
+        raise ValueError("its lists differ in length")
+    kernels = Kernels(source, target, np.array(part.probabilities), np.array(part.unseen), fallback)
+    factors = np.ones((K, S)) if fallback is None else fallback
+    rest = kernels.unseen * [row.sum() - np.bincount(source, row[target]) for row in factors]
     if not np.allclose(rest + [np.bincount(source, row) for row in kernels.probabilities], 1):
         raise ValueError("its probabilities do not add up to 1")
     return kernels
 
 
 def _plain(kernels: Kernels) -> dict[str, Any]:
-    return {"probabilities": kernels.probabilities.tolist(), "unseen": kernels.unseen.tolist()}
+    return {
+        "probabilities": kernels.probabilities.tolist(),
+        "unseen": kernels.unseen.tolist(),
+        "fallback": None if kernels.fallback is None else kernels.fallback.tolist(),
+    }
 
 
 def _storable(state: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Our estimator: shrink each cluster's kernel to the pooled one, and average over the posterior."""
+"""Our estimator. `fitting` is the way in, and docs/estimator.md explains the parts."""

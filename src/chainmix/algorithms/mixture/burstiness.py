@@ -15,12 +15,6 @@ _CONCENTRATIONS = 2.0 ** np.arange(-1, 10)
 # Above this the repeats are mild, and discounting them loses more signal than noise.
 _STRONG = 16.0
 _LEAST_GAIN = 10.0
-_MOST_ENTRIES = 200_000
-
-
-def first_rows(tally: Tally) -> Tally:
-    """Enough of the tally to measure β on. Rows are in hash order, so these are a fair sample."""
-    return tally.with_copies(tally.copies * (tally.matrix.indptr[:-1] < _MOST_ENTRIES))
 
 
 def concentration(tally: Tally, memberships: Floats) -> float | None:

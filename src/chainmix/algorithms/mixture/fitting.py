@@ -1,21 +1,33 @@
-"""Fit our estimator to counts."""
+"""Fit our estimator to counts: search, sample, or do both and keep the better."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from chainmix.algorithms.mixture import burstiness, posterior, ties
+from chainmix.algorithms.mixture import backoff
+from chainmix.algorithms.mixture.evidence import Evidence, gather
+from chainmix.algorithms.mixture.routes import BackedOff, Route, Shrunk, allowing_for_bursts
+from chainmix.algorithms.mixture.search import Search, settled
 from chainmix.algorithms.mixture.selection import choose_k
-from chainmix.algorithms.mixture.shrinkage import mean_kernels
-from chainmix.core.arrays import Floats, normalised
+from chainmix.algorithms.mixture.survey import survey
+from chainmix.core.arrays import Floats, hardened, log_sum_exp, normalised, softmax
 from chainmix.core.counts import Counts
-from chainmix.core.model import Bursts, Fit, Model, Scores, largest_first, smoothed_kernels
-from chainmix.core.tally import Tally, discounted, distinct_rows
+from chainmix.core.model import Fit, Scores, largest_first
+from chainmix.core.tally import Tally, distinct_rows
 
 Progress = Callable[[str, float], None]
-_PILOT_SHARE = 0.01
+
+# With fewer distinct sequences a cluster than this, the sampler's prior outweighs the data.
+_FEW_ROWS_A_CLUSTER = 10
+_FINAL_STEPS = 12
+# Gains from a cluster's own states, in nats a sequence. Below the first the sampler may win, and
+# the chains that we generate stay far below it. Up to the second, a short run is a useful guess.
+_SAMPLER_MAY_WIN, _SAMPLER_MAY_HELP = 0.01, 0.3
+_SHORT_RUN = 0.1
+# In standard errors of the paired difference in left-out likelihood.
+_CLEAR_LEAD = 2.0
+_CERTAIN = 0.99
 
 
 def fit_mixture(
@@ -28,42 +40,73 @@ def fit_mixture(
 ) -> Fit:
     """With K None, it is chosen from 1 to `most`. No sequence may be empty or weightless."""
     tally, row_of, _ = distinct_rows(counts, weights)
-    S = counts.n_states
     scores: Scores = {}
-    evidence, beta = tally, None
-    if K != 1 and tally.n_rows > 1:
-        evidence, beta = _allowing_for_bursts(tally, min(K or most, tally.n_rows), rng)
     if K is None:
-        K, scores = choose_k(evidence, S, most, rng, partial(progress, "Choosing K"))
-        K = min(max(K, ties.islands(tally, S)), most)
-    K = min(K, tally.n_rows)
-    effort = posterior.affordable_effort(tally, K)
-    memberships = posterior.mean_memberships(evidence, K, rng, effort, partial(progress, "Fitting"))
-    if K > 1 and (model := ties.tie_breaker(tally, S, memberships, rng)):
-        order = largest_first(model.memberships(tally), tally.weights)
-        model = Model(model.states, normalised(model.shares[order]), model.kernels.of(order))
-        return Fit(model, model.memberships(tally).T[row_of], scores)
+        K, scores = choose_k(tally, counts.n_states, most, rng, partial(progress, "Choosing K"))
+    route, memberships = clustered(tally, counts.n_states, min(K, tally.n_rows), rng, progress)
     memberships = normalised(memberships[largest_first(memberships, tally.weights)], axis=0)
-
-    kernels = smoothed_kernels(tally, mean_kernels(tally, memberships), S)
-    model = Model(list(range(S)), normalised(memberships @ tally.weights), kernels)
-    if beta:
-        pooled = smoothed_kernels(tally, tally.pooled[None], S)
-        of_discounted = smoothed_kernels(evidence, mean_kernels(evidence, memberships), S)
-        model = replace(model, bursts=Bursts(beta, pooled, of_discounted))
-    return Fit(model, memberships.T[row_of], scores)
+    return Fit(route.model(memberships), memberships.T[row_of], scores)
 
 
-def _allowing_for_bursts(
-    tally: Tally, K: int, rng: np.random.Generator
-) -> tuple[Tally, float | None]:
-    """The counts to cluster on, and β if they are discounted."""
-    sample = burstiness.first_rows(tally)
-    # Differences between clusters only add to the look of bursts, so one chain can rule them out.
-    if burstiness.concentration(sample, np.ones((1, sample.n_rows))) is None:
-        return tally, None
-    effort = posterior.affordable_effort(sample, K, _PILOT_SHARE)
-    beta = burstiness.concentration(sample, posterior.mean_memberships(sample, K, rng, effort))
-    if beta is None:
-        return tally, None
-    return tally.with_values(discounted(tally.matrix, tally.pooled, beta)), beta
+def clustered(
+    tally: Tally, n_states: int, K: int, rng: np.random.Generator, progress: Progress
+) -> tuple[Route, Floats]:
+    if K == 1:
+        return Shrunk(tally, n_states), np.ones((1, tally.n_rows))
+    first = survey(tally, n_states, K, rng)
+    evidence, guesses = first.evidence, [first.guess]
+    few = tally.n_rows < _FEW_ROWS_A_CLUSTER * K
+    states_differ = first.state_gain > 0
+    sampler_may_win = not states_differ or first.fallback_gain < _SAMPLER_MAY_WIN
+    if sampler_may_win:
+        shrunk = allowing_for_bursts(tally, n_states, K, rng)
+        sampled = shrunk.sampled(K, rng, progress=partial(progress, "Sampling"))
+        if not (states_differ or few):
+            return shrunk, sampled
+        guesses.append(sampled[:, : evidence.tally.n_rows].argmax(axis=0))
+    elif first.fallback_gain < _SAMPLER_MAY_HELP:
+        short_run = allowing_for_bursts(evidence.tally, n_states, K, rng).sampled(
+            K, rng, _SHORT_RUN
+        )
+        guesses.append(short_run.argmax(axis=0))
+
+    search = Search(evidence, first.vectors, first.smoothing, rng)
+    found = search.best(guesses, K, partial(progress, "Searching"))
+    smoothing, _ = backoff.tuned(evidence, hardened(found), first.smoothing)
+    if sampler_may_win and not _search_wins(evidence, found, smoothing, sampled, few):
+        return shrunk, sampled
+    whole = evidence if evidence.tally is tally else gather(tally, n_states)
+    return BackedOff(whole, smoothing), _finished(whole, found, smoothing)
+
+
+def _search_wins(
+    evidence: Evidence, found: Floats, smoothing: backoff.Smoothing, sampled: Floats, few: bool
+) -> bool:
+    """It needs a clear lead, or a tie that the sampler is known to settle badly.
+
+    Groups that keep to different states tie with one chain that never crosses between them.
+    """
+    weights, sampled = evidence.tally.weights, sampled[:, : evidence.tally.n_rows]
+    rival = hardened(sampled)
+    ours = backoff.log_joint(evidence, hardened(found), smoothing)
+    theirs = backoff.log_joint(evidence, rival, backoff.tuned(evidence, rival, smoothing)[0])
+    leads = log_sum_exp(ours) - log_sum_exp(theirs)
+    lead = np.average(leads, weights=weights)
+    margin = _CLEAR_LEAD * np.sqrt(np.average((leads - lead) ** 2, weights=weights) / weights.sum())
+    certain, sampler_certain = (
+        np.average(each.max(axis=0), weights=weights) > _CERTAIN
+        for each in (softmax(ours), sampled)
+    )
+    tied = lead >= -margin
+    return bool(lead > margin or (tied and (few or certain) and not sampler_certain))
+
+
+def _finished(evidence: Evidence, found: Floats, smoothing: backoff.Smoothing) -> Floats:
+    """The memberships of every row, including those that the search did not see."""
+    score = partial(backoff.blended_joint, evidence, smoothing=smoothing)
+    memberships = np.pad(found, [(0, 0), (0, evidence.tally.n_rows - found.shape[1])])
+    if memberships.shape != found.shape:
+        memberships = softmax(score(memberships))
+    _, scores = settled(score, memberships, evidence.tally.weights, _FINAL_STEPS)
+    # The blend counts each event more than once, and a probability must count it once.
+    return softmax(scores / backoff.TIMES_COUNTED)

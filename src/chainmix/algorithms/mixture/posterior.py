@@ -9,7 +9,8 @@ from scipy.optimize import linear_sum_assignment
 
 from chainmix.algorithms.mixture.gibbs import BLOCK, Block, em_steps, run_block
 from chainmix.algorithms.mixture.initial import initial_memberships
-from chainmix.core.arrays import Floats, floored_log, normalised
+from chainmix.algorithms.mixture.moves import dissolved, drawn_by_size
+from chainmix.core.arrays import Floats, floored_log, normalised, one_hot
 from chainmix.core.tally import Tally
 
 # Runs agree when their memberships differ by less than this, on average over the rows.
@@ -102,19 +103,6 @@ def _consensus(tally: Tally, block: Block) -> Floats | None:
     return _matched_mean(tally, close, leader) if 2 * len(close) > len(runs) else None
 
 
-def _split_and_merge(tally: Tally, memberships: Floats, rng: np.random.Generator) -> Floats:
-    """Dissolve a cluster that its members would hardly miss, and split a large one."""
-    K = len(memberships)
-    order = np.argsort(-memberships, axis=0)[:2]
-    first, second = floored_log(np.take_along_axis(memberships, order, axis=0))
-    missed = np.bincount(order[0], (first - second) * tally.weights, K)
-    dissolved = np.argmin(missed * np.sqrt(rng.standard_exponential(K)))
-    labels = np.where(order[0] == dissolved, order[1], order[0])
-    split = rng.choice(K, p=normalised(np.bincount(labels, tally.weights, K) ** 2.0))
-    labels[(labels == split) & (rng.random(len(labels)) < 0.5)] = dissolved
-    return np.eye(K)[:, labels]
-
-
 def _matched_mean(tally: Tally, draws: list[Floats], reference: Floats) -> Floats:
     for _ in range(10):
         previous = reference
@@ -129,3 +117,11 @@ def _matched_mean(tally: Tally, draws: list[Floats], reference: Floats) -> Float
 def _matched(tally: Tally, memberships: Floats, reference: Floats) -> Floats:
     overlap = (reference * tally.weights) @ memberships.T
     return memberships[linear_sum_assignment(overlap, maximize=True)[1]]
+
+
+def _split_and_merge(tally: Tally, memberships: Floats, rng: np.random.Generator) -> Floats:
+    K = len(memberships)
+    labels, freed = dissolved(floored_log(memberships), tally.weights, rng)
+    split = drawn_by_size(labels, tally.weights, K, rng)
+    labels[(labels == split) & (rng.random(len(labels)) < 0.5)] = freed
+    return one_hot(labels, K)

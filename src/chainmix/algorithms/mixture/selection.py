@@ -1,22 +1,36 @@
-"""Choose the number of clusters by held-out likelihood."""
+"""Choose the number of clusters by held-out likelihood.
 
-from collections.abc import Callable
+A fold is a set of distinct rows, so identical sequences are held out together.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import count
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from chainmix.algorithms.mixture.posterior import affordable_effort, mean_memberships
-from chainmix.algorithms.mixture.shrinkage import mean_kernels
-from chainmix.core.arrays import Floats
-from chainmix.core.model import Model, Scores, smoothed_kernels
+from chainmix.algorithms.mixture import backoff, likeness
+from chainmix.algorithms.mixture.routes import Shrunk, allowing_for_bursts
+from chainmix.algorithms.mixture.search import Search, most_merit
+from chainmix.algorithms.mixture.survey import Survey, survey
+from chainmix.core.arrays import Floats, log_sum_exp, one_hot
+from chainmix.core.model import Scores
 from chainmix.core.tally import Tally
 
 _FOLDS = 5
 # Large data hold out enough sequences in fewer folds.
-_MOST_ENTRIES = 2_000_000
+_ENTRIES_TO_SAMPLE, _ENTRIES_TO_SEARCH = 2_000_000, 100_000
+_SURVEYED_CLUSTERS = 4
 # Stop once this many values of K in a row have failed to replace the choice.
-_PATIENCE = 2
+_PATIENCE = 3
 _BUDGET_SHARE = 0.02
+_STEPS = 8
+_LEAST_ISLAND = 0.05
+# In nats a sequence. Counting clusters asks less of the search than placing sequences does.
+_FALLBACK_GAIN_TO_SEARCH = 0.002
+# What a further cluster must earn: this share of the whole gain, or this many nats a sequence.
+_PRICE_SHARE, _HIGHEST_PRICE = 0.04, 0.4
 
 
 def choose_k(
@@ -31,41 +45,98 @@ def choose_k(
     A score is the held-out log-likelihood a sequence over that of one chain, and the standard
     error of its difference from the best K's.
     """
-    held_out = rng.multinomial(tally.copies, np.full(_FOLDS, 1 / _FOLDS)).T
-    folds = [copies for copies in held_out if 0 < copies.sum() < tally.copies.sum()]
-    folds = folds[: max(1, _MOST_ENTRIES // tally.matrix.nnz)]
-    if not folds:
+    most = min(most, tally.n_rows)
+    if most == 1:
         return 1, {1: (0.0, 0.0)}
-    splits = [
-        (tally.with_copies(tally.copies - copies), tally.with_copies(copies)) for copies in folds
-    ]
-    weights = np.concatenate([test.weights for _, test in splits])
+    first = survey(tally, n_states, min(most, _SURVEYED_CLUSTERS), rng, most)
+    curves, weights = _held_out_curves(first, tally, most, rng)
     likelihoods = []
-    for K in range(1, min(most, tally.n_rows) + 1):
+    for K in range(1, most + 1):
         progress((K - 1) / most)
-        likelihoods.append(np.concatenate([_held_out(*each, n_states, K, rng) for each in splits]))
+        likelihoods.append(np.concatenate([next(curve) for curve in curves]))
         gains, errors = _gains(np.array(likelihoods), weights)
-        choice = 1 + int(np.argmax(gains >= gains.max() - _slack(gains, errors, weights.sum())))
+        choice = _first_near_best(gains, errors, weights)
+        if first.state_gain > 0:
+            choice = min(choice, _elbow(gains))
         if choice + _PATIENCE <= K:
             break
-    return choice, dict(enumerate(zip(gains.tolist(), errors.tolist(), strict=True), 1))
+    scores = dict(enumerate(zip(gains.tolist(), errors.tolist(), strict=True), 1))
+    return min(max(choice, islands(tally, n_states)), most), scores
+
+
+def islands(tally: Tally, n_states: int) -> int:
+    """The number of sizeable groups that share no state, which the likelihood cannot count."""
+    steps = tally.source < n_states
+    edges = np.ones(steps.sum()), (tally.source[steps], tally.target[steps])
+    _, island = connected_components(coo_array(edges, shape=(n_states, n_states)), directed=False)
+    sizes = np.bincount(island[tally.target[steps]], tally.totals[steps])
+    return int(np.sum(sizes > _LEAST_ISLAND * sizes.sum()))
+
+
+def _held_out_curves(
+    first: Survey, tally: Tally, most: int, rng: np.random.Generator
+) -> tuple[list[Iterator[Floats]], Floats]:
+    """For each fold, its rows' log-likelihoods at K = 1, 2, …; and the weights of those rows."""
+    n_states = first.evidence.n_states
+    if first.state_gain > 0 and first.fallback_gain > _FALLBACK_GAIN_TO_SEARCH:
+        tally = first.evidence.tally
+        folds = _folds(tally, _ENTRIES_TO_SEARCH, rng)
+        curves = [_searched(first, fold, rng) for fold in folds]
+    else:
+        counted = allowing_for_bursts(tally, n_states, most, rng).counted
+        folds = _folds(tally, _ENTRIES_TO_SAMPLE, rng)
+        curves = [_sampled(counted, n_states, fold, rng) for fold in folds]
+    return curves, np.concatenate([tally.weights[fold] for fold in folds])
+
+
+def _folds(tally: Tally, most_entries: int, rng: np.random.Generator) -> list[np.ndarray]:
+    fold_of = rng.permutation(tally.n_rows) % _FOLDS
+    n_folds = np.clip(most_entries // tally.matrix.nnz, 1, min(_FOLDS, tally.n_rows))
+    return [fold_of == fold for fold in range(n_folds)]
+
+
+def _sampled(
+    tally: Tally, n_states: int, held_out: np.ndarray, rng: np.random.Generator
+) -> Iterator[Floats]:
+    route, test = Shrunk(tally.of_rows(~held_out), n_states), tally.of_rows(held_out)
+    for K in count(1):
+        memberships = route.sampled(min(K, route.tally.n_rows), rng, _BUDGET_SHARE)
+        yield log_sum_exp(route.model(memberships).log_joint(test))
+
+
+def _searched(first: Survey, held_out: np.ndarray, rng: np.random.Generator) -> Iterator[Floats]:
+    """Each K starts from the last with one cluster split, and afresh."""
+    evidence, weights = first.evidence, first.evidence.tally.weights
+    search = Search(evidence, first.vectors, first.smoothing, rng, ~held_out)
+    memberships = (~held_out)[None].astype(float)
+    for K in count(2):
+        smoothing, _ = backoff.tuned(evidence, memberships, first.smoothing)
+        yield log_sum_exp(backoff.log_joint(evidence, memberships, smoothing))[held_out]
+        guesses = [
+            search.split(memberships.argmax(axis=0), K - 1, K),
+            likeness.by_k_means(first.vectors[:, : 2 * K], weights, K, rng),
+        ]
+        climbed = [search.climbed(one_hot(labels, K), _STEPS) for labels in guesses]
+        memberships = most_merit(climbed).memberships
 
 
 def _gains(likelihoods: Floats, weights: Floats) -> tuple[Floats, Floats]:
     gains = np.average(likelihoods - likelihoods[0], axis=1, weights=weights)
     deviations = likelihoods - likelihoods[gains.argmax()] - (gains - gains.max())[:, None]
-    return gains, np.sqrt(np.average(deviations**2, axis=1, weights=weights) / weights.sum())
+    # A row's copies rise and fall together, so its error grows with its weight.
+    return gains, np.linalg.norm(deviations * weights, axis=1) / weights.sum()
 
 
-def _slack(gains: Floats, errors: Floats, sequences: float) -> Floats:
-    """How far each K may trail the best: by what noise explains, or by too little to matter."""
+def _first_near_best(gains: Floats, errors: Floats, weights: Floats) -> int:
+    """The first K that trails the best by what noise explains, or by too little to matter."""
+    effective_rows = weights.sum() ** 2 / np.sum(weights**2)
     # A few sequences that gain a great deal have a large error, but are not noise.
-    noise = np.minimum(3 * errors, 20 / sequences)
-    return np.maximum(noise, min(0.05 * gains.max(), 0.05)) + 1e-9
+    noise = np.minimum(3 * errors, 20 / effective_rows)
+    slack = np.maximum(noise, min(0.05 * gains.max(), 0.05)) + 1e-9
+    return 1 + int(np.argmax(gains >= gains.max() - slack))
 
 
-def _held_out(train: Tally, test: Tally, n_states: int, K: int, rng: np.random.Generator) -> Floats:
-    memberships = mean_memberships(train, K, rng, affordable_effort(train, K, _BUDGET_SHARE))
-    sizes = memberships @ train.weights + 1
-    kernels = smoothed_kernels(train, mean_kernels(train, memberships), n_states)
-    return logsumexp(Model([], sizes / sizes.sum(), kernels).log_joint(test), axis=0)
+def _elbow(gains: Floats) -> int:
+    """Real groups have subgroups without end, so there each cluster must earn a price."""
+    price = min(_PRICE_SHARE * gains.max(), _HIGHEST_PRICE)
+    return 1 + int(np.argmax(gains - price * np.arange(len(gains))))

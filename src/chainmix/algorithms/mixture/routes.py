@@ -1,0 +1,95 @@
+"""The two ways from memberships to a model. Memberships are clusters by rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from chainmix.algorithms.mixture import backoff, burstiness, posterior
+from chainmix.algorithms.mixture.evidence import Evidence, gather
+from chainmix.algorithms.mixture.shrinkage import mean_kernels
+from chainmix.core.arrays import Floats, normalised
+from chainmix.core.model import Bursts, Kernels, Model, smoothed_kernels
+from chainmix.core.tally import Tally, discounted
+
+_PILOT_SHARE = 0.01
+_PILOT_ENTRIES = 200_000
+
+
+@dataclass(frozen=True)
+class BackedOff:
+    """Kernels fall back on their cluster's own states."""
+
+    evidence: Evidence
+    smoothing: backoff.Smoothing
+
+    def scores(self, memberships: Floats) -> Floats:
+        """Each row's log-likelihood in each cluster, without the shares."""
+        joint = backoff.blended_joint(self.evidence, memberships, self.smoothing)
+        return (joint - backoff.log_shares(self.evidence, memberships)) / backoff.TIMES_COUNTED
+
+    def model(self, memberships: Floats) -> Model:
+        tally, S = self.evidence.tally, self.evidence.n_states
+        plain, of_discounted = (
+            backoff.kernels(evidence, memberships, self.smoothing)
+            for evidence in (gather(tally, S, discount=False), self.evidence)
+        )
+        pooled = backoff.discounting_kernel(self.evidence)
+        bursts = Bursts(self.evidence.concentration or np.inf, pooled, of_discounted)
+        return Model(list(range(S)), normalised(memberships @ tally.weights), plain, bursts)
+
+
+@dataclass(frozen=True)
+class Shrunk:
+    """Kernels shrink to the pooled one, each transition by its own amount."""
+
+    tally: Tally
+    n_states: int
+    concentration: float | None = None
+
+    @cached_property
+    def counted(self) -> Tally:
+        """The counts to cluster on, which are discounted only if the bursts are strong."""
+        tally = self.tally
+        if self.concentration is None:
+            return tally
+        chances = tally.pooled[tally.matrix.indices]
+        return tally.with_values(discounted(tally.matrix.data, chances, self.concentration))
+
+    def sampled(
+        self,
+        K: int,
+        rng: np.random.Generator,
+        budget_share: float = 1.0,
+        progress: Callable[[float], None] = lambda share: None,
+    ) -> Floats:
+        effort = posterior.affordable_effort(self.tally, K, budget_share)
+        return posterior.mean_memberships(self.counted, K, rng, effort, progress)
+
+    def scores(self, memberships: Floats) -> Floats:
+        return self.counted.row_sums(np.log(mean_kernels(self.counted, memberships)))
+
+    def model(self, memberships: Floats) -> Model:
+        tally, S = self.tally, self.n_states
+        bursts = None
+        if self.concentration:
+            pooled = smoothed_kernels(tally, tally.pooled[None], S)
+            bursts = Bursts(self.concentration, pooled, self._kernels(self.counted, memberships))
+        shares = normalised(memberships @ tally.weights)
+        return Model(list(range(S)), shares, self._kernels(tally, memberships), bursts)
+
+    def _kernels(self, tally: Tally, memberships: Floats) -> Kernels:
+        return smoothed_kernels(tally, mean_kernels(tally, memberships), self.n_states)
+
+
+Route = BackedOff | Shrunk
+
+
+def allowing_for_bursts(tally: Tally, n_states: int, K: int, rng: np.random.Generator) -> Shrunk:
+    sample = tally.sample(_PILOT_ENTRIES)
+    # Differences between clusters only add to the look of bursts, so one chain can rule them out.
+    if burstiness.concentration(sample, np.ones((1, sample.n_rows))) is None:
+        return Shrunk(tally, n_states)
+    pilot = Shrunk(sample, n_states).sampled(min(K, sample.n_rows), rng, _PILOT_SHARE)
+    return Shrunk(tally, n_states, burstiness.concentration(sample, pilot))
