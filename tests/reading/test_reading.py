@@ -7,7 +7,7 @@ from openpyxl import Workbook
 
 from chainmix import InputError, read_sequences
 from chainmix.errors import DataWarning
-from chainmix.reading import checks
+from chainmix.reading import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 LOG = {"id": "who", "time": "when", "state": "what"}
@@ -196,6 +196,6 @@ def test_bad_input_is_named(read, content, options, message):
 
 @pytest.mark.parametrize("kind", ["bytes", "events", "states"])
 def test_limits(read, monkeypatch, kind):
-    monkeypatch.setitem(checks.LIMITS, kind, 2)
+    monkeypatch.setitem(limits.LIMITS, kind, 2)
     with pytest.raises(InputError, match=f"limit of 2 {kind}"):
         read(TEXT, **LOG)

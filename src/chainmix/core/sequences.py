@@ -1,8 +1,8 @@
 """Sequences over named states, stored end to end as state numbers."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import chain, pairwise
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -11,14 +11,25 @@ import pandas as pd
 
 from chainmix.core.arrays import Floats, Ints
 from chainmix.core.counts import MISSING, Counts, count_events
-from chainmix.errors import InputError
-
-_WANTED = "a list of sequences, each a list of states, or a 2-D array with a row for each"
 
 
 @dataclass(frozen=True)
 class Sequences:
-    """Behaves as a list of lists of states, with None for a missing event."""
+    """Behaves as a list of lists of states, with None for a missing event.
+
+    Attributes
+    ----------
+    states : list
+        The names of the states, sorted.
+    ids : list
+        A name for each sequence.
+    weights : array or None
+        A case weight for each sequence.
+    covariates : DataFrame or None
+        A row for each sequence.
+    layout : str
+        How the data were laid out, in words.
+    """
 
     codes: Ints = field(repr=False)
     offsets: Ints = field(repr=False)
@@ -26,6 +37,9 @@ class Sequences:
     ids: list[Any] = field(repr=False)
     weights: Floats | None = field(default=None, repr=False)
     layout: str = "a list of sequences"
+    covariates: pd.DataFrame | None = field(default=None, repr=False)
+    # Those of `read_sequences`, which a saved model keeps for later files.
+    options: dict[str, Any] | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -33,7 +47,7 @@ class Sequences:
     def __getitem__(self, index: Any) -> list[Any]:
         rows = range(len(self))[index]
         if isinstance(rows, range):
-            return [self[row] for row in rows]
+            return Slice(Member(self[row], self, row) for row in rows)
         codes = self.codes[self.offsets[rows] : self.offsets[rows + 1]]
         return [None if code == MISSING else self.states[code] for code in codes.tolist()]
 
@@ -41,13 +55,17 @@ class Sequences:
         return (self[row] for row in range(len(self)))
 
     def coded(self) -> list[Ints]:
+        """Each sequence as places in `states`."""
         return [self.codes[start:end] for start, end in pairwise(self.offsets)]
 
     def counts(self) -> Counts:
+        """Each sequence's transitions."""
         return count_events(self.codes, self.offsets, len(self.states))
 
     def event_counts(self) -> Ints:
-        return np.diff(np.searchsorted(np.flatnonzero(self.codes != MISSING), self.offsets))
+        """Each sequence's number of events, less the missing ones."""
+        gaps = np.searchsorted(np.flatnonzero(self.codes == MISSING), self.offsets)
+        return np.diff(self.offsets - gaps)
 
     def subset(self, kept: np.ndarray) -> "Sequences":
         """The sequences where `kept` is true, over only the states that they visit."""
@@ -55,23 +73,51 @@ class Sequences:
             return self
         lengths = np.diff(self.offsets)
         codes, states = in_sorted_order(self.codes[np.repeat(kept, lengths)], self.states)
-        ids = [self.ids[row] for row in np.flatnonzero(kept)]
-        weights = None if self.weights is None else self.weights[kept]
-        return Sequences(codes, offsets_of(lengths[kept]), states, ids, weights, self.layout)
+        return replace(
+            self,
+            codes=codes,
+            offsets=offsets_of(lengths[kept]),
+            states=states,
+            ids=[self.ids[row] for row in np.flatnonzero(kept)],
+            weights=None if self.weights is None else self.weights[kept],
+            covariates=None if self.covariates is None else self.covariates[kept],
+        )
 
 
-def as_sequences(X: Any, weights: Any = None) -> Sequences:
-    """Check and encode what a caller passed. None, NaN and the empty string are missing."""
-    sequences = X if isinstance(X, Sequences) else _encode(X)
-    if weights is None:
-        return sequences
-    try:
-        weights = np.asarray(weights, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("sample_weight must be numbers") from None
-    if weights.shape != (len(sequences),) or not np.all(np.isfinite(weights) & (weights >= 0)):
-        raise InputError(f"sample_weight must be {len(sequences)} finite numbers, none negative")
-    return replace(sequences, weights=weights)
+class Member(list[Any]):
+    """A sequence of a slice. It knows where it came from, however the slice is then reordered."""
+
+    def __init__(self, states: list[Any], origin: Sequences, row: int) -> None:
+        super().__init__(states)
+        self.id = origin.ids[row]
+        self.weight = None if origin.weights is None else float(origin.weights[row])
+        self.covariates, self.row = origin.covariates, row
+
+
+class Slice(list[Any]):
+    """An ordinary list, with the ids, weights and covariates of the sequences in it."""
+
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return Slice(found) if isinstance(index, slice) else found
+
+    @property
+    def ids(self) -> list[Any]:
+        return [row.id if isinstance(row, Member) else place for place, row in enumerate(self)]
+
+    @property
+    def weights(self) -> Floats | None:
+        weights = [row.weight if isinstance(row, Member) else None for row in self]
+        if all(weight is None for weight in weights):
+            return None
+        return np.array([1.0 if weight is None else weight for weight in weights])
+
+    @property
+    def covariates(self) -> pd.DataFrame | None:
+        frames = [row.covariates if isinstance(row, Member) else None for row in self]
+        if not frames or frames[0] is None or any(frame is not frames[0] for frame in frames):
+            return None
+        return frames[0].iloc[[row.row for row in self]]
 
 
 def offsets_of(lengths: Any) -> Ints:
@@ -93,38 +139,3 @@ def _sort_key(state: Hashable) -> tuple[int, Any]:
     if isinstance(state, Real):
         return 0, state
     return (1, state) if isinstance(state, str) else (2, repr(state))
-
-
-def _encode(X: Any) -> Sequences:
-    if isinstance(X, str | bytes | Mapping | Set) or not isinstance(X, Iterable):
-        raise InputError(f"X must be {_WANTED}, not a {type(X).__name__}")
-    dimensions = getattr(X, "ndim", 1)
-    if hasattr(X, "toarray") or dimensions not in (1, 2):
-        raise InputError(f"X must be {_WANTED}, not a sparse array or one of other dimensions")
-    if dimensions == 2:
-        table = np.asarray(X)
-        events, lengths = table.ravel(), [table.shape[1]] * len(table)
-    else:
-        rows = [_listed(row, index) for index, row in enumerate(X)]
-        events = np.fromiter(chain.from_iterable(rows), dtype=object)
-        lengths = [len(row) for row in rows]
-    if not lengths:
-        raise InputError("X holds no sequences")
-    try:
-        codes, names = pd.factorize(events)
-    except TypeError as error:
-        raise InputError(f"states must be hashable, such as text or numbers ({error})") from None
-    plain = [name.item() if isinstance(name, np.generic) else name for name in names]
-    codes, states = in_sorted_order(codes, plain)
-    return Sequences(codes, offsets_of(lengths), states, list(range(len(lengths))))
-
-
-def _listed(row: Any, index: int) -> list[Any]:
-    if isinstance(row, str | bytes):
-        raise InputError(
-            f"sequence {index} is a string, {row[:30]!r}. Pass a list of states: "
-            "text.split() for words, or list(text) for letters"
-        )
-    if isinstance(row, Mapping | Set) or not isinstance(row, Iterable):
-        raise InputError(f"X must be {_WANTED}, but item {index} is a {type(row).__name__}")
-    return row.tolist() if isinstance(row, np.ndarray) else list(row)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 
@@ -64,11 +65,19 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
                     f"the column {names[column]!r} is both --{roles[column]} and --{role}. "
                     f"Give each its own; the columns are {listing(names, 30)}"
                 )
-    return found
+    return found | {
+        "covariates": [_position(names, name, "covariates") for name in options.covariates or ()]
+    }
 
 
 def plain_name(name: str) -> str:
     return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name)).strip(" #\ufeff").casefold()
+
+
+def numbered(name: str) -> tuple[str, int | None]:
+    """A name's stem and its closing number, as in t12."""
+    match = re.fullmatch(r"(\D*)(\d{1,9})", name)
+    return (match[1].casefold(), int(match[2])) if match else (f"={name}", None)
 
 
 def _position(names: list[str], name: str, role: str) -> int:
@@ -86,19 +95,20 @@ def _position(names: list[str], name: str, role: str) -> int:
     return matches[0]
 
 
-def _span(names: list[str], text: str) -> list[int]:
-    """A name may itself hold colons, as 08:00 does, so every colon is tried."""
+def _span(names: list[str], given: str | Sequence[str]) -> list[int]:
+    """A list, or a range. A name may itself hold colons, as 08:00 does, so every colon is tried."""
+    if not isinstance(given, str) or ":" not in given:
+        listed = given.split(",") if isinstance(given, str) else given
+        if len(listed) < 2:
+            raise InputError("--columns takes a range, as in t1:t5, or a list, as in t1,t2,t3")
+        return [_position(names, str(name), "columns") for name in listed]
     failures = []
-    for colon in re.finditer(":", text):
+    for colon in re.finditer(":", given):
         try:
-            first = _position(names, text[: colon.start()], "columns")
-            last = _position(names, text[colon.end() :], "columns")
+            first = _position(names, given[: colon.start()], "columns")
+            last = _position(names, given[colon.end() :], "columns")
         except InputError as error:
             failures.append(error)
-            continue
-        if first > last:
-            raise InputError(
-                f"{names[first]!r} comes after {names[last]!r}: swap them in --columns"
-            )
-        return list(range(first, last + 1))
+        else:
+            return list(range(first, last + 1) if first <= last else range(first, last - 1, -1))
     raise failures[len(failures) // 2]

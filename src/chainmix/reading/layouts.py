@@ -9,53 +9,73 @@ import pyarrow.compute as pc
 from chainmix.core.arrays import Floats, Ints
 from chainmix.core.sequences import Sequences, offsets_of
 from chainmix.errors import InputError, listing, warn
-from chainmix.reading import numbers
-from chainmix.reading.checks import LIMITS
+from chainmix.reading import checks, numbers
+from chainmix.reading.covariates import covariates_of
+from chainmix.reading.limits import require_within
 from chainmix.reading.options import Options
+from chainmix.reading.sessions import cut_into_sessions
+from chainmix.reading.spells import spelt_out
 from chainmix.reading.splitting import code_rows, splitter, tidied
 from chainmix.reading.tables import Table, equals
 from chainmix.reading.times import order_by_time
 
+_HEAVIEST = 10**12
 
-def event_log(table: Table, options: Options) -> Sequences:
-    for role in ("id", "time"):
-        if role in table.columns:
-            table = _without_blanks(table, role, getattr(options, role))
-    owners, ids = _factorised(table["id"])
-    codes, states = _states([table["state"]], options, wide=False)
-    if options.time:
-        order = order_by_time(table, owners, codes, options)
+
+def from_table(table: Table, options: Options) -> Sequences:
+    if options.state:
+        return _event_log(table, options)
+    if options.columns:
+        steps, length = table.columns["columns"], len(table.rows)
+        codes, states = _states(steps, options, wide=True)
+        checks.review_columns(codes.reshape(len(steps), length), table.names["columns"])
+        codes = codes.reshape(len(steps), length).T.ravel()
+        offsets, layout = offsets_of(np.full(length, len(steps))), "a wide table"
     else:
-        order = np.argsort(owners, kind="stable")
-    offsets = offsets_of(np.bincount(owners))
-    weights = _weights(table, options)
-    if weights is not None:
-        own = weights[order[offsets[:-1]]]
-        for at in np.flatnonzero(weights != own[owners])[:1]:
-            raise InputError(
-                f"row {table.rows[at]:,} gives {ids[owners[at]].as_py()!r} a second weight. "
-                "Give all rows of a sequence the same one"
-            )
-        weights = own
-    layout = "an event log" + ("" if options.time else ", in file order")
-    return Sequences(codes[order], offsets, states, ids.to_pylist(), weights, layout)
-
-
-def wide(table: Table, options: Options) -> Sequences:
-    steps, length = table.columns["columns"], len(table.rows)
-    codes, states = _states(steps, options, wide=True)
-    codes, offsets = codes.reshape(len(steps), length).T.ravel(), np.arange(length + 1) * len(steps)
-    return Sequences(codes, offsets, states, _ids(table), _weights(table, options), "a wide table")
-
-
-def column(table: Table, options: Options) -> Sequences:
-    texts = table["sequence"].to_pylist()
-    coded = code_rows(map(splitter(texts, options), texts), options.missing_texts(wide=False))
-    return Sequences(*coded, _ids(table), _weights(table, options), "a column of sequences")
+        texts, layout = table["sequence"].to_pylist(), "a column of sequences"
+        rows = map(splitter(texts, options), texts)
+        codes, offsets, states = code_rows(rows, options.missing_texts(wide=False))
+    ids = table["id"].to_pylist() if "id" in table.columns else ordinals(len(table.rows))
+    if repeated := [name for name, times in Counter(ids).items() if times > 1]:
+        warn(f"each row is its own sequence, though some ids repeat: {listing(repeated)}")
+    return Sequences(
+        codes, offsets, states, ids, _weights(table, options), layout, covariates_of(table)
+    )
 
 
 def ordinals(length: int) -> list[str]:
     return [str(number) for number in range(1, length + 1)]
+
+
+def _event_log(table: Table, options: Options) -> Sequences:
+    for role in [role for role in ("id", "time", "begin", "end") if role in table.columns]:
+        table = _without_blanks(table, role, getattr(options, role))
+    owners, names = _factorised(table["id"])
+    codes, states = _states([table["state"]], options, wide=False)
+    ids, layout = names.to_pylist(), "an event log"
+    if options.time:
+        order, seconds = order_by_time(table, owners, codes, options)
+        if options.session_gap is not None:
+            owners, ids = cut_into_sessions(owners, ids, order, seconds, options.session_gap)
+            layout += ", cut into sessions"
+    else:
+        order, layout = np.argsort(owners, kind="stable"), layout + ", in file order"
+    offsets = offsets_of(np.bincount(owners))
+    firsts, weights = order[offsets[:-1]], _weights(table, options)
+    constant = dict(zip(table.names["covariates"], table.columns["covariates"], strict=True))
+    per_row = {name: _factorised(cells)[0] for name, cells in constant.items()}
+    for name, values in (per_row | ({} if weights is None else {"weight": weights})).items():
+        if (differs := values != values[firsts][owners]).any():
+            at = differs.argmax()
+            raise InputError(
+                f"row {table.rows[at]:,} gives {ids[owners[at]]!r} a second {name}. "
+                "Give all rows of a sequence the same one"
+            )
+    weights, covariates = None if weights is None else weights[firsts], covariates_of(table, firsts)
+    if options.begin:
+        codes, offsets = spelt_out(table, owners, codes)
+        return Sequences(codes, offsets, states, ids, weights, "spells", covariates)
+    return Sequences(codes[order], offsets, states, ids, weights, layout, covariates)
 
 
 def _factorised(cells: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
@@ -64,15 +84,9 @@ def _factorised(cells: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
 
 
 def _states(columns: list[pa.ChunkedArray], options: Options, wide: bool) -> tuple[Ints, list[str]]:
-    codes, texts = _factorised(
-        pa.chunked_array([chunk for each in columns for chunk in each.chunks])
-    )
-    if len(texts) > LIMITS["states"]:
-        raise InputError(
-            f"{options.state or options.columns!r} holds {len(texts):,} different values, above "
-            f"the limit of {LIMITS['states']:,} states. If they are unique, like ids or times, "
-            "choose a column whose values repeat"
-        )
+    chunks = [chunk for each in columns for chunk in each.chunks]
+    codes, texts = _factorised(pa.chunked_array(chunks, pa.string()))
+    require_within("states", len(texts))
     return tidied(codes, texts.to_pylist(), options.missing_texts(wide))
 
 
@@ -86,15 +100,6 @@ def _without_blanks(table: Table, role: str, name: str) -> Table:
     return table.where(~blank)
 
 
-def _ids(table: Table) -> list[str]:
-    if "id" not in table.columns:
-        return ordinals(len(table.rows))
-    ids = table["id"].to_pylist()
-    if repeated := [name for name, times in Counter(ids).items() if times > 1]:
-        warn(f"each row is its own sequence, though some ids repeat: {listing(repeated)}")
-    return ids
-
-
 def _weights(table: Table, options: Options) -> Floats | None:
     if not options.weight:
         return None
@@ -105,6 +110,11 @@ def _weights(table: Table, options: Options) -> Floats | None:
         cure = "could be read two ways. Write numbers as 1234 or as 1.2340"
     elif not readings:
         at, cure = numbers.first_unreadable(cells), "is not a number. Give every row a weight"
+    elif readings[0].max() > _HEAVIEST:
+        at, cure = (
+            int(readings[0].argmax()),
+            f"is above the limit of {_HEAVIEST:,}. Scale the weights down",
+        )
     elif readings[0].min() < 0:
         at, cure = int(readings[0].argmin()), "is negative. Weights are 0 or more"
     else:

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-from collections import Counter
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -11,35 +10,84 @@ from pyarrow.parquet import read_schema
 
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
-from chainmix.reading import header
-from chainmix.reading.layouts import ordinals
+from chainmix.reading import header, lines
+from chainmix.reading.header import numbered, plain_name
 from chainmix.reading.options import Options
-from chainmix.reading.sheets import Sheet, sheets, signature
-from chainmix.reading.splitting import code_rows, splitter
+from chainmix.reading.sheets import UNNAMED, Sheet, sheets, signature
 from chainmix.reading.tables import PARQUET
 
 _USUAL_NAMES = {
     "id": r"\bid\b|user|session|visit|person|customer|patient|case|subject|sentence",
+    "begin": r"^(begin|start)",
+    "end": r"^(end|stop)",
     "time": r"time|date|step|when|order|wave|year",
-    "state": r"state|event|page|action|activity|status|genre|category",
     "sequence": r"sequence|path|journey|tags|states",
+    "state": r"state|event|page|action|activity|status|genre|category",
     "weight": r"weight",
 }
-_NUMBERED = re.compile(r"(\D*)(\d+)")
 
 
 def understand(path: Path, options: Options) -> Sequences | Options:
     """The sequences of a file with one a line, or the options that a table plainly needs."""
     if signature(path) == PARQUET:
-        return _table_options(read_schema(path).names, options)
+        return table_options(read_schema(path).names, options)
     views = sheets(path, options)
     sheet = header.likeliest(views)
-    names = sheet.preview[header.likely_header(sheet)]
-    if options.named_columns or (not options.split and _has_header(sheet)):
-        return _table_options(names, options)
+    headless = (
+        options.split
+        or options.leading_id
+        or lines.is_fasta(sheet)
+        or lines.holds_printed_lists(sheet)
+    )
+    if options.named_columns or (not headless and _has_header(sheet)):
+        return table_options(sheet.preview[header.likely_header(sheet)], options)
     if sheet.title and len(views) > 1:
         warn(f"read the sheet {sheet.title!r}; --sheet chooses another")
-    return _lines(sheet, options)
+    return lines.read_lines(sheet, options)
+
+
+def table_options(names: list[str], options: Options) -> Options:
+    """Only a table whose every column is named for its role is read without asking."""
+    guesses, steps = _guesses(names) | options.named_columns, _steps(names)
+    if "begin" in guesses and "end" in guesses and "time" not in options.named_columns:
+        guesses.setdefault("state", guesses.get("sequence", ""))
+        guesses.pop("time", None)
+    else:
+        guesses = {role: name for role, name in guesses.items() if role not in ("begin", "end")}
+    if steps and not guesses.get("state"):
+        guesses["columns"] = f"{steps[0]}:{steps[-1]}"
+        guesses.setdefault("id", UNNAMED if UNNAMED in names else "")
+    unused = ["sequence"] if guesses.get("state") or "columns" in guesses else []
+    unused += [] if guesses.get("state") else ["time", "begin", "end"]
+    guesses = {role: name for role, name in guesses.items() if name and role not in unused}
+    # What the user named, and a column that is called by its role.
+    known = [name for role, name in guesses.items() if plain_name(name).rstrip("s") == role]
+    known += [*options.named_columns.values(), *(options.covariates or ()), UNNAMED]
+    rest = [name for name in names if plain_name(name) not in map(plain_name, known)]
+    counted = "columns" in guesses and len({numbered(step)[0] for step in steps}) == 1
+    filled = replace(options, **guesses)  # type: ignore[arg-type]
+    if filled.has_layout and rest == (steps if counted else []) and (filled.id or not filled.state):
+        filled.check()
+        return replace(filled, columns=_in_order(steps)) if counted else filled
+    advice = shlex.join(word for role, name in guesses.items() for word in (f"--{role}", name))
+    raise InputError(
+        f"it is a table with the columns {listing(names, 30)}. Say where the sequences are:\n"
+        + (f"  perhaps           {advice}\n" if filled.has_layout else "")
+        + "  a row an event    --id COLUMN --state COLUMN [--time COLUMN]\n"
+        "  a row a spell     --id COLUMN --state COLUMN --begin COLUMN --end COLUMN\n"
+        "  a column a step   --columns FIRST:LAST [--id COLUMN]\n"
+        "  a cell a sequence --sequence COLUMN [--id COLUMN]\n"
+        "  no header         --split SEPARATOR, or --leading-id if each line's first word is an id"
+    )
+
+
+def _in_order(steps: list[str]) -> list[str]:
+    """By their numbers, unless those count back from the present."""
+    ordered = sorted(steps, key=lambda step: numbered(step)[1] or 0)
+    if ordered == steps or re.search(r"(lag|-)\W*$", numbered(steps[0])[0]):
+        return steps
+    warn(f"read the steps by their numbers, from {ordered[0]!r}; --columns sets another order")
+    return ordered
 
 
 def _has_header(sheet: Sheet) -> bool:
@@ -47,114 +95,30 @@ def _has_header(sheet: Sheet) -> bool:
     number = header.likely_header(sheet)
     names = sheet.preview[number]
     below = [cells for row, cells in sheet.preview.items() if row > number and cells != names]
-    others = {cell for row, cells in sheet.preview.items() if cells != names for cell in cells}
+    others = {cell for cells in sheet.preview.values() if cells != names for cell in cells}
+    # pandas numbers the columns that have no names.
+    counting = [name for name in names if name != UNNAMED] == [
+        str(at) for at in range(len(names) - (UNNAMED in names))
+    ]
+    if counting and below and len(names) > 2 and (UNNAMED in names or not others.issuperset(names)):
+        return sheet.separator != " "
     if (
         not below
         or len(set(names)) < len(names)
         or 2 * len(others.intersection(names)) >= len(names)
     ):
-        return _has_id_column(list(sheet.preview.values())) and sheet.separator != " "
-    if sheet.separator != " ":
-        return True
+        return False
     even = len(names) > 1 and all(len(cells) == len(names) for cells in below)
-    return even and "id" in _guesses(names) and len(_guesses(names)) > 1
-
-
-def _has_id_column(rows: list[list[str]]) -> bool:
-    """Many first cells, all different and found nowhere else, are not states."""
-    firsts = {cells[0] for cells in rows}
-    return len(firsts) == len(rows) >= 8 and not any(
-        firsts.intersection(cells[1:]) for cells in rows
-    )
-
-
-def _lines(sheet: Sheet, options: Options) -> Sequences:
-    """Cells are states if the file is delimited; otherwise each line is split."""
-    arrows = sum(" > " in "".join(cells) for cells in sheet.preview.values())
-    delimited = sheet.separator != " " and header.split_share(sheet) >= 0.5
-    if sheet.separator == ",":
-        delimited &= not any(cell[-1:] == " " for row in sheet.rows(strict=False) for cell in row)
-    if delimited and not (options.letters or options.split or 2 * arrows > len(sheet.preview)):
-        rows = list(sheet.rows())
-    else:
-        delimited = False
-        if sheet.open_text:
-            with sheet.open_text() as file:
-                texts = [line.strip(" \t\r\n\x1a\ufeff") for line in file]
-        else:
-            texts = [" ".join(row).strip() for row in sheet.rows()]
-        texts = [re.sub(r'^"([^"]*)"$', r"\1", text) for text in texts]
-        if header.plain_name(texts[0]) in ("sequence", "sequences", "path"):
-            texts[0] = ""
-        rows = list(map(splitter(texts, options), texts))
-    filled = [row for row in _below_title(rows) if any(map(str.strip, row))]
-    coded = code_rows(filled, options.missing_texts(wide=delimited))
-    return Sequences(*coded, ordinals(len(filled)), None, "one sequence a line")
-
-
-def _below_title(rows: list[list[str]]) -> list[list[str]]:
-    """A title stands above an empty line, or starts with #, in words that no sequence uses."""
-    comments = next((at for at, row in enumerate(rows) if not "".join(row[:1]).startswith("#")), 0)
-    gap = next((at for at, row in enumerate(rows[:4]) if at and not any(row)), comments)
-    title = {word for row in rows[:gap] for word in row if word}
-    uses = Counter(word for row in rows[gap : gap + 1000] for word in row if word)
-    if not title or title & set(uses) or max(uses.values(), default=0) < 2:
-        return rows
-    warn(
-        f"skipped the first {gap} line(s) as a title; remove the empty line below if they are data"
-    )
-    return rows[gap:]
-
-
-def _table_options(names: list[str], options: Options) -> Options:
-    """Only a table whose every column is named for its role is read without asking."""
-    guesses = _guesses(names) | options.named_columns
-    steps = _steps(names)
-    if "state" not in guesses and steps:
-        guesses["columns"] = f"{steps[0]}:{steps[-1]}"
-    if "columns" in guesses or "state" not in guesses:
-        guesses.pop("time", None)
-    if "columns" in guesses or "state" in guesses:
-        guesses.pop("sequence", None)
-    certain = {
-        role
-        for role in guesses
-        if role in _USUAL_NAMES and header.plain_name(guesses[role]) == role
-    }
-    known = {
-        header.plain_name(guesses[role])
-        for role in certain | set(options.named_columns)
-        if role in guesses
-    }
-    numbered = "columns" in guesses and all(map(_NUMBERED.fullmatch, steps))
-    rest = [name for name in names if header.plain_name(name) not in known]
-    filled = replace(options, **guesses)  # type: ignore[arg-type]
-    if (
-        filled.has_layout
-        and rest == (steps if numbered else [])
-        and (filled.id or not filled.state)
-    ):
-        filled.check()
-        return filled
-    advice = shlex.join(word for role, name in guesses.items() for word in (f"--{role}", name))
-    raise InputError(
-        f"it is a table with the columns {listing(names, 30)}. Say where the sequences are:\n"
-        + (f"  perhaps           {advice}\n" if filled.has_layout else "")
-        + "  a row an event    --id COLUMN --state COLUMN [--time COLUMN]\n"
-        "  a column a step   --columns FIRST:LAST [--id COLUMN]\n"
-        "  a cell a sequence --sequence COLUMN [--id COLUMN]\n"
-        "  no header         --split SEPARATOR, if each line is nothing but one sequence"
-    )
+    return sheet.separator != " " or (even and "id" in _guesses(names) and len(_guesses(names)) > 1)
 
 
 def _guesses(names: list[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     steps = set(_steps(names))
-    for role in ("id", "time", "sequence", "state", "weight"):
+    for role, pattern in _USUAL_NAMES.items():
         free = [name for name in names if name not in steps and name not in found.values()]
-        for name in free:
-            if re.search(_USUAL_NAMES[role], header.plain_name(name)):
-                found.setdefault(role, name)
+        if matches := [name for name in free if re.search(pattern, plain_name(name))]:
+            found[role] = matches[0]
     return found
 
 
@@ -162,8 +126,7 @@ def _steps(names: list[str]) -> list[str]:
     """The longest run of columns named alike, as t1, t2, ... or Jul.93, Aug.93, ... are."""
 
     def kind(name: str) -> str:
-        match = _NUMBERED.fullmatch(name)
-        stem = match[1].casefold() if match else f"={name}"
+        stem = numbered(name)[0]
         return "month" if re.fullmatch(r"[a-z]{3}[ ._-]", stem) else stem
 
     longest = max((list(run) for _, run in groupby(names, kind)), key=len, default=[])

@@ -4,20 +4,22 @@ import csv
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 from zipfile import ZipFile
 
+import pandas as pd
+
 from chainmix.errors import InputError, listing
-from chainmix.reading.checks import require_within
+from chainmix.reading.limits import require_within
 from chainmix.reading.options import Options
 from chainmix.reading.text import find_encoding, open_text
 
+UNNAMED = "Unnamed: 0"
 Rows = Iterator[list[str]]
-_PREVIEW_ROWS = 300
+_PREVIEW_ROWS, _PREVIEW_WIDTH = 300, 200_000
 
 
 class UnpairedQuote(InputError):
@@ -37,13 +39,14 @@ class Sheet:
     @cached_property
     def preview(self) -> dict[int, list[str]]:
         """The first rows that are not empty, by row number, less their empty last cells."""
-        found = {}
+        found: dict[int, list[str]] = {}
         for number, row in enumerate(islice(self.rows(strict=False), _PREVIEW_ROWS), 1):
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                found[number] = cells
+                # pandas and R leave the column of row names unnamed.
+                found[number] = cells if found or cells[0] else [UNNAMED, *cells[1:]]
         return found
 
 
@@ -68,7 +71,7 @@ def _text_rows(
     opener: Callable[[], IO[str]], separator: str, strict: bool = True, quoted: bool = True
 ) -> Rows:
     with opener() as file:
-        lines = file if strict else islice(file, _PREVIEW_ROWS)
+        lines = file if strict else (line[:_PREVIEW_WIDTH] for line in islice(file, _PREVIEW_ROWS))
         reader = csv.reader(
             lines,
             delimiter=separator,
@@ -99,36 +102,19 @@ def _worksheets(path: Path, chosen: str | None) -> list[Sheet]:
         require_within("bytes", sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError("it is a zip archive but not xlsx. Unpack it, or save it as CSV")
-    with path.open("rb") as file:
-        titles = [sheet.title for sheet in _workbook(file).worksheets]
-    kept = [title for title in titles if not chosen or title.casefold() == chosen.casefold()]
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            book = pd.read_excel(
+                path, sheet_name=None, header=None, dtype=str, na_filter=False, engine="openpyxl"
+            )
+    except (KeyError, ValueError, TypeError) as error:
+        raise InputError(f"the workbook is damaged ({error}). Save it again") from None
+    kept = [title for title in book if not chosen or title.casefold() == chosen.casefold()]
     if not kept:
-        raise InputError(f"there is no sheet {chosen!r}. Its sheets are {listing(titles, 20)}")
-    return [Sheet(partial(_worksheet_rows, path, title), title=title) for title in kept]
+        raise InputError(f"there is no sheet {chosen!r}. Its sheets are {listing(list(book), 20)}")
+    return [Sheet(partial(_worksheet_rows, book[title]), title=title) for title in kept]
 
 
-def _workbook(file: IO[bytes]) -> Any:
-    from openpyxl import load_workbook
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # about styles, which are not read
-        try:
-            return load_workbook(file, read_only=True, data_only=True)
-        except (KeyError, ValueError, TypeError) as error:
-            raise InputError(f"the workbook is damaged ({error}). Save it again") from None
-
-
-def _worksheet_rows(path: Path, title: str, strict: bool = True) -> Rows:
-    with path.open("rb") as file:
-        sheet = _workbook(file)[title]
-        sheet.reset_dimensions()  # some programs record them wrongly
-        for row in sheet.iter_rows(values_only=True):
-            yield [_cell_text(value) for value in row]
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    if isinstance(value, datetime):
-        return str(value).removesuffix(" 00:00:00")
-    return "" if value is None else str(value)
+def _worksheet_rows(cells: pd.DataFrame, strict: bool = True) -> Rows:
+    for row in cells.fillna("").itertuples(index=False):
+        yield [cell.removesuffix(" 00:00:00") for cell in row]

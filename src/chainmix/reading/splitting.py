@@ -5,58 +5,89 @@ import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import count
 
 import numpy as np
 
 from chainmix.core.arrays import Ints
 from chainmix.core.sequences import in_sorted_order, offsets_of
-from chainmix.errors import warn
-from chainmix.reading.checks import require_within
+from chainmix.errors import InputError, warn
+from chainmix.reading.limits import require_within
 from chainmix.reading.options import Options
 from chainmix.reading.tables import LIST_SEPARATOR
 
 Coded = tuple[Ints, Ints, list[str]]
 
-# A > that closes a tag such as <b>, or a comma that stands alone, belongs to a state.
-_SPACED_ARROW = re.compile(r"\s(?:-?>|→)\s")
-_ARROW = re.compile(r"-?>|→")
-_COMMA = re.compile(r"(?<=\S),")
-_BRACKETED = re.compile(r"""\[(['"]).*\1\]""")
+SAMPLED = 5000
+_MOST_SPELLINGS = 4  # of one state, with spaces around it or without
+# An arrow has spaces on both sides or on neither, so >65 is a state. So is a lone comma.
+_HEAD = r"(?:[-=–—~]*>+|[→⇒⟶⟹➔➜➡»›])"
+_SPACED_ARROW = re.compile(rf"\s{_HEAD}\s")
+_ARROW = re.compile(rf"\s{_HEAD}\s|(?<=[^\s,;|]){_HEAD}(?![\s>])|(?<=\w)-?>\s")
+_OTHER_MARKS = [re.compile(mark) for mark in (r"(?<=\S),", r"\|", r"(?<=\S);", r"\t")]
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_WRAPPER = re.compile(r"^array\(|(?<=\])(, dtype=[^)]*)?\)$|np\.\w+\(([^()]*)\)")
+_LIST = re.compile(rf"""(?s)[\[({{]((?:{_QUOTED}|[^\[\](){{}}'"])*)[\])}}]""")
 
 
 def splitter(texts: Sequence[str], options: Options) -> Callable[[str], list[str]]:
-    """Arrows, else commas, else spaces, judged from the first texts."""
+    """Printed lists, else arrows, commas, bars, semicolons, tabs or spaces, by the first texts."""
     if options.letters:
         return lambda text: list(unicodedata.normalize("NFC", "".join(text.split())))
     if options.split:
-        mark = options.split.replace("\\t", "\t")
-        return lambda text: text.split(None if mark == " " else mark) if text else []
-    sample = [text for text in texts[:5000] if text]
+        given = options.split.replace("\\t", "\t")
+        return lambda text: text.split(None if given == " " else given) if text else []
+    sample = [text for text in texts[:SAMPLED] if text]
     if any(text.endswith(LIST_SEPARATOR) for text in sample):
         return lambda text: text.split(LIST_SEPARATOR)[:-1]
-    if sample and all(map(_BRACKETED.fullmatch, sample)):
-        return lambda text: [item[1] for item in re.findall(r"""(['"])(.*?)\1""", text)]
+    if are_lists(sample):
+        return partial(
+            _items, by_commas=any("," in re.sub(_QUOTED, "", _unwrapped(text)) for text in sample)
+        )
     arrow = _SPACED_ARROW if any("<" in text for text in sample) else _ARROW
-    several = sum(bool(re.search(r"[\s,>→]", text)) for text in sample)
-    marks = [
-        mark
-        for mark in (arrow, _COMMA)
-        if 4 * sum(bool(mark.search(text)) for text in sample) > several
-    ]
-    # Where "paid search > email" occurs, "paid search" alone is one state.
-    marked = [pieces for mark in marks for pieces in map(mark.split, sample) if len(pieces) > 1]
-    spaced_names = 2 * len(marked) >= several and any(
-        " " in piece.strip() for pieces in marked for piece in pieces
-    )
+    several = [text for text in sample if re.search(rf"[\s,;|]|{_HEAD}", text)]
+    marks, whole = [], False
+    for mark in (arrow, *_OTHER_MARKS):
+        marked = [pieces for pieces in map(mark.split, several) if len(pieces) > 1]
+        # Where "paid search > email" occurs, "paid search" alone is one state.
+        names = {piece.strip() for pieces in marked for piece in pieces if " " in piece.strip()}
+        known = sum(text in names for text in several)
+        spaced_names = bool(names) and 2 * (len(marked) + known) >= len(several)
+        recurring = known and 2 * len(set(several)) <= len(several) and mark is arrow
+        if spaced_names or recurring or 4 * len(marked) > len(several):
+            marks.append(mark)
+            whole = whole or spaced_names or bool(recurring)
 
     def split(text: str) -> list[str]:
         for mark in marks:
             if len(pieces := mark.split(text)) > 1:
                 return pieces
-        return [text] if spaced_names and text else text.split()
+        return [text] if whole and text else text.split()
 
     return split
+
+
+def are_lists(texts: Sequence[str]) -> bool:
+    return bool(texts) and all(_LIST.fullmatch(_unwrapped(text)) for text in texts)
+
+
+def _unwrapped(text: str) -> str:
+    return _WRAPPER.sub(lambda match: match[2] or "", text)
+
+
+def _items(text: str, by_commas: bool) -> list[str]:
+    """Of a list as Python, NumPy or a database prints it."""
+    found = _LIST.fullmatch(_unwrapped(text))
+    items = re.findall(
+        rf"{_QUOTED}|[^,\s]{'[^,]*' if by_commas else '+'}", found[1] if found else text
+    )
+    if "..." in items:
+        raise InputError(
+            f"the list {text[:60]!r} was cut short with ... when printed. Export it whole"
+        )
+    bare = ["" if item.strip() in ("None", "nan", "NULL", "null") else item for item in items]
+    return [re.sub(r"\\(.)", r"\1", item[1:-1]) if item[:1] in "'\"" else item for item in bare]
 
 
 def code_rows(rows: Iterable[list[str]], missing: Sequence[str]) -> Coded:
@@ -67,6 +98,7 @@ def code_rows(rows: Iterable[list[str]], missing: Sequence[str]) -> Coded:
         codes.extend(map(code_of.__getitem__, row))
         lengths.append(len(row))
         require_within("events", len(codes))
+        require_within("states", len(code_of) / _MOST_SPELLINGS)
     tidy, states = tidied(np.asarray(codes), list(code_of), missing)
     return tidy, offsets_of(lengths), states
 
@@ -74,10 +106,18 @@ def code_rows(rows: Iterable[list[str]], missing: Sequence[str]) -> Coded:
 def tidied(codes: Ints, texts: list[str], missing: Sequence[str]) -> tuple[Ints, list[str]]:
     """Merge names that differ only in outer spaces or Unicode form, and mark the missing."""
     names = [unicodedata.normalize("NFC", text.strip()) for text in texts]
+    bare = [re.sub(r"\.0+$", "", name) for name in names]
+    numeric = all(re.fullmatch(r"(-?\d+(\.\d+)?)?", name) or name in missing for name in names)
+    if numeric and len(set(bare)) < len(set(names)):
+        warn("every state is a number, so spellings such as 1 and 1.0 were read as one state")
+        names = [
+            name if name in missing else short for name, short in zip(names, bare, strict=True)
+        ]
     absent = [code for code, name in enumerate(names) if name in missing]
     if absent:
         spelt = ", ".join(sorted({names[code] for code in absent}))
         warn(f"read {np.isin(codes, absent).sum():,} cell(s) holding {spelt} as missing")
     code_of: dict[str, int] = defaultdict(count().__next__)
     merged = np.array([code_of["" if name in missing else name] for name in names], dtype=np.int32)
+    require_within("states", len(code_of) - ("" in code_of))
     return in_sorted_order(merged[codes], list(code_of))

@@ -1,18 +1,20 @@
 """Read the columns that the options name, all as text."""
 
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow.parquet import ParquetFile
+from pyarrow.parquet import ParquetFile, read_metadata
 
 from chainmix.core.arrays import Ints
 from chainmix.errors import InputError, warn
 from chainmix.reading import header
-from chainmix.reading.checks import require_within
+from chainmix.reading.limits import require_within
 from chainmix.reading.options import Options
 from chainmix.reading.sheets import Rows, UnpairedQuote, sheets, signature
 
@@ -30,6 +32,7 @@ class Table:
     columns: dict[str, list[pa.ChunkedArray]]
     rows: Ints
     separator: str = ""
+    names: dict[str, list[str]] = field(default_factory=dict)
 
     def __getitem__(self, role: str) -> pa.ChunkedArray:
         return self.columns[role][0]
@@ -45,6 +48,11 @@ class Table:
 
 def equals(column: pa.ChunkedArray, text: str) -> np.ndarray:
     return pc.equal(column, text).to_numpy()
+
+
+def is_total(row: list[str]) -> bool:
+    """A closing sum holds that word, and nothing else but numbers."""
+    return bool(re.fullmatch(r"(?i)((grand )?totals?|sum):?[\d\s.,%]*", " ".join(row).strip()))
 
 
 def read_table(path: Path, options: Options) -> Table:
@@ -70,14 +78,32 @@ def read_table(path: Path, options: Options) -> Table:
         warn(f"skipped {repeated.sum():,} repeat(s) of the header")
     if repeated.all():
         raise InputError(_NO_ROWS)
-    return replace(table, separator=sheet.separator).where(~repeated)
+    return replace(table, separator=sheet.separator, names=_named(names, wanted)).where(~repeated)
+
+
+def table_of(
+    names: list[str], length: int, column: Callable[[int], pa.ChunkedArray], options: Options
+) -> Table:
+    """From typed columns, as a Parquet file or a data frame has."""
+    wanted = header.positions(names, options)
+    if not length:
+        raise InputError(_NO_ROWS)
+    require_within("events", length * len(wanted.get("columns", [0])))
+    columns = {
+        role: [_as_text(column(at), names[at]) for at in group] for role, group in wanted.items()
+    }
+    return Table(columns, np.arange(1, length + 1, dtype=np.int32), names=_named(names, wanted))
+
+
+def _named(names: list[str], wanted: dict[str, list[int]]) -> dict[str, list[str]]:
+    return {role: [names[at] for at in group] for role, group in wanted.items()}
 
 
 def _gathered(rows: Rows, header_row: int, wanted: dict[str, list[int]]) -> Table:
     width = len(next(islice(rows, header_row - 1, None)))
     chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
     cells_a_row, done = len(wanted.get("columns", [0])), header_row
-    filled = bytearray()
+    filled, last = bytearray(), [""]
     while batch := list(islice(rows, _BATCH)):
         if set(map(len, batch)) != {width}:
             batch = [_fitted(row, width, number) for number, row in enumerate(batch, done + 1)]
@@ -85,8 +111,11 @@ def _gathered(rows: Rows, header_row: int, wanted: dict[str, list[int]]) -> Tabl
             cells = pa.array([row[position] for row in batch], pa.string())
             column.append(pc.utf8_trim_whitespace(cells))
         filled.extend(map(any, batch))
-        done += len(batch)
+        done, last = done + len(batch), next(filter(any, reversed(batch)), last)
         require_within("events", (done - header_row) * cells_a_row)
+    if is_total(last):
+        warn(f"skipped the last row, {last[0]!r}, as a total")
+        filled[filled.rindex(1)] = 0
     columns = {
         role: [pa.chunked_array(chunks[position], pa.string()) for position in group]
         for role, group in wanted.items()
@@ -105,17 +134,16 @@ def _fitted(row: list[str], width: int, number: int) -> list[str]:
 
 
 def _parquet_table(path: Path, options: Options) -> Table:
-    with ParquetFile(path) as file:
-        names, length = file.schema_arrow.names, file.metadata.num_rows
-        wanted = header.positions(names, options)
-        if not length:
-            raise InputError(_NO_ROWS)
-        require_within("events", length * len(wanted.get("columns", [0])))
-        columns = {
-            role: [_as_text(file.read([names[position]])[0], names[position]) for position in group]
-            for role, group in wanted.items()
-        }
-    return Table(columns, np.arange(1, length + 1, dtype=np.int32))
+    """Text is read as a dictionary, so that its size is known before it is spelt out."""
+    metadata = read_metadata(path)
+    groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
+    for parts in ([group.column(at) for group in groups] for at in range(metadata.num_columns)):
+        require_within("events", sum(part.num_values for part in parts))
+        require_within("bytes", sum(part.total_uncompressed_size for part in parts))
+    texts = [column.path for column in metadata.schema if column.path == column.name]
+    with ParquetFile(path, read_dictionary=texts) as file:
+        names = file.schema_arrow.names
+        return table_of(names, metadata.num_rows, lambda at: file.read([names[at]])[0], options)
 
 
 def _as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
@@ -127,6 +155,12 @@ def _as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
                 "".join(f"{item or ''}{LIST_SEPARATOR}" for item in row or ()) for row in lists
             ]
             return pa.chunked_array([joined], pa.string())
+        if pa.types.is_dictionary(column.type):
+            sizes = (
+                pc.binary_length(part.dictionary.cast(pa.string())).take(part.indices)
+                for part in column.chunks
+            )
+            require_within("bytes", sum(pc.sum(size).as_py() or 0 for size in sizes))
         if pa.types.is_floating(column.type):
             column = pc.if_else(pc.is_nan(column), None, column)
         return pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null(""))

@@ -3,9 +3,10 @@
 import re
 from contextlib import suppress
 from datetime import datetime
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -20,7 +21,10 @@ _MOMENT = (
     r"(?::(?P<second>\d\d(?:[.,]\d+)?))?[ \x{202f}]*(?P<half>[ap]\.?m\.?)? *"
     r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?)?$"
 )
-_NAMED_MONTHS = [
+_SETTLED = [
+    "%Y %m %d",
+    "%Y %m",
+    "%m %Y",
     "%d %b %Y",
     "%b %d %Y",
     "%d %b %y",
@@ -28,40 +32,69 @@ _NAMED_MONTHS = [
     "%Y %b %d",
     "%b %Y",
     "%Y %b",
-    "%b %y",
     "%b",
 ]
-_SETTLED = ["%Y %m %d", "%Y %m", "%m %Y", *_NAMED_MONTHS]
-_ORDERS = {"dmy": ["%d %m %Y", "%d %m %y"], "mdy": ["%m %d %Y", "%m %d %y"], "ymd": ["%y %m %d"]}
+# Each is one way to read what the formats above leave open.
+_ORDERS = {
+    "dmy": ["%d %m %Y", "%d %m %y", "%b %y"],
+    "mdy": ["%m %d %Y", "%m %d %y", "%b %y"],
+    "ymd": ["%y %m %d", "%b %y"],
+    "no year": ["%b %d", "%d %b"],
+}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
+_PUNCTUATION = re.compile(r"(?<=\d)(st|nd|rd|th)\b|[-./,年月日]")
+_EPOCH = datetime(2000, 1, 1)
 _BATCH = 500_000
 
 
-def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) -> Ints:
-    """The rows by sequence and then time. Ties keep their order in the file."""
-    cells = table["time"]
-    readings = numbers.readings(cells, table.separator)
-    cure = "Write numbers as 1234 or as 1.2340"
-    if not readings:
-        readings = _iso(cells) or _labels(cells) or _dates(table, options)
-        cure = "Add --date-order dmy if the day comes first, or --date-order mdy"
-    order, *others = (np.lexsort((reading, owners)) for reading in readings)
+class Times(NamedTuple):
+    """Each way to read the column, and how much of its unit a second is, if it holds moments."""
+
+    readings: list[np.ndarray]
+    a_second: float | None = None
+
+
+def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) -> tuple[Ints, Times]:
+    """The rows by sequence and then time, if every reading of the times gives the same order."""
+    cells, times = table["time"], _times(table, options)
+    order, *others = (np.lexsort((reading, owners)) for reading in times.readings)
     for other in others:
-        for at in np.flatnonzero(order != other)[:1]:
-            first, second = (
-                f"{cells[row].as_py()!r} (row {table.rows[row]:,})"
-                for row in (order[at], other[at])
-            )
+        if (differs := order != other).any():
+            rows = order[differs.argmax()], other[differs.argmax()]
+            first, second = (f"{cells[row].as_py()!r} (row {table.rows[row]:,})" for row in rows)
+            cure = "Say which part is the day, month or year, with --date-order or --time-format"
             raise InputError(
                 f"{options.time!r} can be read two ways, which put {first} and {second} in "
-                f"different orders. {cure}"
+                "different orders. "
+                f"{cure if times.a_second else 'Write numbers as 1234 or as 1.2340'}"
             )
-    tied = np.diff(owners[order]) == 0
-    tied &= (np.diff(readings[0][order]) == 0) & (np.diff(states[order]) != 0)
-    if tied.any():
-        warn(f"{tied.sum():,} event(s) share their time with the one before, and keep file order")
-    return order
+    moments, same_owner = times.readings[0], np.diff(owners[order]) == 0
+    tied = same_owner & (np.diff(moments[order]) == 0)
+    if ties := np.sum(tied & (np.diff(states[order]) != 0)):
+        in_file = np.diff(moments[np.argsort(owners, kind="stable")])[same_owner]
+        steps = in_file if in_file.any() else np.diff(moments)
+        newest_first = steps.min() < 0 and steps.max() <= 0
+        if newest_first:
+            order = np.lexsort((-np.arange(len(owners)), moments, owners))
+        rule = "are reversed, as the log is newest first" if newest_first else "keep file order"
+        warn(f"{ties:,} event(s) share their time with the one before, and {rule}")
+    return order, times
+
+
+def _times(table: Table, options: Options) -> Times:
+    cells = table["time"]
+    if options.time_format:
+        try:
+            moments = pd.to_datetime(cells.to_pandas(), format=options.time_format, utc=True)
+        except (ValueError, re.error) as error:
+            raise InputError(
+                f"{options.time!r} does not fit --time-format: {str(error).partition('. You')[0]}"
+            ) from None
+        return Times([(moments - moments.min()).dt.total_seconds().to_numpy()], 1)
+    if readings := numbers.readings(cells, table.separator) or _labels(cells):
+        return Times(readings)
+    return Times(readings, 1e9) if (readings := _iso(cells)) else Times(_dates(table, options), 1)
 
 
 def _iso(cells: pa.ChunkedArray) -> list[np.ndarray]:
@@ -94,31 +127,48 @@ def _dates(table: Table, options: Options) -> list[np.ndarray]:
     batches = [_split(cells[at : at + _BATCH]) for at in range(0, len(cells), _BATCH)]
     days = pa.chunked_array([day for day, _ in batches]).combine_chunks()
     clock = np.concatenate([seconds for _, seconds in batches])
-    texts, day_of = days.dictionary.to_pylist(), days.indices.to_numpy()
-
-    def reading(order: str) -> Floats:
-        starts = np.full(len(texts), np.nan)
-        for index, text in enumerate(texts):
-            starts[index] = _day_start(text, order) if texts != [""] else 0
-            if np.isnan(starts[index]):
-                break
-        return starts[day_of] + clock
-
-    tried = [reading(order) for order in ([options.date_order] if options.date_order else _ORDERS)]
-    whole = [seconds for seconds in tried[:2] if not np.isnan(seconds).any()]
-    whole = whole or [seconds for seconds in tried[2:] if not np.isnan(seconds).any()]
+    words = pd.Series(days.dictionary.to_pylist()).str.lower().str.replace(_WEEKDAY, "", regex=True)
+    words = words.str.replace(_MONTH, r" \1 ", regex=True).str.replace(
+        _PUNCTUATION, " ", regex=True
+    )
+    words = words.str.split().str.join(" ")
+    if not words.any():
+        return [clock]
+    orders = [options.date_order, "no year"] if options.date_order else list(_ORDERS)
+    tried = {order: _day_starts(words, _SETTLED + _ORDERS[order]) for order in orders}
+    whole = {order: starts for order, starts in tried.items() if not np.isnan(starts).any()}
+    # Most day-first dates also fit year first, as absurd years, which would spread them wider.
+    if "ymd" in whole and any(np.ptp(whole["ymd"]) > np.ptp(starts) for starts in whole.values()):
+        del whole["ymd"]
     if not whole:
-        at = max(int(np.isnan(seconds).argmax()) for seconds in tried)
-        if np.isnan(tried[0][0]) and numbers.readings(cells[:1], table.separator):
-            at = numbers.first_unreadable(cells)
-        kind = (
-            f"{options.date_order} date" if options.date_order else "number or date like the rest"
+        at = max(
+            int(np.isnan(starts)[days.indices.to_numpy()].argmax()) for starts in tried.values()
         )
+        at = numbers.first_unreadable(cells) if numbers.readings(cells[:1], table.separator) else at
         raise InputError(
-            f"{options.time!r} on row {table.rows[at]:,}, {cells[at].as_py()!r}, is not a {kind}. "
-            "Write times as numbers, or as 2024-01-31 09:30"
+            f"{options.time!r} on row {table.rows[at]:,}, {cells[at].as_py()!r}, is not a number "
+            "or "
+            "date like the rest. Write times as 2024-01-31 09:30, or give --time-format"
         )
-    return whole
+    if "no year" in whole and np.isnan(_day_starts(words, _SETTLED)).any():
+        warn(f"dates such as {cells[0].as_py()!r} may have no year, and then must not cross one")
+    return [
+        starts[days.indices.to_numpy()] + clock
+        for starts in np.unique(list(whole.values()), axis=0)
+    ]
+
+
+def _day_starts(words: pd.Series, formats: list[str]) -> Floats:
+    """By the first format that fits each date, and NaN where none does."""
+    starts = np.full(len(words), np.nan)
+    for form in formats:
+        texts, left = words[np.isnan(starts)], np.isnan(starts)
+        # A date with no year is put in a leap year.
+        texts, form = (texts, form) if "%y" in form.lower() else (texts + " 2000", form + " %Y")
+        starts[left] = (
+            pd.to_datetime(texts, format=form, errors="coerce") - _EPOCH
+        ).dt.total_seconds()
+    return starts
 
 
 def _split(cells: pa.ChunkedArray) -> tuple[pa.Array, Floats]:
@@ -142,13 +192,3 @@ def _numbers(texts: pa.Array) -> Floats:
 def _zone_offset(zone: str) -> int:
     match = re.search(r"([+-])(\d\d):?(\d\d)?", zone)
     return int(match[1] + "1") * (3600 * int(match[2]) + 60 * int(match[3] or 0)) if match else 0
-
-
-@cache
-def _day_start(text: str, order: str) -> float:
-    words = _MONTH.sub(r" \1 ", _WEEKDAY.sub("", text.lower()))
-    words = " ".join(re.sub(r"(?<=\d)(st|nd|rd|th)\b|[-./,年月日]", " ", words).split())
-    for form in (*_SETTLED, *_ORDERS[order]):
-        with suppress(ValueError):
-            return 86400.0 * datetime.strptime(words, form).toordinal()
-    return np.nan

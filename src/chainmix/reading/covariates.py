@@ -1,0 +1,31 @@
+"""Read the columns that describe each sequence as a whole."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from chainmix.core.arrays import Ints
+from chainmix.errors import InputError
+from chainmix.reading import numbers
+from chainmix.reading.options import Options
+from chainmix.reading.tables import Table
+
+_MISSING = pa.array(["", *Options().missing_texts(wide=True)])
+
+
+def covariates_of(table: Table, rows: Ints | None = None) -> pd.DataFrame | None:
+    """Numbers where a column holds nothing else, or else text. The index is the file's rows."""
+    if not table.names["covariates"]:
+        return None
+    rows = np.arange(len(table.rows)) if rows is None else rows
+    columns = {}
+    for name, cells in zip(table.names["covariates"], table.columns["covariates"], strict=True):
+        cells = cells.take(rows)
+        present = ~pc.is_in(cells, _MISSING).to_numpy()
+        readings = numbers.readings(cells.filter(present), table.separator) if present.any() else []
+        if len(readings) > 1:
+            raise InputError(f"{name!r} could be read two ways. Write numbers as 1234 or as 1.2340")
+        values = readings[0] if readings else cells.filter(present).to_pylist()
+        columns[name] = pd.Series(values, table.rows[rows][present])
+    return pd.DataFrame(columns, table.rows[rows])

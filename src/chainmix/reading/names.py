@@ -1,0 +1,43 @@
+"""Give coded states the names in a user's mapping."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chainmix.core.counts import MISSING
+from chainmix.core.sequences import Sequences, in_sorted_order
+from chainmix.errors import InputError, listing, warn
+from chainmix.files import PathLike
+from chainmix.reading import header
+from chainmix.reading.options import Options
+from chainmix.reading.sheets import sheets
+
+
+def mapping_of(names: Mapping[Any, Any] | PathLike) -> dict[str, str]:
+    """A file has a code and then a name on each line. A header does no harm."""
+    if hasattr(names, "items"):
+        return {str(code): str(name) for code, name in names.items()}
+    sheet = header.likeliest(sheets(Path(names), Options()))
+    mapping: dict[str, str] = {}
+    for number, row in enumerate(sheet.rows(), 1):
+        cells = [cell.strip() for cell in row if cell.strip()]
+        name = " ".join(cells[1:] if sheet.separator == " " else cells[1:2])
+        if name and mapping.setdefault(cells[0], name) != name:
+            raise InputError(f"row {number:,} gives {cells[0]!r} a second name. Keep one")
+    if not mapping:
+        raise InputError("it must have a code and a name on each line")
+    return mapping
+
+
+def renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
+    """Codes that get one name become one state."""
+    if unnamed := [state for state in sequences.states if state not in mapping]:
+        warn(f"--state-names has no name for {listing(unnamed)}, which keep their codes")
+    names = [mapping.get(state, state) for state in sequences.states]
+    place = {name: at for at, name in enumerate(dict.fromkeys(names))}
+    merged = np.array([*(place[name] for name in names), MISSING], dtype=np.int32)
+    codes, states = in_sorted_order(merged[sequences.codes], list(place))
+    return replace(sequences, codes=codes, states=states)
