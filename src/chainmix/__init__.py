@@ -6,17 +6,28 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from chainmix.errors import InputError
     from chainmix.estimators import MarkovMixture, TwoStageClustering
+    from chainmix.experiments.cells import load_cell
     from chainmix.reading import read_sequences
+    from chainmix.report import write_report
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "MarkovMixture", "TwoStageClustering", "read_sequences"]
+__all__ = [
+    "InputError",
+    "MarkovMixture",
+    "TwoStageClustering",
+    "load_cell",
+    "read_sequences",
+    "write_report",
+]
 
 # Loaded on first use, so that `chainmix --help` does not wait for scikit-learn.
 _HOMES = {
     "InputError": "errors",
     "MarkovMixture": "estimators",
     "TwoStageClustering": "estimators",
+    "load_cell": "experiments.cells",
     "read_sequences": "reading",
+    "write_report": "report",
 }
 
 

@@ -10,17 +10,27 @@ READING: dict[str, dict[str, Any]] = {
     "id": {"metavar": "COLUMN", "help": "the column that names each sequence"},
     "state": {"metavar": "COLUMN", "help": "an event log: the column of states"},
     "time": {"metavar": "COLUMN", "help": "orders an event log (default: file order)"},
-    "columns": {"metavar": "FIRST:LAST", "help": "a wide table: its columns of states"},
+    "session_gap": {"metavar": "LENGTH", "help": "cut an event log at longer pauses, as in 30min"},
+    "begin": {"metavar": "COLUMN", "help": "spells: the first period of each"},
+    "end": {"metavar": "COLUMN", "help": "spells: the last period of each"},
+    "columns": {"metavar": "FIRST:LAST", "help": "a wide table: its columns of states, or A,B,C"},
     "sequence": {"metavar": "COLUMN", "help": "a column that holds whole sequences"},
-    "letters": {"action": "store_true", "help": "each letter is a state"},
+    "letters": {"action": "store_true", "help": "each letter is a state, as in FASTA"},
+    "leading_id": {"action": "store_true", "help": "the first word of each line is its id"},
     "split": {"metavar": "TEXT", "help": "what separates states (default: >, commas or spaces)"},
     "weight": {"metavar": "COLUMN", "help": "the column of case weights"},
+    "covariates": {"metavar": "A,B", "help": "columns that the clusters' shares depend on"},
+    "state_names": {"metavar": "FILE", "help": "a code and its name on each line"},
     "missing": {
         "metavar": "TEXT",
         "action": "append",
         "help": "marks a missing event; may be repeated (default: NA and its kin, in a wide table)",
     },
     "date_order": {"choices": ["dmy", "mdy", "ymd"], "help": "settles dates such as 01/02/2024"},
+    "time_format": {
+        "metavar": "FORMAT",
+        "help": "how times are written, as in '%%d/%%m/%%Y %%H:%%M'",
+    },
     "encoding": {"metavar": "NAME", "help": "the text's encoding (default: detected)"},
     "sheet": {"metavar": "NAME", "help": "the worksheet of an xlsx file"},
 }
@@ -36,7 +46,7 @@ def parse(argv: list[str]) -> Namespace:
     fit = commands.add_parser(
         "fit",
         help="cluster the sequences in a file",
-        description="Writes clusters.csv, transitions.csv, model.json and report.html.",
+        description="Writes report.html, model.json, clusters.csv and further tables.",
     )
     _add_file_arguments(fit)
     fit.add_argument(
@@ -55,15 +65,31 @@ def parse(argv: list[str]) -> Namespace:
         default="mixture",
         help="mixture (the default) is ours; paper, or two-stage, is the paper's algorithm",
     )
+    fit.add_argument(
+        "--ignore-first-states", action="store_true", help="cluster by the steps alone"
+    )
+    fit.add_argument(
+        "--relative-weights", action="store_true", help="whole weights are relative, and not copies"
+    )
+    fit.add_argument(
+        "--resamples",
+        type=int,
+        default=0,
+        metavar="N",
+        help="refit N times, such as 30, for intervals and stability",
+    )
     fit.add_argument("--seed", type=int, default=0, help="fixes the result (default: 0)")
 
     predict = commands.add_parser(
         "predict",
         help="assign new sequences with a saved model",
-        description="Writes clusters.csv. The options that fit read its file with are the default.",
+        description="Writes clusters.csv and probabilities.csv. It reads its file as fit did.",
     )
     predict.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
     _add_file_arguments(predict)
+    predict.add_argument(
+        "--next", action="store_true", help="also write next.csv: the chance of each next state"
+    )
 
     replicate = commands.add_parser(
         "replicate",
@@ -82,7 +108,7 @@ def parse(argv: list[str]) -> Namespace:
 
 def _add_file_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="CSV, TSV, text, gzip, xlsx or Parquet"
+        "file", type=Path, metavar="FILE", help="CSV, TSV, text, FASTA, xlsx or Parquet"
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
     parser.add_argument(

@@ -10,18 +10,13 @@ from chainmix.cli import say
 from chainmix.cli.arguments import READING
 from chainmix.core.sequences import Sequences
 from chainmix.reading import read_sequences
+from chainmix.report.description import describe, preview
 
-# What a later file of the same kind shares with this one.
-_LAYOUT = ("id", "state", "time", "columns", "sequence", "letters", "split", "missing")
 _LARGE_FILE = 5_000_000
 
 
 def reading_options(arguments: Namespace) -> dict[str, Any]:
     return {name: value for name in READING if (value := getattr(arguments, name))}
-
-
-def layout_options(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: options[name] for name in _LAYOUT if name in options}
 
 
 def read(path: Path, options: dict[str, Any]) -> Sequences:
@@ -30,3 +25,9 @@ def read(path: Path, options: dict[str, Any]) -> Sequences:
     sequences = read_sequences(path, **options)
     pa.default_memory_pool().release_unused()
     return sequences
+
+
+def show(path: Path, sequences: Sequences) -> None:
+    say(f"Read {path.name} as {describe(sequences)}")
+    for line in preview(sequences):
+        say("  " + line.replace("\n", "\\n"))

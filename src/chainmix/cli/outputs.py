@@ -1,15 +1,14 @@
 """Write a command's files, all of them or none."""
 
+import csv
 import os
 import re
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from chainmix.core.arrays import Floats, Ints
 from chainmix.errors import InputError, listing, warn
 from chainmix.files import replacing
 
@@ -43,27 +42,33 @@ def write_all(folder: Path, writers: dict[str, Writer]) -> None:
         ) from None
 
 
-def assignments(ids: list[str], labels: Ints, memberships: Floats) -> pd.DataFrame:
-    placed = labels >= 0
-    return pd.DataFrame(
-        {
-            "id": ids,
-            "cluster": pd.Series(labels, dtype="Int64").where(placed),
-            "probability": np.where(placed, memberships.max(axis=1).round(6), np.nan),
-        }
-    )
+def assignment_writers(assignments: pd.DataFrame, exact: bool) -> dict[str, Writer]:
+    table = assignments.round(6).reset_index()
+    return {
+        "clusters.csv": csv_writer(table[["id", "cluster", "probability"]], ["id"], exact),
+        "probabilities.csv": csv_writer(
+            table.drop(columns=["cluster", "probability"]), ["id"], exact
+        ),
+    }
 
 
 def csv_writer(table: pd.DataFrame, text_columns: list[str], exact: bool) -> Writer:
-    names = dict.fromkeys(name for column in text_columns for name in table[column].unique())
-    risky = {name: f"'{name}" for name in names if not exact and _FORMULA.match(name)}
+    """Users' names are in `text_columns`, and may be in the header."""
+    names = dict.fromkeys(
+        [*table, *(name for column in text_columns for name in table[column].unique())]
+    )
+    risky = {name: f"'{name}" for name in names if not exact and _FORMULA.match(str(name))}
     if risky:
         warn(
             f"a spreadsheet would run {listing(list(risky), 3)} as formulas, so they get a leading "
             "apostrophe in the CSV files; --exact-names turns this off"
         )
         guarded = {
-            column: table[column].map(risky).fillna(table[column]) for column in text_columns
+            column: table[column].map(lambda name: risky.get(name, name)) for column in text_columns
         }
-        table = table.assign(**guarded)
-    return lambda path: table.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
+        table = table.assign(**guarded).rename(columns=risky)
+    # The csv module quotes a line feed by itself, but not a lone carriage return.
+    quoting = csv.QUOTE_ALL if any("\r" in str(name) for name in names) else csv.QUOTE_MINIMAL
+    return lambda path: table.to_csv(
+        path, index=False, float_format="%.12g", lineterminator="\n", quoting=quoting
+    )

@@ -10,7 +10,15 @@ from chainmix.errors import InputError
 
 @dataclass(frozen=True)
 class Chains:
-    """K kernels (K by S by S) and their start laws (K by S)."""
+    """A set of Markov chains over the same states.
+
+    Parameters
+    ----------
+    kernels : array
+        K by S by S transition probabilities.
+    starts : array
+        K by S start laws.
+    """
 
     kernels: Floats
     starts: Floats
@@ -25,10 +33,12 @@ class Chains:
 
     @property
     def n_chains(self) -> int:
+        """K."""
         return self.starts.shape[0]
 
     @property
     def n_states(self) -> int:
+        """S."""
         return self.starts.shape[1]
 
 

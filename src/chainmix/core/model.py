@@ -52,14 +52,18 @@ class Kernels:
         return self.at(np.full(self.n_states, source), np.arange(self.n_states))
 
     def draw_next(self, clusters: Ints, states: Ints, rng: np.random.Generator) -> Ints:
-        """Only transitions that occurred are drawn, and a state that was never left gives -1."""
+        """A state never left gives -1. With no fallback, only seen transitions are drawn."""
         low, high = (np.searchsorted(self.source, states, side) for side in ("left", "right"))
         shift = clusters * len(self.source)
         start, end = self._cumulative[shift + low], self._cumulative[shift + high]
         drawn = np.searchsorted(self._cumulative, rng.uniform(start, end), "right") - 1 - shift
-        return np.where(
-            high > low, self.target[np.clip(drawn, low, high - 1) % len(self.target)], -1
-        )
+        targets = self.target[np.clip(drawn, low, high - 1) % len(self.target)]
+        if self.fallback is not None:
+            falls_back = rng.random(len(states)) < self.unseen[clusters, states]
+            for cluster, law in enumerate(self.fallback):
+                chosen = falls_back & (clusters == cluster)
+                targets[chosen] = rng.choice(self.n_states, chosen.sum(), p=normalised(law))
+        return np.where(high > low, targets, -1)
 
     @cached_property
     def _keys(self) -> Ints:
@@ -67,7 +71,11 @@ class Kernels:
 
     @cached_property
     def _cumulative(self) -> Floats:
-        return np.append(0, np.cumsum(self.probabilities))
+        """Of what each seen transition has beyond its part of the fallback."""
+        own = self.probabilities
+        if self.fallback is not None:
+            own = np.maximum(own - self.unseen[:, self.source] * self.fallback[:, self.target], 0)
+        return np.append(0, np.cumsum(own))
 
 
 def smoothed_kernels(tally: Tally, probabilities: Floats, n_states: int) -> Kernels:
@@ -97,11 +105,14 @@ class Model:
     # The paper's Stage II goes by transitions alone, with no start law and no shares.
     transitions_only: bool = False
 
-    def log_joint(self, tally: Tally) -> Floats:
-        """Log of share times likelihood, K by rows. The tally must use this model's states."""
-        return _log_likelihoods(tally, self.kernels) + np.log(self.shares)[:, None]
+    def log_joint(self, tally: Tally, log_shares: Floats | None = None) -> Floats:
+        """Log of share times likelihood, K by rows. The tally must use this model's states.
 
-    def memberships(self, tally: Tally) -> Floats:
+        With covariates, each row has its own `log_shares`.
+        """
+        return _log_likelihoods(tally, self.kernels) + self._log_shares(log_shares)
+
+    def memberships(self, tally: Tally, log_shares: Floats | None = None) -> Floats:
         kernels = self.kernels
         if self.bursts:
             pooled = self.bursts.pooled.at(tally.source, tally.target)[0, tally.matrix.indices]
@@ -112,7 +123,7 @@ class Model:
             is_step = tally.source[tally.matrix.indices] < kernels.n_states
             scores = _log_likelihoods(tally.with_values(tally.matrix.data * is_step), kernels)
         else:
-            scores = _log_likelihoods(tally, kernels) + np.log(self.shares)[:, None]
+            scores = _log_likelihoods(tally, kernels) + self._log_shares(log_shares)
         return normalised(np.exp(scores - scores.max(axis=0)), axis=0)
 
     def sample(self, count: int, length: int, rng: np.random.Generator) -> tuple[list[Any], Ints]:
@@ -122,6 +133,9 @@ class Model:
             paths[step + 1] = self.kernels.draw_next(clusters, paths[step], rng)
         named = [[self.states[code] for code in path if code >= 0] for path in paths[1:].T.tolist()]
         return named, clusters
+
+    def _log_shares(self, by_row: Floats | None) -> Floats:
+        return np.log(self.shares)[:, None] if by_row is None else by_row
 
 
 def _log_likelihoods(tally: Tally, kernels: Kernels) -> Floats:

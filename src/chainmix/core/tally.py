@@ -57,6 +57,12 @@ class Tally:
         """For each stored entry, how often its row leaves the entry's source."""
         return departures(self.matrix, self.entry_rows, self.source)
 
+    def state_counts(self, n_states: int) -> csr_array:
+        """How often each row enters each state, at its start or by a transition."""
+        columns = np.arange(self.n_transitions)
+        into = csr_array((np.ones(len(columns)), (columns, self.target)), (len(columns), n_states))
+        return self.matrix @ into
+
     def transition_counts(self, row_weights: Floats) -> Floats:
         flat = row_weights.reshape(-1, self.n_rows) @ self._operand
         return np.ascontiguousarray(flat).reshape(*row_weights.shape[:-1], -1)

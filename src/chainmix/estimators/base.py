@@ -1,72 +1,148 @@
-"""What the two estimators share: checking input, naming results, predicting and saving."""
+"""What the two estimators share: fitting, naming results, predicting and saving."""
 
 from dataclasses import replace
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 from threadpoolctl import threadpool_limits
 
 from chainmix.core.arrays import Floats, Ints
 from chainmix.core.counts import MISSING, count_events
+from chainmix.core.covariates import Logit, as_frame, design_matrix, log_shares
+from chainmix.core.encoding import as_sequences
 from chainmix.core.model import Fit, Model, Scores
-from chainmix.core.sequences import Sequences, as_sequences
+from chainmix.core.sequences import Sequences
 from chainmix.core.tally import Tally, tally_of
 from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import model_file
+from chainmix.estimators import arguments, model_file
 from chainmix.files import PathLike
-
-MOST_CLUSTERS = 100
 
 
 class SequenceClusterer(ClusterMixin, BaseEstimator):
     n_clusters: int | str
     random_state: Any
+    # These defaults also serve estimators that were pickled before they existed.
+    relative_weights: bool = False
+    first_states: bool = True
+    _logit: Logit | None = None
+    _reading: dict[str, Any] | None = None
 
-    def _fit_checked(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
-        raise NotImplementedError
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string = tags.input_tags.categorical = tags.input_tags.allow_nan = True
+        return tags
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Cluster a list of sequences, or the rows of a 2-D array. `y` is ignored."""
-        auto = isinstance(self.n_clusters, str) and self.n_clusters == "auto"
-        K = (
-            None
-            if auto
-            else whole_number("n_clusters", self.n_clusters, MOST_CLUSTERS, ' or "auto"')
-        )
-        sequences = as_sequences(X, sample_weight)
-        filled = _filled(sequences)
-        used = filled if sequences.weights is None else filled & (sequences.weights > 0)
-        if not used.any():
-            raise InputError("no sequence has both an event and a weight above 0")
-        training = sequences.subset(used)
-        # Products this small are slower on several threads, and sums must not depend on them.
-        with threadpool_limits(1):
-            fit = self._fit_checked(training, K, generator(self.random_state))
-        self._keep(replace(fit.model, states=training.states), fit.scores)
+        """Cluster the sequences.
 
-        self.memberships_ = np.empty((len(sequences), self.n_clusters_))
-        self.memberships_[used] = fit.memberships
-        if not used.all():
-            self.memberships_[~used] = self._memberships(sequences.subset(~used), quiet=True)
-        self.labels_ = np.where(filled, self.memberships_.argmax(axis=1), MISSING)
-        if K and self.n_clusters_ < K:
-            warn(f"the data do not hold {K} clusters: found only {self.n_clusters_}")
-        return self
+        Parameters
+        ----------
+        X : list of sequences, 2-D array or Sequences
+            States are any hashable values; None, NaN and "" are missing.
+        y : ignored
+        sample_weight : array, optional
+            Whole numbers count as copies, and any others are relative.
 
-    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Ints:
-        return self.fit(X, sample_weight=sample_weight).labels_
+        Returns
+        -------
+        self
+        """
+        return self._fit(replace(arguments.training_data(X, y, sample_weight), covariates=None))
 
-    def predict(self, X: Any) -> Ints:
-        """The likeliest cluster of each sequence, or -1 for one with no events."""
-        return self._assign(as_sequences(X))[0]
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None, **more: Any) -> Ints:
+        """Cluster the sequences, and give their labels.
+
+        Parameters
+        ----------
+        X, y, sample_weight, **more
+            As for `fit`.
+
+        Returns
+        -------
+        array
+            `labels_`.
+        """
+        return self.fit(X, y, sample_weight, **more).labels_
+
+    def predict(self, X: Any, *, covariates: Any = None) -> Ints:
+        """The likeliest cluster of each sequence.
+
+        Parameters
+        ----------
+        X : list of sequences, 2-D array or Sequences
+            States are any hashable values; None, NaN and "" are missing.
+        covariates : DataFrame, optional
+            A row for each sequence, if the model was fitted with covariates.
+
+        Returns
+        -------
+        array
+            Clusters from 0, and -1 for a sequence with no events.
+        """
+        sequences = self._new_data(X, covariates)
+        return _labels(self._memberships(sequences), arguments.with_events(sequences))
+
+    def assignments(self, X: Any = None, *, covariates: Any = None) -> pd.DataFrame:
+        """Clusters and probabilities, by the sequences' ids.
+
+        Parameters
+        ----------
+        X : list of sequences, 2-D array or Sequences, optional
+            New sequences. Without it, those that the model was fitted to.
+        covariates : DataFrame, optional
+            A row for each sequence, if the model was fitted with covariates.
+
+        Returns
+        -------
+        DataFrame
+            `cluster`, its `probability`, and every cluster's as `p0`, `p1` and so on. All are
+            missing for a sequence with no events.
+        """
+        if X is None:
+            self._fitted()
+            if not hasattr(self, "ids_"):
+                raise InputError("a saved model does not hold its training data. Pass sequences")
+            ids, labels, memberships = self.ids_, self.labels_, self.memberships_
+        else:
+            sequences = self._new_data(X, covariates)
+            ids, memberships = sequences.ids, self._memberships(sequences)
+            labels = _labels(memberships, arguments.with_events(sequences))
+        table = pd.DataFrame(memberships).add_prefix("p")
+        table.insert(0, "probability", memberships.max(axis=1))
+        table.insert(0, "cluster", pd.array(labels, dtype="Int64"))
+        table = table.where(pd.Series(labels != MISSING), axis=0)
+        return table.set_axis(pd.Index(ids, name="id", tupleize_cols=False))
+
+    def predict_next(self, X: Any, *, covariates: Any = None) -> pd.DataFrame:
+        """The probability of each state coming next, averaged over the sequence's likely clusters.
+
+        Parameters
+        ----------
+        X : list of sequences, 2-D array or Sequences
+            Whole or partial. For one with no event that the model knows, it gives the first state.
+        covariates : DataFrame, optional
+            A row for each sequence, if the model was fitted with covariates.
+
+        Returns
+        -------
+        DataFrame
+            A row a sequence, by id, and a column a state.
+        """
+        sequences, model = self._new_data(X, covariates), self._fitted()
+        memberships, S = self._memberships(sequences), len(model.states)
+        last = count_events(self._codes(sequences)[sequences.codes], sequences.offsets, S).last
+        chances = np.empty((len(sequences), S))
+        for state, rows in pd.Series(last).groupby(last).indices.items():
+            chances[rows] = memberships[rows] @ model.kernels.row(S if state == MISSING else state)
+        return pd.DataFrame(chances, pd.Index(sequences.ids, name="id"), self._names())
 
     @property
     def starts_(self) -> pd.DataFrame:
-        """The start laws: a row a cluster, a column a state."""
+        """The fitted start laws: a row a cluster, a column a state."""
         model = self._fitted()
         return pd.DataFrame(model.kernels.row(len(model.states)), columns=self._names())
 
@@ -79,49 +155,104 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
 
     @property
     def transitions_(self) -> pd.DataFrame:
-        """The kernels at the transitions that occurred: cluster, from, to, probability."""
+        """The fitted kernels at the transitions that occurred: cluster, from, to, probability."""
         kernels, names = self._fitted().kernels, self._names()
-        steps = np.flatnonzero(kernels.source < len(names))
-        cluster, transition = np.indices((self.n_clusters_, len(steps))).reshape(2, -1)
+        n_steps = int(np.sum(kernels.source < len(names)))
+        cluster, step = np.indices((self.n_clusters_, n_steps)).reshape(2, -1)
         return pd.DataFrame(
             {
                 "cluster": cluster,
-                "from": names[kernels.source[transition]],
-                "to": names[kernels.target[transition]],
-                "probability": kernels.probabilities[cluster, transition],
+                "from": names[kernels.source[step]],
+                "to": names[kernels.target[step]],
+                "probability": kernels.probabilities[cluster, step],
             }
         )
 
+    @property
+    def reading_(self) -> dict[str, Any]:
+        """The keywords that `read_sequences` was given for the training data."""
+        self._fitted()
+        return dict(self._reading or {})
+
     def save(self, path: PathLike) -> None:
-        """Write the model as versioned JSON, without the training sequences or their labels."""
-        self._save(path, reading={})
+        """Write the model as versioned JSON, without the training sequences or their labels.
+
+        Parameters
+        ----------
+        path : path
+            It is written whole or not at all.
+
+        Returns
+        -------
+        None
+        """
+        params = {key: _plain(value) for key, value in self.get_params().items()}
+        about = {"estimator": type(self).__name__, "params": params, "reading": self.reading_}
+        model_file.save(path, self._fitted(), self._logit, scores=self._scores, **about)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        return cls._restored(path, *model_file.load(path))
+        """Read a model that `save` or `chainmix fit` wrote, in this release or an earlier one.
 
-    @classmethod
-    def _restored(cls, path: PathLike, model: Model, saved: model_file.Saved) -> Self:
-        if saved.estimator != cls.__name__:
+        Parameters
+        ----------
+        path : path
+            The JSON file.
+
+        Returns
+        -------
+        estimator
+            Ready to predict.
+        """
+        model, logit, saved = model_file.load(path)
+        kinds = {kind.__name__: kind for kind in [cls, *cls.__subclasses__()]}
+        if saved.estimator not in kinds:
             raise InputError(f"{path} holds a {saved.estimator}: use {saved.estimator}.load")
-        known = cls().get_params()
-        estimator = cls(**{name: value for name, value in saved.params.items() if name in known})
-        estimator._keep(model, saved.scores)
+        estimator = kinds[saved.estimator]()
+        estimator.set_params(
+            **{name: saved.params[name] for name in saved.params.keys() & estimator.get_params()}
+        )
+        estimator._keep(model, saved.scores, logit, saved.reading.model_dump(exclude_defaults=True))
         return estimator
 
-    def _save(self, path: PathLike, reading: dict[str, Any]) -> None:
-        model, name = self._fitted(), type(self).__name__
-        params = {key: _plain(value) for key, value in self.get_params().items()}
-        model_file.save(
-            path, model, estimator=name, params=params, scores=self._scores, reading=reading
-        )
+    def _fit_checked(
+        self, sequences: Sequences, K: int | None, rng: np.random.Generator
+    ) -> tuple[Fit, Logit | None]:
+        raise NotImplementedError
 
-    def _assign(self, sequences: Sequences) -> tuple[Ints, Floats]:
-        memberships = self._memberships(sequences)
-        return np.where(_filled(sequences), memberships.argmax(axis=1), MISSING), memberships
+    def _fit(self, sequences: Sequences) -> Self:
+        K = None
+        if not (isinstance(self.n_clusters, str) and self.n_clusters == "auto"):
+            K = arguments.whole_number(
+                "n_clusters", self.n_clusters, arguments.MOST_CLUSTERS, ' or "auto"'
+            )
+        filled = arguments.with_events(sequences)
+        used = filled if self.first_states else sequences.counts().lengths > 1
+        used = used if sequences.weights is None else used & (sequences.weights > 0)
+        if not used.any():
+            raise InputError(
+                f"no sequence has both {'an event' if self.first_states else 'a step'} and a "
+                "weight above 0"
+            )
+        training = arguments.with_checked_weights(sequences.subset(used), self.relative_weights)
+        # Products this small are slower on several threads, and sums must not depend on them.
+        with threadpool_limits(1):
+            fit, logit = self._fit_checked(training, K, arguments.generator(self.random_state))
+        self._keep(replace(fit.model, states=training.states), fit.scores, logit, sequences.options)
 
-    def _keep(self, model: Model, scores: Scores) -> None:
-        self._model, self._scores = model, scores
+        self.memberships_ = np.tile(self.shares_, (len(sequences), 1))
+        self.memberships_[used] = fit.memberships
+        if (unused := filled & ~used).any():
+            self.memberships_[unused] = self._memberships(sequences.subset(unused), quiet=True)
+        self.ids_, self.labels_ = sequences.ids, _labels(self.memberships_, filled)
+        if K and self.n_clusters_ < K:
+            warn(f"the data do not hold {K} clusters: found only {self.n_clusters_}")
+        return self
+
+    def _keep(
+        self, model: Model, scores: Scores, logit: Logit | None, reading: dict[str, Any] | None
+    ) -> None:
+        self._model, self._scores, self._logit, self._reading = model, scores, logit, reading
         self.n_clusters_, self.states_, self.shares_ = len(model.shares), model.states, model.shares
         ends = np.setdiff1d(np.arange(len(model.states)), model.kernels.source)
         self.never_left_ = [model.states[code] for code in ends]
@@ -133,44 +264,51 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
     def _names(self) -> pd.Index:
         return pd.Index(self.states_, tupleize_cols=False)
 
+    def _new_data(self, X: Any, covariates: Any, sample_weight: Any = None) -> Sequences:
+        self._fitted()
+        sequences = as_sequences(X, sample_weight)
+        if covariates is None:
+            return sequences
+        if self._logit is None:
+            raise InputError(
+                "this model was fitted without covariates. Leave them out, or fit it with them"
+            )
+        return replace(sequences, covariates=as_frame(covariates, sequences.ids))
+
     def _memberships(self, sequences: Sequences, quiet: bool = False) -> Floats:
-        return self._fitted().memberships(self._tally(sequences, quiet)).T
+        return (
+            self._fitted().memberships(self._tally(sequences, quiet), self._log_shares(sequences)).T
+        )
+
+    def _log_shares(self, sequences: Sequences) -> Floats | None:
+        if self._logit is None:
+            return None
+        if sequences.covariates is None:
+            warn(
+                "the model was fitted with covariates and none were given, so it uses the "
+                "overall shares"
+            )
+            return None
+        design = design_matrix(sequences.covariates, self._logit.categories, sequences.ids)
+        return log_shares(design, self._logit.estimate)
+
+    def _codes(self, sequences: Sequences) -> Ints:
+        """The model's number for each state, and then for a gap, which an unseen state is too."""
+        code_of = {state: code for code, state in enumerate(self._fitted().states)}
+        return np.array([*(code_of.get(state, MISSING) for state in sequences.states), MISSING])
 
     def _tally(self, sequences: Sequences, quiet: bool = False) -> Tally:
-        """Counts over the model's states. A state that it never saw is a gap."""
-        code_of = {state: code for code, state in enumerate(self._fitted().states)}
-        if (new := [state for state in sequences.states if state not in code_of]) and not quiet:
-            warn(f"the model never saw {listing(new)}; steps into and out of them are left out")
-        codes = np.array([*(code_of.get(state, MISSING) for state in sequences.states), MISSING])
-        counts = count_events(codes[sequences.codes], sequences.offsets, len(code_of))
-        first = sequences.counts().first if new else None
-        return tally_of(counts if first is None else replace(counts, first=codes[first]))
+        codes = self._codes(sequences)
+        counts = count_events(codes[sequences.codes], sequences.offsets, len(self.states_))
+        if new := [sequences.states[code] for code in np.flatnonzero(codes[:-1] == MISSING)]:
+            counts = replace(counts, first=codes[sequences.counts().first])
+            if not quiet:
+                warn(f"the model never saw {listing(new)}; steps into and out of them are left out")
+        return tally_of(counts)
 
 
-def whole_number(name: str, value: Any, most: float = np.inf, otherwise: str = "") -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not 1 <= int(value) <= most:
-        limit = "up" if most == np.inf else f"to {most}"
-        raise InputError(f"{name} must be a whole number from 1 {limit}{otherwise}, not {value!r}")
-    return int(value)
-
-
-def generator(random_state: Any) -> np.random.Generator:
-    if isinstance(random_state, np.random.RandomState):
-        random_state = random_state.randint(2**31)
-    try:
-        return np.random.default_rng(random_state)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"the seed must be a whole number from 0 up, not {random_state!r}"
-        ) from None
-
-
-def _filled(sequences: Sequences) -> np.ndarray:
-    filled = sequences.event_counts() > 0
-    if not filled.all():
-        empty = [sequences.ids[row] for row in np.flatnonzero(~filled)]
-        warn(f"{len(empty):,} sequence(s) have no events and get no cluster: {listing(empty)}")
-    return filled
+def _labels(memberships: Floats, filled: np.ndarray) -> Ints:
+    return np.where(filled, memberships.argmax(axis=1), MISSING)
 
 
 def _plain(value: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveFloat, ValidationError
 
+from chainmix.core.covariates import Logit, terms
 from chainmix.core.model import Bursts, Kernels, Model
 from chainmix.errors import InputError
 from chainmix.files import PathLike, write_text
@@ -14,6 +15,8 @@ from chainmix.files import PathLike, write_text
 FORMAT, VERSION = "chainmix-model", 2
 # Format 2 only adds keys that may be absent, so format 1 needs no migration.
 _VERSIONS_READ = (1, 2)
+MOST_BYTES = 2**31
+_COEFFICIENTS = ("estimate", "low", "high")
 Probability = Annotated[float, Field(ge=0, le=1 + 1e-9)]
 
 
@@ -37,16 +40,34 @@ class _Reading(_Part):
     id: str | None = None
     state: str | None = None
     time: str | None = None
-    columns: str | None = None
+    begin: str | None = None
+    end: str | None = None
+    columns: str | list[str] | None = None
     sequence: str | None = None
+    weight: str | None = None
+    covariates: list[str] | None = None
+    session_gap: str | float | None = None
+    state_names: dict[str, str] | None = None
+    leading_id: bool = False
     letters: bool = False
     split: str | None = None
     missing: list[str] | None = None
+    date_order: str | None = None
+    time_format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+class _Logit(_Part):
+    categories: dict[str, list[str] | None]
+    estimate: list[list[float]]
+    low: list[list[float]]
+    high: list[list[float]]
 
 
 class Saved(_Part):
     estimator: Literal["MarkovMixture", "TwoStageClustering"]
-    params: dict[str, int | float | str | None]
+    params: dict[str, bool | int | float | str | None]
     scores: dict[int, tuple[float, float]]
     reading: _Reading
     states: list[Any]
@@ -55,9 +76,10 @@ class Saved(_Part):
     target: list[Annotated[NonNegativeInt, Field(lt=2**31)]]
     kernels: _Kernels
     bursts: _Bursts | None
+    covariates: _Logit | None = None
 
 
-def save(path: PathLike, model: Model, **about: Any) -> None:
+def save(path: PathLike, model: Model, logit: Logit | None, **about: Any) -> None:
     """`about` is the estimator's name, its parameters, its scores and how its file was read."""
     bursts = model.bursts and {
         "concentration": model.bursts.concentration,
@@ -74,12 +96,23 @@ def save(path: PathLike, model: Model, **about: Any) -> None:
         "target": model.kernels.target.tolist(),
         "kernels": _plain(model.kernels),
         "bursts": bursts,
+        "covariates": logit
+        and {
+            "categories": logit.categories,
+            **{name: getattr(logit, name).tolist() for name in _COEFFICIENTS},
+        },
     }
-    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
+    lines = (
+        f"{json.dumps(key)}: {json.dumps(value, default=str)}" for key, value in document.items()
+    )
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def load(path: PathLike) -> tuple[Model, Saved]:
+def load(path: PathLike) -> tuple[Model, Logit | None, Saved]:
+    if Path(path).is_file() and Path(path).stat().st_size > MOST_BYTES:
+        raise InputError(
+            f"{path} is above the limit of {MOST_BYTES:,} bytes. Give the model.json of a fit"
+        )
     try:
         document = json.loads(Path(path).read_bytes())
     except OSError as error:
@@ -95,7 +128,7 @@ def load(path: PathLike) -> tuple[Model, Saved]:
         )
     try:
         saved = Saved.model_validate(document)
-        return _model(saved), saved
+        return _model(saved), _logit(saved), saved
     except ValidationError as error:
         problem = error.errors()[0]
         raise _damaged(path, f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}") from None
@@ -116,6 +149,15 @@ def _model(saved: Saved) -> Model:
         bursts = Bursts(part.concentration, pooled, discounted)
     kernels = _kernels(saved, saved.kernels, len(shares))
     return Model(states, shares, kernels, bursts, saved.estimator == "TwoStageClustering")
+
+
+def _logit(saved: Saved) -> Logit | None:
+    if not (part := saved.covariates):
+        return None
+    shape = len(saved.shares) - 1, len(terms(part.categories))
+    return Logit(
+        part.categories, *(np.reshape(getattr(part, name), shape) for name in _COEFFICIENTS)
+    )
 
 
 def _kernels(saved: Saved, part: _Kernels, K: int) -> Kernels:

@@ -6,10 +6,13 @@ from tqdm import tqdm
 
 
 class ProgressBar:
-    def __init__(self) -> None:
+    def __init__(self, shown: bool) -> None:
+        self._shown = shown
         self._bar: tqdm | None = None
 
     def __call__(self, stage: str, share: float) -> None:
+        if not self._shown:
+            return
         if self._bar is None or self._bar.desc != stage:
             self.close()
             self._bar = tqdm(

@@ -9,7 +9,8 @@ from chainmix.algorithms.two_stage.fitting import fit_two_stage
 from chainmix.core.model import Fit
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, warn
-from chainmix.estimators.base import SequenceClusterer, whole_number
+from chainmix.estimators.arguments import whole_number
+from chainmix.estimators.base import SequenceClusterer
 
 # From the figure `parameter_free`.
 _EVENTS_TO_CHOOSE_K = 2000
@@ -20,12 +21,25 @@ class TwoStageClustering(SequenceClusterer):
 
     Parameters
     ----------
-    n_clusters : a number, or "auto" for the appendix's parameter-free Stage I.
-    rounds : of Stage II.
-    smoothing : added to every count in Stage II. The paper uses 0.1 on real data.
-    random_state : a seed or generator; None gives a fresh one each time.
+    n_clusters : int or "auto"
+        "auto" is the appendix's parameter-free Stage I.
+    rounds : int
+        Of Stage II.
+    smoothing : float
+        Added to every count in Stage II. The paper uses 0.1 on real data.
+    random_state : int, generator or None
+        None gives a fresh one each time.
 
-    The attributes are those of `MarkovMixture`, less `k_scores_`.
+    Attributes
+    ----------
+    ids_, labels_, memberships_, n_clusters_, states_, shares_, starts_, kernels_, transitions_
+        As for `MarkovMixture`.
+
+    Examples
+    --------
+    >>> X = [list("ababab"), list("babab"), list("abab"), list("aaabbb")]
+    >>> TwoStageClustering(2).fit_predict(X).tolist()
+    [0, 0, 0, 1]
     """
 
     def __init__(
@@ -41,7 +55,9 @@ class TwoStageClustering(SequenceClusterer):
         self.smoothing = smoothing
         self.random_state = random_state
 
-    def _fit_checked(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
+    def _fit_checked(
+        self, sequences: Sequences, K: int | None, rng: np.random.Generator
+    ) -> tuple[Fit, None]:
         if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
             raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")
         fit = fit_two_stage(sequences, K, rng, whole_number("rounds", self.rounds), self.smoothing)
@@ -50,4 +66,4 @@ class TwoStageClustering(SequenceClusterer):
                 f"the paper's method needs sequences of about {_EVENTS_TO_CHOOSE_K:,} events to "
                 "choose the number of clusters, so give that number"
             )
-        return fit
+        return fit, None

@@ -40,15 +40,28 @@ def fit_mixture(
 ) -> Fit:
     """With K None, it is chosen from 1 to `most`. No sequence may be empty or weightless."""
     tally, row_of, _ = distinct_rows(counts, weights)
-    scores: Scores = {}
-    if K is None:
-        K, scores = choose_k(tally, counts.n_states, most, rng, partial(progress, "Choosing K"))
-    route, memberships = clustered(tally, counts.n_states, min(K, tally.n_rows), rng, progress)
-    memberships = normalised(memberships[largest_first(memberships, tally.weights)], axis=0)
+    route, memberships, scores = find_clusters(tally, counts.n_states, K, rng, most, progress)
     return Fit(route.model(memberships), memberships.T[row_of], scores)
 
 
-def clustered(
+def find_clusters(
+    tally: Tally,
+    n_states: int,
+    K: int | None,
+    rng: np.random.Generator,
+    most: int,
+    progress: Progress,
+) -> tuple[Route, Floats, Scores]:
+    """The memberships of the clusters that have members, largest first."""
+    scores: Scores = {}
+    if K is None:
+        K, scores = choose_k(tally, n_states, most, rng, partial(progress, "Choosing K"))
+    route, memberships = _clustered(tally, n_states, min(K, tally.n_rows), rng, progress)
+    kept = largest_first(memberships, tally.weights)
+    return route, normalised(memberships[kept], axis=0), scores
+
+
+def _clustered(
     tally: Tally, n_states: int, K: int, rng: np.random.Generator, progress: Progress
 ) -> tuple[Route, Floats]:
     if K == 1:

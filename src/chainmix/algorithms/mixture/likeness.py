@@ -17,10 +17,8 @@ _K_MEANS_RUNS = 3
 
 def latent_vectors(tally: Tally, n_states: int, K: int) -> Floats:
     """Latent semantic analysis: the leading components of tf-idf of states and transitions."""
-    columns = np.arange(tally.n_transitions)
-    into = csr_array((np.ones(len(columns)), (columns, tally.target)), (len(columns), n_states))
     steps = tally.matrix[:, tally.source < n_states]
-    counts = hstack([tally.matrix @ into, steps], format="csr")
+    counts = hstack([tally.state_counts(n_states), steps], format="csr")
     users = tally.weights @ (counts > 0)
     # What one sequence alone uses cannot make it like another.
     shared = np.flatnonzero(users > 1) if (users > 1).any() else np.arange(len(users))

@@ -1,10 +1,11 @@
 """The two ways from memberships to a model. Memberships are clusters by rows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from chainmix.algorithms.mixture import backoff, burstiness, posterior
 from chainmix.algorithms.mixture.evidence import Evidence, gather
@@ -15,6 +16,22 @@ from chainmix.core.tally import Tally, discounted
 
 _PILOT_SHARE = 0.01
 _PILOT_ENTRIES = 200_000
+_LARGE = 1_000_000
+
+
+class _SinglePrecision(Tally):
+    """On large data the two products wait for memory, so half the bytes take half the time."""
+
+    def transition_counts(self, row_weights: Floats) -> Floats:
+        return super().transition_counts(row_weights.astype(np.float32)).astype(float)
+
+    def row_sums(self, values: Floats) -> Floats:
+        return super().row_sums(values.astype(np.float32)).astype(float)
+
+    @cached_property
+    def _operand(self) -> csr_array | Floats:
+        matrix = self.matrix.astype(np.float32)
+        return matrix.toarray() if self.is_dense else matrix
 
 
 @dataclass(frozen=True)
@@ -65,7 +82,12 @@ class Shrunk:
         progress: Callable[[float], None] = lambda share: None,
     ) -> Floats:
         effort = posterior.affordable_effort(self.tally, K, budget_share)
-        return posterior.mean_memberships(self.counted, K, rng, effort, progress)
+        counted = self.counted
+        if counted.matrix.nnz > _LARGE:
+            counted = _SinglePrecision(
+                **{each.name: getattr(counted, each.name) for each in fields(counted)}
+            )
+        return posterior.mean_memberships(counted, K, rng, effort, progress)
 
     def scores(self, memberships: Floats) -> Floats:
         return self.counted.row_sums(np.log(mean_kernels(self.counted, memberships)))

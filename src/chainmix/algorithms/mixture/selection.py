@@ -30,7 +30,7 @@ _LEAST_ISLAND = 0.05
 # In nats a sequence. Counting clusters asks less of the search than placing sequences does.
 _FALLBACK_GAIN_TO_SEARCH = 0.002
 # What a further cluster must earn: this share of the whole gain, or this many nats a sequence.
-_PRICE_SHARE, _HIGHEST_PRICE = 0.04, 0.4
+_PRICE_SHARE, _HIGHEST_PRICE = 0.05, 0.4
 
 
 def choose_k(

@@ -1,0 +1,112 @@
+"""Intervals and stability, from fits to random halves of the data.
+
+An estimate from half the data strays from the whole data's about as far as that strays from the
+truth. Unlike the bootstrap, halves hold no repeated sequences, which would attract each other.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linear_sum_assignment
+from scipy.stats import t as student
+from sklearn.base import clone
+
+from chainmix.core.arrays import Floats, one_hot
+from chainmix.core.sequences import Sequences
+from chainmix.errors import DataWarning, InputError
+from chainmix.estimators.arguments import whole_number
+from chainmix.estimators.base import SequenceClusterer
+
+_LEVEL = 0.95
+_MOST_RESAMPLES = 10_000
+
+
+class Uncertainty(NamedTuple):
+    shares: pd.DataFrame
+    transitions: pd.DataFrame
+
+
+def uncertainty(
+    model: SequenceClusterer,
+    sequences: Sequences,
+    resamples: int,
+    rng: np.random.Generator,
+    progress: Callable[[str, float], None],
+) -> Uncertainty:
+    if whole_number("resamples", resamples, _MOST_RESAMPLES) < 2:
+        raise InputError("resamples must be 2 or more")
+    if len(getattr(model, "labels_", ())) != len(sequences):
+        raise InputError("uncertainty needs the sequences that this estimator was just fitted to")
+    K, table = model.n_clusters_, model.transitions_
+    steps = pd.MultiIndex.from_frame(table.loc[table["cluster"] == 0, ["from", "to"]])
+    kernels = table["probability"].to_numpy().reshape(K, -1)
+    overlaps, share_strays = np.zeros((2, resamples, K))
+    kernel_strays, times_matched = np.zeros(kernels.shape), np.zeros(K)
+    for done in range(resamples):
+        progress("Resampling", done / resamples)
+        weights = _half(sequences, model.labels_ >= 0, rng)
+        half = clone(model).set_params(n_clusters=K, random_state=rng, verbose=False)
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            half.fit(replace(sequences, weights=weights, covariates=None))
+        jaccard = _jaccard(
+            one_hot(model.labels_, K), one_hot(half.labels_, half.n_clusters_), weights
+        )
+        own, matched = linear_sum_assignment(jaccard, maximize=True)
+        overlaps[done, own] = jaccard[own, matched]
+        shares = np.zeros(K)
+        shares[own] = half.shares_[matched]
+        share_strays[done] = (_angle(shares) - _angle(model.shares_)) ** 2
+        kernel_strays[own] += (_angle(_at(half, steps)[matched]) - _angle(kernels[own])) ** 2
+        times_matched[own] += 1
+
+    quantile = student.ppf((1 + _LEVEL) / 2, resamples)
+    low, high = _around(model.shares_, quantile * np.sqrt(share_strays.mean(axis=0)))
+    columns = {"share": model.shares_, "low": low, "high": high, "stability": overlaps.mean(axis=0)}
+    # A cluster that no half reproduces gets the widest interval.
+    kernel_strays[times_matched == 0] = np.inf
+    low, high = _around(
+        kernels, quantile * np.sqrt(kernel_strays / np.maximum(times_matched, 1)[:, None])
+    )
+    return Uncertainty(
+        pd.DataFrame(columns).rename_axis("cluster").reset_index(),
+        table.assign(low=low.ravel(), high=high.ravel()),
+    )
+
+
+def _half(sequences: Sequences, filled: np.ndarray, rng: np.random.Generator) -> Floats:
+    """Weights that keep each sequence, or each of its copies, with a chance of a half."""
+    weights = filled * (1.0 if sequences.weights is None else sequences.weights)
+    while True:
+        if np.any(weights % 1):
+            kept = weights * rng.integers(2, size=len(weights))
+        else:
+            kept = rng.binomial(weights.astype(int), 0.5).astype(float)
+        if kept.any():
+            return kept
+
+
+def _jaccard(ours: Floats, theirs: Floats, weights: Floats) -> Floats:
+    both = (ours * weights) @ theirs.T
+    either = (ours @ weights)[:, None] + theirs @ weights - both
+    return np.divide(both, either, out=np.zeros(both.shape), where=either > 0)
+
+
+def _at(model: SequenceClusterer, steps: pd.MultiIndex) -> Floats:
+    """Each cluster's probability of each step, and 0 for a state that this half lacks."""
+    names = model._names()
+    source, target = (names.get_indexer(steps.get_level_values(level)) for level in range(2))
+    known = (source >= 0) & (target >= 0)
+    return model._fitted().kernels.at(source * known, target * known) * known
+
+
+def _angle(chances: Floats) -> Floats:
+    """On this scale the variance of a proportion does not depend on its size."""
+    return np.arcsin(np.sqrt(np.clip(chances, 0, 1)))
+
+
+def _around(chances: Floats, reach: Floats) -> list[Floats]:
+    return [np.sin(np.clip(_angle(chances) + side * reach, 0, np.pi / 2)) ** 2 for side in (-1, 1)]
