@@ -1,21 +1,32 @@
 from pathlib import Path
 
-from chainmix.runner import console
-from chainmix.runner import snakemake_internals
-from chainmix.runner.execution import Runner, plan_or_exit
+from chainmix.runner import console, snakemake_internals, workers
+from chainmix.runner.execution import Runner
+from chainmix.runner.plan import Plan
 
 
 configfile: Path(workflow.basedir, "config.yaml")
 
 
-plan = plan_or_exit(config, workflow)
+plan = Plan(config, ["config.yaml", *map(str, workflow.config_settings.configfiles)])
 in_worker = Runner(workflow)
 OUTPUT, RESULTS, DATA = plan.config.output, plan.config.results, plan.config.data
+TARGETS = plan.config.targets
 snakemake_internals.skip_scan_of_waiting_jobs(workflow)
+snakemake_internals.write_fewer_files()
 
 
 onstart:
     console.show_progress()
+    workers.stop_on_signals()
+
+
+onsuccess:
+    in_worker.finish()
+
+
+onerror:
+    in_worker.finish()
 
 
 wildcard_constraints:
@@ -34,32 +45,48 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/report.smk"
 
 
+# Targets are functions, so that a figure which cannot be built is refused only if it is asked for.
 rule all:
     default_target: True
     input:
-        plan.target([*plan.config.targets.paper, *plan.config.datasets]),
+        figures=lambda wildcards: plan.target([*TARGETS.paper, *plan.config.datasets]),
 
 
 rule synthetic:
     input:
-        plan.target(plan.synthetic),
+        figures=lambda wildcards: plan.target(plan.synthetic),
 
 
 rule datasets:
     input:
-        plan.target([*plan.config.datasets]),
+        figures=lambda wildcards: plan.target([*plan.config.datasets]),
 
 
 rule as_written:
     input:
-        plan.target(plan.as_written),
+        figures=lambda wildcards: plan.target(plan.as_written),
 
 
 rule theory:
     input:
-        plan.target(plan.config.targets.theory),
+        figures=lambda wildcards: plan.target(TARGETS.theory),
 
 
 rule beyond:
     input:
-        plan.target(plan.config.targets.beyond),
+        figures=lambda wildcards: plan.target(TARGETS.beyond),
+
+
+rule real:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.real),
+
+
+rule real_auto:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.real_auto),
+
+
+rule real_checks:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.real_checks),

@@ -6,8 +6,8 @@ import numpy as np
 import yaml
 
 from chainmix.core.sampling import sample_mixture
-from chainmix.experiments.config import merged
 from chainmix.instances import cyclic_bump
+from chainmix.runner.config import merged
 
 ROOT = Path(__file__).parents[1]
 QUICK = ROOT / "workflow/presets/quick.yaml"

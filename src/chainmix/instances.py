@@ -1,5 +1,7 @@
 """Families of chains: the paper's, and a sparse one of our own."""
 
+from math import ceil
+
 import numpy as np
 
 from chainmix.core.arrays import Floats, normalised
@@ -12,6 +14,25 @@ def cyclic_bump(S: int = 10, K: int = 3, zeta: float | None = None, first_shift:
 
     ζ defaults to 0.9/S. Past S bumps the shifts repeat, so each further lap gets a
     smaller amplitude, as the appendix on K > S allows.
+
+    Parameters
+    ----------
+    S, K : int
+        States and chains.
+    zeta : float, optional
+        The height of a bump, at most 1/S.
+    first_shift : int
+        The text has 1, and the authors' code 0.
+
+    Returns
+    -------
+    Chains
+        With uniform start laws.
+
+    Examples
+    --------
+    >>> cyclic_bump(S=4, K=2, zeta=0.1).kernels[1, 0].round(2).tolist()
+    [0.25, 0.35, 0.15, 0.25]
     """
     _require_sizes(S=(S, 2), K=(K, 1), first_shift=(first_shift, 0))
     zeta = 0.9 / S if zeta is None else zeta
@@ -20,7 +41,7 @@ def cyclic_bump(S: int = 10, K: int = 3, zeta: float | None = None, first_shift:
             f"zeta is {zeta}, but must be above 0 and at most 1/S = {1 / S:.4g}: "
             "more makes a probability negative"
         )
-    laps = -(-(K - 1) // S)
+    laps = ceil((K - 1) / S)
     kernels = np.full((K, S, S), 1 / S)
     for bump in range(K - 1):
         raised = np.roll(np.eye(S), first_shift + bump, axis=1)
@@ -30,13 +51,80 @@ def cyclic_bump(S: int = 10, K: int = 3, zeta: float | None = None, first_shift:
 
 
 def scaled_bump(S: int = 10, K: int = 3, height: float = 0.5) -> Chains:
-    """The cyclic bump at ζ = height/S."""
+    """The cyclic bump at ζ = height/S.
+
+    Parameters
+    ----------
+    S, K : int
+        States and chains.
+    height : float
+        Above 0 and at most 1.
+
+    Returns
+    -------
+    Chains
+        With uniform start laws.
+    """
     _require_sizes(S=(S, 2))
     return cyclic_bump(S, K, zeta=height / S)
 
 
+def lazy_bump(S: int = 10, K: int = 3, speed: float = 0.5) -> Chains:
+    """The cyclic bump, moving only at a share `speed` of its steps, so that γ_ps is smaller.
+
+    Parameters
+    ----------
+    S, K : int
+        States and chains.
+    speed : float
+        Above 0 and at most 1.
+
+    Returns
+    -------
+    Chains
+        With uniform start laws.
+    """
+    if not 0 < speed <= 1:
+        raise InputError(f"speed is {speed}, but must be above 0 and at most 1")
+    return _with_uniform_starts(speed * cyclic_bump(S, K).kernels + (1 - speed) * np.eye(S))
+
+
+def skewed_bump(S: int = 10, K: int = 3, skew: float = 1.5, tilt: float = 0.0) -> Chains:
+    """The cyclic bump with unequal stationary laws.
+
+    Every chain favours state s by (s + 1)^-skew, and each its own states by up to e^tilt.
+
+    Parameters
+    ----------
+    S, K : int
+        States and chains.
+    skew, tilt : float
+        With both 0 it is the cyclic bump.
+
+    Returns
+    -------
+    Chains
+        With uniform start laws.
+    """
+    bump, states = cyclic_bump(S, K), np.arange(S)
+    phases = states / S + np.arange(K)[:, None] / K
+    favour = (states + 1.0) ** -skew * np.exp(tilt * np.cos(2 * np.pi * phases))
+    return _with_uniform_starts(normalised(bump.kernels * favour[:, None]))
+
+
 def maze(q: float = 0.1) -> Chains:
-    """Ablation 4: two chains that differ between states 0 and 1, around a corridor of speed q."""
+    """Ablation 4: two chains that differ between states 0 and 1, around a corridor of speed q.
+
+    Parameters
+    ----------
+    q : float
+        The chance of each step along the corridor, at most 0.5.
+
+    Returns
+    -------
+    Chains
+        With uniform start laws.
+    """
     if not 0 < q <= 0.5:
         raise InputError(f"q is {q}, but must be above 0 and at most 0.5")
     kernels = np.zeros((2, 10, 10))
@@ -50,7 +138,20 @@ def maze(q: float = 0.1) -> Chains:
 
 
 def random_chains(S: int = 10, K: int = 3, kernel_seed: int = 10, start_seed: int = 20) -> Chains:
-    """Uniform random entries, rows normalised. The default seeds give Ablation 1's chains."""
+    """Uniform random entries, rows normalised. The default seeds give Ablation 1's chains.
+
+    Parameters
+    ----------
+    S, K : int
+        States and chains.
+    kernel_seed, start_seed : int
+        Seeds of the kernels and of the start laws.
+
+    Returns
+    -------
+    Chains
+        With random start laws.
+    """
     _require_sizes(S=(S, 2), K=(K, 1))
     kernels = np.random.RandomState(kernel_seed).rand(K, S, S)
     starts = np.random.RandomState(start_seed).rand(K, S)
@@ -61,6 +162,18 @@ def rank_two(P: Floats, P_prime: Floats, K: int) -> Chains:
     """The appendix's K + 1 evenly spaced blends of two kernels.
 
     If the two share a stationary law, the blends' L-embeddings span only two dimensions.
+
+    Parameters
+    ----------
+    P, P_prime : array
+        Two S by S kernels.
+    K : int
+        Steps from one to the other.
+
+    Returns
+    -------
+    Chains
+        With uniform start laws.
     """
     _require_sizes(K=(K, 1))
     blend = np.linspace(0, 1, K + 1)[:, None, None]
@@ -68,7 +181,22 @@ def rank_two(P: Floats, P_prime: Floats, K: int) -> Chains:
 
 
 def sparse_chains(S: int = 50, K: int = 3, successors: int = 5, seed: int = 0) -> Chains:
-    """Chains on one sparse graph, each with its own Dirichlet(5) weights on the edges."""
+    """Chains on one sparse graph, each with its own Dirichlet(5) weights on the edges.
+
+    Parameters
+    ----------
+    S, K : int
+        States and chains.
+    successors : int
+        Edges out of each state, from 2 to S − 1.
+    seed : int
+        Fixes the graph and the weights.
+
+    Returns
+    -------
+    Chains
+        With uniform start laws.
+    """
     _require_sizes(successors=(successors, 2), S=(S, successors + 1), K=(K, 1))
     rng = np.random.default_rng(seed)
     kernels = np.zeros((K, S, S))

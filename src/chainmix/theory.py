@@ -29,7 +29,18 @@ __all__ = [
 
 
 def stationary_laws(chains: Chains) -> Floats:
-    """π of each chain, K by S. A reducible or periodic chain is refused."""
+    """π of each chain, K by S. A reducible or periodic chain is refused.
+
+    Parameters
+    ----------
+    chains : Chains
+        Ergodic chains.
+
+    Returns
+    -------
+    array
+        A row for each chain.
+    """
     laws = []
     for index, kernel in enumerate(chains.kernels):
         _require_ergodic(kernel, index)
@@ -40,12 +51,42 @@ def stationary_laws(chains: Chains) -> Floats:
 
 
 def pseudo_spectral_gap(chains: Chains) -> float:
-    """γ_ps = max over m of gap((P*)^m P^m) / m, for the slowest chain. P* is the time reversal."""
+    """γ_ps = max over m of gap((P*)^m P^m) / m, for the slowest chain. P* is the time reversal.
+
+    Parameters
+    ----------
+    chains : Chains
+        Ergodic chains.
+
+    Returns
+    -------
+    float
+        Between 0 and 1; smaller is slower.
+
+    Examples
+    --------
+    >>> chain = Chains([[[0.9, 0.1], [0.5, 0.5]]], [[0.5, 0.5]])
+    >>> round(pseudo_spectral_gap(chain), 2)
+    0.84
+    """
     return min(map(_pseudo_spectral_gap, chains.kernels, stationary_laws(chains)))
 
 
 def divergence(chains: Chains, H: int) -> float:
-    """D: the KL divergence between two chains' trajectories of H states, per step."""
+    """D: the KL divergence between two chains' trajectories of H states, per step.
+
+    Parameters
+    ----------
+    chains : Chains
+        Two or more ergodic chains.
+    H : int
+        States in a trajectory, 2 or more.
+
+    Returns
+    -------
+    float
+        In nats, for the closest pair.
+    """
     if H < 2:
         raise InputError(f"H is {H}, but a trajectory needs 2 states to hold a transition")
     stationary_laws(chains)
@@ -60,13 +101,35 @@ def divergence(chains: Chains, H: int) -> float:
 
 
 def stationary_divergence(chains: Chains) -> float:
-    """D_π: the limit of D for long trajectories."""
+    """D_π: the limit of D for long trajectories.
+
+    Parameters
+    ----------
+    chains : Chains
+        Two or more ergodic chains.
+
+    Returns
+    -------
+    float
+        In nats a step, for the closest pair.
+    """
     laws = stationary_laws(chains)
     return min(_kl(chains, laws[k], k, j) for k, j in _pairs(chains, ordered=True))
 
 
 def delta_w_squared(chains: Chains) -> float:
-    """Δ_W²: the squared distance between L-embeddings diag(π)^½ P."""
+    """Δ_W²: the squared distance between L-embeddings diag(π)^½ P.
+
+    Parameters
+    ----------
+    chains : Chains
+        Two or more ergodic chains.
+
+    Returns
+    -------
+    float
+        For the closest pair.
+    """
     embedded = np.sqrt(stationary_laws(chains))[:, :, None] * chains.kernels
     return min(float(np.sum((embedded[k] - embedded[j]) ** 2)) for k, j in _pairs(chains))
 
@@ -76,6 +139,16 @@ def alpha_delta_squared(chains: Chains) -> float:
 
     With one α and one Δ, every pair of chains must have a state that both visit with
     probability at least α, and at which their rows are at least Δ apart.
+
+    Parameters
+    ----------
+    chains : Chains
+        Two or more ergodic chains.
+
+    Returns
+    -------
+    float
+        The product, at the best choice of α.
     """
     laws, kernels, pairs = stationary_laws(chains), chains.kernels, _pairs(chains)
     visited = np.array([np.minimum(laws[k], laws[j]) for k, j in pairs])
@@ -87,12 +160,34 @@ def alpha_delta_squared(chains: Chains) -> float:
 
 
 def eta_p(chains: Chains) -> float:
-    """η_p: the greatest ratio between two chains' probabilities of one transition."""
+    """η_p: the greatest ratio between two chains' probabilities of one transition.
+
+    Parameters
+    ----------
+    chains : Chains
+        Any chains.
+
+    Returns
+    -------
+    float
+        Infinite if one chain takes a transition that another cannot.
+    """
     return _greatest_ratio(chains.kernels)
 
 
 def eta_pi(chains: Chains) -> float:
-    """η_π: the greatest ratio between two chains' stationary probabilities of one state."""
+    """η_π: the greatest ratio between two chains' stationary probabilities of one state.
+
+    Parameters
+    ----------
+    chains : Chains
+        Ergodic chains.
+
+    Returns
+    -------
+    float
+        1 if the chains share a stationary law.
+    """
     return _greatest_ratio(stationary_laws(chains))
 
 
@@ -103,6 +198,22 @@ def error_lower_bound(
 
     An algorithm whose error exceeds ε with probability at most δ needs
     4(H-1)D ≥ log(1/2δ)/(εT) + log(α_min/16eε). α_min, `smallest_share`, defaults to 1/K.
+
+    Parameters
+    ----------
+    chains : Chains
+        Two or more ergodic chains.
+    T, H : int
+        Trajectories, and states in each.
+    delta : float
+        Above 0 and at most 0.5.
+    smallest_share : float, optional
+        The share of the smallest cluster.
+
+    Returns
+    -------
+    float
+        A share of the trajectories.
     """
     share = 1 / chains.n_chains if smallest_share is None else smallest_share
     if not (0 < delta <= 0.5 and 0 < share <= 1 and T >= 1):

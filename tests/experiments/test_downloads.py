@@ -9,9 +9,10 @@ import pytest
 from helpers import Project, config
 
 from chainmix.errors import InputError
-from chainmix.experiments.config import Download, Network, parse
+from chainmix.experiments.config import Download, Network
 from chainmix.experiments.datasets.downloads import Fetcher, Unavailable, matches
 from chainmix.replication import sources
+from chainmix.runner.config import parse
 
 BODY = bytes(range(256)) * 2000
 CHECKSUM = f"sha256:{hashlib.sha256(BODY).hexdigest()}"

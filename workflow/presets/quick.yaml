@@ -4,6 +4,9 @@ repeats: 3
 windows: 12
 lastfm: {stand_in: true}
 
+methods:
+  dense: {repeats: 1}
+
 figures:
   cyclic_bump:
     grid: {T: [100, 200], H: [10, 50, 100, 300]}
@@ -25,11 +28,27 @@ figures:
     grid: {T: 1000, H: [5, 15, 30]}
   parameter_free:
     grid: {T: 100, H: [100, 1000]}
+  concentration:
+    repeats: 2
+    grid: {T: 5, S: 5, speed: 1, H: [3000, 12000]}
+  stage_one_rate:
+    grid: {T: 200, S: [5, 10], H: [40, 80]}
+  stage_two_rate:
+    grid: {T: 500, H: [200, 400]}
+  inequalities:
+    repeats: 5
+  embeddings:
+    grid: {T: 100, skew: 1.5, tilt: 0.3, H: [50, 200]}
+  real: &few_sets {datasets: [activity, auslan2, context], repeats: 2}
+  real_auto: *few_sets
+  real_embeddings: *few_sets
+  real_calibration: *few_sets
   beyond_bump:
     grid: {T: 100, H: [50, 100]}
   beyond_scaling:
     grid: {T: 400, H: 500, S: [10, 20]}
   beyond_maze:
+    repeats: 3
     grid: {T: 200, q: [0.2], H: [500, 1000]}
   beyond_families:
     grid: {T: 100, H: [60, 200]}

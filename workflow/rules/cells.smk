@@ -1,27 +1,30 @@
-from chainmix.experiments import cells
-from chainmix.experiments import samples
-from chainmix.experiments import summaries
+from chainmix.experiments import samples, scoring
+
+# A path holds a digest of all that its file depends on, so the dates of `ancient` inputs say nothing.
 
 
 rule sample:
     input:
-        lambda wildcards: plan.points[wildcards.point].source,
+        source=lambda wildcards: ancient(plan.points[wildcards.point].source),
     output:
-        f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
+        sample=f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
     log:
         f"{RESULTS}/samples/{{point}}/{{repeat}}.log",
     group:
         "point"
     run:
         point = plan.points[wildcards.point]
-        in_worker(output, log, samples.write_sample, point, int(wildcards.repeat), output[0])
+        in_worker(
+            output, log, samples.write_sample, point, int(wildcards.repeat), output.sample
+        )
 
 
 rule cell:
     input:
-        f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
+        sample=ancient(f"{RESULTS}/samples/{{point}}/{{repeat}}.npz"),
+        source=lambda wildcards: ancient(plan.points[wildcards.point].source),
     output:
-        f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.json",
+        cell=f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.json",
     log:
         f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.log",
     # Cells before further samples keeps the scheduler's list of ready jobs short.
@@ -29,15 +32,17 @@ rule cell:
     group:
         "point"
     run:
-        in_worker(output, log, cells.run_cell, *plan.cell(**wildcards), *input, *output)
+        in_worker.cell(*plan.cell(**wildcards), input.sample, output.cell, log[0])
 
 
 rule point:
     input:
-        lambda wildcards: plan.cell_files(wildcards.summary),
-        lambda wildcards: snakemake_internals.run_in_threads(workflow),
+        cells=lambda wildcards: plan.cell_files(wildcards.summary),
+        samples=lambda wildcards: ancient(plan.sample_files(wildcards.summary)),
+        source=lambda wildcards: ancient(plan.summaries[wildcards.summary].point.source),
+        nothing=lambda wildcards: snakemake_internals.run_in_threads(workflow),
     output:
-        f"{RESULTS}/points/{{summary}}.csv",
+        scores=f"{RESULTS}/points/{{summary}}.csv",
     log:
         f"{RESULTS}/points/{{summary}}.log",
     priority: 2
@@ -45,8 +50,11 @@ rule point:
         "point"
     # These cover the point's samples and cells, which share its submission.
     resources:
-        mem_mb=lambda wildcards, attempt: plan.megabytes(wildcards.summary) * attempt,
-        runtime=lambda wildcards, attempt: plan.minutes(wildcards.summary) * attempt,
+        mem_mb=lambda wildcards, attempt: plan.limits(wildcards.summary)[0] * attempt,
+        runtime=lambda wildcards, attempt: plan.limits(wildcards.summary)[1] * attempt,
     run:
-        summary = plan.summaries[wildcards.summary]
-        in_worker(output, log, summaries.summarise_point, summary, list(input), output[0])
+        summary, files = plan.summaries[wildcards.summary], (
+            list(input.cells),
+            list(input.samples),
+        )
+        in_worker(output, log, scoring.score_point, summary, *files, output.scores)

@@ -1,29 +1,26 @@
-from chainmix.replication import sources, stand_in
-from chainmix.runner.digests import source_digest
+from chainmix.experiments.datasets import receipts
+from chainmix.replication import stand_in
 
 
 rule download:
     output:
-        f"{DATA}/downloads/{{bundle,lastfm|published}}.json",
+        receipt=f"{DATA}/downloads/{{bundle}}.json",
     log:
         f"{RESULTS}/logs/download-{{bundle}}.log",
     priority: 9
     retries: 0
     localrule: True
-    params:
-        checksums=[entry.checksum for entry in plan.config.downloads.values()],
     run:
-        in_worker(output, log, sources.download, plan.config, wildcards.bundle, output[0])
+        needs = plan.bundles[wildcards.bundle]
+        in_worker(output, log, receipts.download, plan.fetcher, needs, output.receipt)
 
 
 rule stand_in:
     output:
-        f"{RESULTS}/stand-in/lastfm.json",
+        receipt=f"{RESULTS}/stand-in/{{version}}/lastfm.json",
     log:
-        f"{RESULTS}/logs/stand-in.log",
+        f"{RESULTS}/logs/stand-in-{{version}}.log",
     priority: 9
     localrule: True
-    params:
-        source=source_digest("chainmix.replication.stand_in:"),
     run:
-        in_worker(output, log, stand_in.generate, output[0])
+        in_worker(output, log, stand_in.generate, output.receipt)

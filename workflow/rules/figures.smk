@@ -3,22 +3,29 @@ from chainmix.experiments import drawing
 
 rule draw:
     input:
-        f"{OUTPUT}/{{figure}}.csv",
+        table=f"{OUTPUT}/{{figure}}.csv",
+        comparison=lambda wildcards: plan.comparison_files(wildcards.figure),
+        record=lambda wildcards: plan.plot_record(wildcards.figure).as_input(),
     output:
-        f"{OUTPUT}/{{figure}}.pdf",
-        report(
+        pdf=f"{OUTPUT}/{{figure}}.pdf",
+        png=report(
             f"{OUTPUT}/{{figure}}.png",
             caption="../captions/figure.rst",
             category="Figures",
             labels={"figure": "{figure}"},
         ),
-        f"{OUTPUT}/{{figure}}.json",
+        provenance=f"{OUTPUT}/{{figure}}.json",
     log:
         f"{RESULTS}/logs/{{figure}}-draw.log",
     localrule: True
     params:
-        caption=lambda wildcards: plan.figures[wildcards.figure].settings["caption"],
-        fingerprint=lambda wildcards: plan.plot_fingerprint(wildcards.figure),
+        caption=lambda wildcards: plan.figure(wildcards.figure).settings["caption"],
     run:
-        figure = plan.figures[wildcards.figure]
-        in_worker(output, log, drawing.draw, figure, input[0], *output)
+        job = (
+            plan.figure(wildcards.figure),
+            input.table,
+            output.pdf,
+            output.png,
+            output.provenance,
+        )
+        in_worker(output, log, drawing.draw, *job, record=plan.plot_record(wildcards.figure))

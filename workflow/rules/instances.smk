@@ -3,10 +3,10 @@ from chainmix.experiments import samples
 
 rule instance:
     output:
-        f"{RESULTS}/instances/{{instance}}.npz",
+        chains=f"{RESULTS}/instances/{{instance}}.npz",
     log:
         f"{RESULTS}/logs/{{instance}}.log",
     localrule: True
     run:
         instance = plan.instances[wildcards.instance]
-        in_worker(output, log, samples.write_instance, instance, output[0])
+        in_worker(output, log, samples.write_instance, instance, output.chains)

@@ -1,47 +1,55 @@
 from chainmix.replication import reference
-from chainmix.runner.plan import REFERENCE
 from chainmix.replication.verdicts.report import write_report
+from chainmix.runner.plan import REFERENCE
 
 
 rule judge:
     input:
-        plan.verdict_sources.files,
+        results=lambda wildcards: plan.verdict_sources.files,
+        record=lambda wildcards: plan.verdict_record().as_input(),
     output:
-        f"{OUTPUT}/verdicts.md",
-        f"{OUTPUT}/agreement.csv",
-        f"{OUTPUT}/agreement.pdf",
-        report(f"{OUTPUT}/agreement.png", caption="../captions/figure.rst", category="Verdicts"),
+        page=f"{OUTPUT}/verdicts.md",
+        table=f"{OUTPUT}/agreement.csv",
+        pdf=f"{OUTPUT}/agreement.pdf",
+        png=report(f"{OUTPUT}/agreement.png", caption="../captions/figure.rst", category="Verdicts"),
     log:
         f"{RESULTS}/logs/verdicts.log",
     localrule: True
     params:
         caption="Our error at every point against the authors' own.",
-        fingerprint=plan.verdict_fingerprint,
     run:
-        in_worker(output, log, write_report, plan.verdict_sources, *output)
+        files = output.page, output.table, output.pdf, output.png
+        in_worker(
+            output,
+            log,
+            write_report,
+            plan.verdict_sources,
+            *files,
+            record=plan.verdict_record(),
+        )
 
 
 rule verdicts:
     input:
-        rules.judge.output,
-        plan.verdict_sources.files,
-        plan.target([*plan.available, *plan.as_written, *plan.config.targets.theory]),
+        verdicts=rules.judge.output,
+        figures=lambda wildcards: plan.target(plan.judged),
 
 
 rule reference:
     input:
-        rules.verdicts.input,
-        plan.target(plan.config.targets.beyond),
+        verdicts=rules.judge.output,
+        figures=lambda wildcards: plan.target(plan.kept),
     log:
         f"{RESULTS}/logs/reference.log",
     localrule: True
     run:
-        in_worker(output, log, reference.refresh, plan.reference_files, OUTPUT, REFERENCE)
+        captions = {name: plan.figure(name).settings["caption"] for name in plan.kept}
+        in_worker(output, log, reference.refresh, list(input), captions, OUTPUT, REFERENCE)
 
 
 rule drift:
     input:
-        plan.target(plan.synthetic),
+        figures=lambda wildcards: plan.target(plan.synthetic),
     log:
         f"{RESULTS}/logs/drift.log",
     localrule: True

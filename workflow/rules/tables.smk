@@ -1,30 +1,53 @@
-from chainmix.experiments import summaries
-from chainmix.experiments import tables
+from chainmix.experiments import latex, summaries, tables
 
 
 rule repeats:
     input:
-        lambda wildcards: plan.summary_files(wildcards.table),
+        points=lambda wildcards: plan.summary_files(wildcards.table),
     output:
-        f"{RESULTS}/repeats/{{table}}.csv",
+        repeats=f"{RESULTS}/repeats/{{table}}.csv",
     log:
         f"{RESULTS}/repeats/{{table}}.log",
     localrule: True
     run:
-        in_worker(output, log, summaries.collect_points, list(input), output[0])
+        files = list(input.points), output.repeats
+        in_worker(output, log, summaries.collect_points, *files, repeats=output)
 
 
 rule table:
     input:
-        lambda wildcards: plan.repeats_file(plan.figures[wildcards.figure]),
-        lambda wildcards: plan.instance_files(wildcards.figure),
+        repeats=lambda wildcards: plan.repeats_file(wildcards.figure),
+        instances=lambda wildcards: ancient(plan.instance_files(wildcards.figure)),
+        record=lambda wildcards: plan.table_record(wildcards.figure).as_input(),
     output:
-        f"{OUTPUT}/{{figure}}.csv",
+        table=f"{OUTPUT}/{{figure}}.csv",
     log:
         f"{RESULTS}/logs/{{figure}}-table.log",
     localrule: True
-    params:
-        fingerprint=lambda wildcards: plan.table_fingerprint(wildcards.figure),
     run:
-        figure = plan.figures[wildcards.figure]
-        in_worker(output, log, tables.write_table, figure, input[0], output[0])
+        job = plan.figure(wildcards.figure), input.repeats, output.table
+        record = plan.table_record(wildcards.figure)
+        in_worker(output, log, tables.write_table, *job, record=record, repeats=[input.repeats])
+
+
+rule compare:
+    input:
+        table=rules.table.output.table,
+        repeats=lambda wildcards: plan.repeats_file(wildcards.figure),
+        record=lambda wildcards: plan.comparison_record(wildcards.figure).as_input(),
+    output:
+        latex=f"{OUTPUT}/{{figure}}.tex",
+        pairs=f"{OUTPUT}/{{figure}}.pairs.csv",
+    log:
+        f"{RESULTS}/logs/{{figure}}-compare.log",
+    localrule: True
+    run:
+        job = (
+            plan.figure(wildcards.figure),
+            input.table,
+            input.repeats,
+            output.latex,
+            output.pairs,
+        )
+        record = plan.comparison_record(wildcards.figure)
+        in_worker(output, log, latex.write_comparison, *job, record=record)

@@ -5,15 +5,18 @@ states has the H pairs that the method is written for.
 """
 
 import numpy as np
+from scipy.linalg import lu_factor
+from scipy.linalg.lapack import dgetrs
 from scipy.sparse.csgraph import laplacian
-from scipy.sparse.linalg import eigsh
+from scipy.sparse.linalg import LinearOperator, eigsh
 
-from chainmix.algorithms.projection import k_means
+from chainmix.algorithms.small_k_means import small_k_means
 from chainmix.core.arrays import Floats, Ints, normalised
 from chainmix.core.counts import Counts, count_trajectories
 
 _SMOOTHING = 0.1
 _LEAST_ROUNDS = 10
+_K_MEANS_RUNS = 10
 _SETTLED_MOVE = 1e-3
 
 
@@ -48,8 +51,12 @@ def cluster_graph(edges: Floats, K: int, seed: int, shift: float = 1e-5) -> Ints
     """
     matrix, root_degrees = laplacian(edges, normed=True, return_diag=True)
     np.fill_diagonal(matrix, 1)
-    _, vectors = eigsh(matrix, K, sigma=-shift, rng=seed)
-    return k_means(vectors / root_degrees[:, None], K, n_init=10, seed=seed)
+    # The solve that `eigsh` would set up itself, without its checks at every iteration.
+    factors, pivots = lu_factor(matrix + shift * np.eye(len(matrix)))
+    solve = LinearOperator(matrix.shape, lambda v: dgetrs(factors, pivots, v)[0], dtype=float)
+    _, vectors = eigsh(matrix, K, sigma=-shift, OPinv=solve, rng=seed)
+    rng = np.random.default_rng(seed)
+    return small_k_means(vectors / root_degrees[:, None], K, _K_MEANS_RUNS, rng)
 
 
 def refine(paths: Ints, S: int, K: int, labels: Ints, max_rounds: int) -> Ints:
@@ -60,10 +67,11 @@ def refine(paths: Ints, S: int, K: int, labels: Ints, max_rounds: int) -> Ints:
     kernels, starts, sizes = _fit(counts, np.concatenate([unlabelled, labels]), K)
     labels = _classify(counts, kernels, starts, sizes / sizes.sum())
     for done in range(1, max_rounds + 1):
-        previous = kernels
+        previous, fitted_to = kernels, labels
         kernels, starts, sizes = _fit(counts, labels, K)
         labels = _classify(counts, kernels, starts, (sizes + 1) / (T + K))
-        if done >= _LEAST_ROUNDS and np.abs(kernels - previous).sum() < _SETTLED_MOVE:
+        settled = done >= _LEAST_ROUNDS and np.abs(kernels - previous).sum() < _SETTLED_MOVE
+        if settled or np.array_equal(labels, fitted_to):
             break
     return labels
 

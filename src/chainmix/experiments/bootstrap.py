@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import stats
 
 from chainmix.core.arrays import Floats
 
@@ -18,7 +19,18 @@ def interval(
 
     Every row gets the same resamples, so its interval does not depend on the other rows.
     """
-    repeats = values.shape[-1]
-    picks = np.random.default_rng(seed).integers(repeats, size=(resamples, repeats))
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    return np.array([np.quantile(statistic(row[..., picks], axis=-1), tails) for row in values]).T
+
+    def ends(row: Floats) -> tuple[float, float]:
+        if np.all(row == row[..., :1]):
+            return (float(statistic(row, axis=-1)),) * 2
+        return stats.bootstrap(
+            [row],
+            statistic,
+            n_resamples=resamples,
+            confidence_level=level,
+            axis=-1,
+            method="percentile",
+            rng=seed,
+        ).confidence_interval
+
+    return np.array([ends(row) for row in values], dtype=float).T

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
@@ -12,16 +11,21 @@ from chainmix.errors import InputError
 from chainmix.files import replacing
 
 
+class Damaged(InputError):
+    """Its arguments are cached files that cannot be read. They are removed when the run ends."""
+
+    def __str__(self) -> str:
+        return "\n".join(
+            f"{path} was damaged and is removed. Run again to redo it" for path in self.args
+        )
+
+
 @contextmanager
-def discarding_if_damaged(path: str) -> Iterator[None]:
-    """Remove a cached file that cannot be read, so that the next run makes it again."""
+def reading_cached(path: str) -> Iterator[None]:
     try:
         yield
-    except (ValueError, KeyError, TypeError, EOFError, BadZipFile) as error:
-        Path(path).unlink(missing_ok=True)
-        raise InputError(
-            f"{path} was damaged and has been removed. Run again to redo it"
-        ) from error
+    except (ValueError, KeyError, TypeError, EOFError, BadZipFile, NotImplementedError) as error:
+        raise Damaged(path) from error
 
 
 def save_arrays(path: str, **arrays: Any) -> None:
@@ -30,5 +34,5 @@ def save_arrays(path: str, **arrays: Any) -> None:
 
 
 def load_arrays(path: str) -> dict[str, Any]:
-    with discarding_if_damaged(path), open(path, "rb") as file, np.load(file) as arrays:
+    with reading_cached(path), open(path, "rb") as file, np.load(file) as arrays:
         return dict(arrays)

@@ -1,53 +1,170 @@
-"""Run one method on one repeat, and score it."""
+"""Run one method on one repeat, and store its labels and its CPU seconds."""
 
 import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from time import process_time
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from chainmix.core.arrays import Floats, Ints
+from chainmix.core.arrays import Ints
 from chainmix.errors import InputError
+from chainmix.experiments import samples
+from chainmix.experiments.cache import reading_cached
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import MethodJob, Point
-from chainmix.experiments.method import Clustering
-from chainmix.experiments.samples import read_instance, read_sample
-from chainmix.files import write_text
-from chainmix.metrics import correctly_placed
+from chainmix.experiments.method import Clustering, Rows, Sample
+from chainmix.files import PathLike, write_text
+from chainmix.theory import pseudo_spectral_gap
 
-# Bins of stated probability, for calibration. One is centred on 0.9.
-_BIN_EDGES = [0.45, 0.55, 0.65, 0.75, 0.85, 0.95]
+SKIPPED = -1
+
+
+class Cell(NamedTuple):
+    """A cell as its method saw it. A label of -1 marks a row that the method skipped."""
+
+    sample: Sample
+    truth: Ints
+    labels: dict[str, Ints]
 
 
 def run_cell(point: Point, method: MethodJob, repeat: int, sample_file: str, path: str) -> None:
-    sample, truth = read_sample(point, repeat, sample_file)
-    given = {}
-    for argument, function in method.given.items():
-        chains = read_instance(point.source)
-        given[argument] = load(function)(chains) if function else chains
-    answer = load(method.function)(sample, **given, **method.params)
+    shuffled = not (point.published and method.published)
+    view = _View(point, repeat, sample_file, shuffled)
+    function = load(method.function)
+    given = {name: _told(name, point, view.truth) for name in method.given}
+    started = _cpu_seconds()
+    answer = function(view.sample, **given, **method.params)
+    seconds = _cpu_seconds() - started - view.drawing_seconds
     curves = answer if isinstance(answer, dict) else {method.name: answer}
-    scores = {name: _score(name, curve, truth) for name, curve in curves.items()}
-    write_text(path, json.dumps({"T": len(truth), "scores": scores}, allow_nan=False))
-
-
-def _score(name: str, answer: Clustering | Ints, truth: Ints) -> dict[str, float]:
-    curve = answer if isinstance(answer, Clustering) else Clustering(answer)
-    truth = truth[curve.skipped :]
-    if np.shape(curve.labels) != truth.shape:
-        raise InputError(
-            f"{name} must return one label for each of {len(truth)} trajectories, "
-            f"but returned shape {np.shape(curve.labels)}"
-        )
-    right = correctly_placed(truth, curve.labels)
-    scores = {"error": np.mean(~right), **curve.metrics}
-    if curve.confidence is not None:
-        scores |= _calibration_sums(curve.confidence, right)
-    return {metric: float(value) for metric, value in scores.items()}
-
-
-def _calibration_sums(confidence: Floats, right: np.ndarray) -> dict[str, float]:
-    bins = np.digitize(confidence, _BIN_EDGES)
-    return {
-        f"{name}@{index}": total
-        for name, weights in {"placed": None, "stated": confidence, "right": right}.items()
-        for index, total in enumerate(np.bincount(bins, weights, len(_BIN_EDGES) + 1))
+    if not curves:
+        raise InputError(f"{method.name} returned no labels")
+    record = {
+        "seconds": seconds,
+        "curves": {name: _stored(name, curve, point, view.order) for name, curve in curves.items()},
+        "view": [asdict(point), repeat, sample_file, shuffled],
     }
+    write_text(path, json.dumps(record, allow_nan=False, separators=(",", ":")))
+
+
+def write_failure(path: str, cause: str) -> None:
+    """A failed cell still has a file, so that the other curves of its figure are drawn."""
+    write_text(path, json.dumps({"failure": cause}))
+
+
+def read_cell(path: str) -> dict[str, Any]:
+    with reading_cached(path):
+        record = json.loads(Path(path).read_bytes())
+        if "failure" not in record and "curves" not in record:
+            raise KeyError("curves")
+        return record
+
+
+def load_cell(path: PathLike) -> Cell:
+    """Load what one cell of the pipeline saw and answered, for debugging.
+
+    Parameters
+    ----------
+    path : path
+        A file under `results/cells/`. Call this from the folder that the pipeline ran in.
+
+    Returns
+    -------
+    sample : Sample
+        What the method was given, with its rows in the same order.
+    truth : array
+        The true label of each row.
+    labels : dict of arrays
+        The method's labels, by curve; -1 marks a row that it skipped.
+    """
+    try:
+        record = read_cell(str(path))
+        if "failure" in record:
+            raise InputError(f"{path} failed: {record['failure']}")
+        point, *rest = record["view"]
+        view = _View(Point(**point), *rest)
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: {error.strerror}. Give a cell, from the folder that it ran in"
+        ) from None
+    curves = record["curves"].items()
+    labels = {name: np.array(curve["labels"])[view.order] for name, curve in curves}
+    return Cell(view.sample, view.truth, labels)
+
+
+class _View:
+    """A sample in the order that a method sees, which must say nothing of the labels."""
+
+    def __init__(self, point: Point, repeat: int, sample_file: str, shuffled: bool) -> None:
+        stored = samples.read_sample(point, repeat, sample_file)
+        _, method_seed, order_seed = samples.seeds(point, repeat)
+        counts, self.order = stored.counts, np.arange(len(stored.labels))
+        if shuffled:
+            self.order = np.random.default_rng(order_seed).permutation(self.order)
+            counts = counts.take(self.order)
+        self._point, self._repeat, self._shuffled = point, repeat, shuffled
+        self.truth, self.drawing_seconds = stored.labels[self.order], 0.0
+        seed = int(method_seed.generate_state(1)[0])
+        self.sample = Sample(counts, stored.n_clusters, seed, self._redraw)
+
+    def _redraw(self) -> tuple[Rows, Ints | None]:
+        started = process_time()
+        drawn = samples.draw(self._point, self._repeat)
+        rows, following = drawn.rows, drawn.next_states
+        if self._shuffled:
+            rows = [rows[row] for row in self.order] if isinstance(rows, list) else rows[self.order]
+            following = None if following is None else following[self.order]
+        self.drawing_seconds += process_time() - started
+        return rows, following
+
+
+def _told(name: str, point: Point, truth: Ints) -> Any:
+    if name == "labels":
+        return truth
+    chains = samples.read_instance(point.source)
+    return chains if name == "chains" else pseudo_spectral_gap(chains)
+
+
+def _cpu_seconds() -> float:
+    """Of this process and of the programs that it has run."""
+    times = os.times()
+    return process_time() + times.children_user + times.children_system
+
+
+def _stored(name: str, answer: Any, point: Point, order: Ints) -> dict[str, Any]:
+    """A checked answer, with its rows back in the order of the sample's file."""
+    curve = answer if isinstance(answer, Clustering) else Clustering(answer)
+    if not 0 <= curve.skipped < len(order) or (curve.skipped and point.kind == "labelled"):
+        raise InputError(
+            f"{name} skips {curve.skipped} of {len(order)} rows. A method must label some, and "
+            "on a labelled set all, to be comparable"
+        )
+    scored = order[curve.skipped :]
+    labels = np.full(len(order), SKIPPED)
+    labels[scored] = _numbered(name, curve.labels, len(scored))
+    metrics = {metric: float(value) for metric, value in curve.metrics.items()}
+    if not np.isfinite(list(metrics.values())).all():
+        raise InputError(f"{name} reported a metric that is not a finite number: {metrics}")
+    stored: dict[str, Any] = {"labels": labels.tolist(), "metrics": metrics}
+    if curve.confidence is not None:
+        confidence = np.zeros(len(order))
+        confidence[scored] = curve.confidence
+        stored["confidence"] = confidence.round(6).tolist()
+    return stored
+
+
+def _numbered(name: str, labels: Any, expected: int) -> Ints:
+    if np.shape(labels) != (expected,):
+        raise InputError(
+            f"{name} must return one label for each of {expected} trajectories, "
+            f"but returned shape {np.shape(labels)}"
+        )
+    labels = np.asarray(labels)
+    if labels.dtype.kind in "iu" and labels.min() >= 0:
+        return labels
+    if pd.isna(labels).any():
+        raise InputError(f"{name} returned NaN or None as a label. Give every row a cluster")
+    return pd.factorize(labels, sort=True)[0]

@@ -1,28 +1,39 @@
-"""The shape of config.yaml. Its descriptions are the source of docs/config.md."""
+"""The parts of config.yaml that describe an experiment. docs/config.md quotes their docstrings."""
 
 from difflib import get_close_matches
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
     NonNegativeFloat,
-    NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     ValidationError,
     model_validator,
 )
 
-from chainmix.errors import InputError
-
 
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _usable_path(path: str) -> str:
+    if not path.strip():
+        raise ValueError("it is empty. Give a path; . is the current folder")
+    if {"{", "}"} & set(path):
+        raise ValueError(f"Snakemake reads the braces in {path!r} as a wildcard. Rename it")
+    return path
+
+
+MOST_REPEATS = 10_000
+
+PathText = Annotated[str, AfterValidator(_usable_path)]
+Repeats = Annotated[int, Field(gt=0, le=MOST_REPEATS)]
+Inches = Annotated[float, Field(ge=1, le=50)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Values = Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]
@@ -42,7 +53,7 @@ class Section(BaseModel):
 
 
 class Bootstrap(Section):
-    resamples: PositiveInt
+    resamples: Annotated[int, Field(gt=0, le=100_000)]
     """Resamples behind each percentile interval."""
     level: Share
     """Coverage of the intervals."""
@@ -69,63 +80,114 @@ class Instance(Section):
 
 
 class Method(Section):
-    function: str
+    function: str | None = None
     """A [built-in method](methods.md#methods), or `file.py:function`."""
+    command: str | None = None
+    """In place of a function, [a program](own-method.md#a-program-in-another-language) to run."""
     params: dict[str, Any] = {}
     """Its arguments."""
     sweep: dict[str, Values] = {}
     """Arguments that take several values. Each combination is a cell and a curve."""
-    given: list[Literal["chains", "gamma_ps"]] = []
-    """What it is told of the truth. Only the oracle should get `chains`."""
+    given: list[Literal["chains", "gamma_ps", "labels"]] = []
+    """What it is told of the truth. With `chains` or `labels` it is a reference, not a rival."""
+    files: list[str] = []
+    """Further files that its answer depends on."""
+    packages: list[str] = []
+    """Further Python packages whose versions its answer depends on."""
+    time_limit: PositiveFloat | None = None
+    """Seconds after which a cell is stopped and shown as missing."""
+    repeats: Repeats | None = None
+    """Run only this many of the repeats, if it is slow."""
     cost: PositiveFloat = 1
     """Its time relative to the paper's method, for a cluster's time limits."""
+
+    @model_validator(mode="after")
+    def _function_or_command(self) -> Self:
+        if bool(self.function) == bool(self.command):
+            raise ValueError("give either `function` or `command`")
+        if self.command and self.given:
+            raise ValueError("a `command` cannot be `given` the truth")
+        return self
+
+
+class Metric(Section):
+    function: str
+    """`file.py:function`, from the true labels and a method's to a number."""
+    higher_is_better: bool = False
+    """Decides ranks, and what is bold in the LaTeX table."""
 
 
 class Figure(Section):
     plot: str
-    """A built-in plot, such as `one_axis` or `families`, or `file.py:function`."""
+    """A built-in plot, such as `one_axis`, `families` or `by_dataset`, or `file.py:function`."""
     instance: str | None = None
     """The entry of `instances` to draw from. A grid may vary it."""
     dataset: str | None = None
     """`lastfm` or an entry of `datasets`, in place of an instance."""
-    grid: Grids
+    datasets: list[str] = []
+    """Labelled sets, in place of a grid: entries of `datasets`, or the public ones of `real`."""
+    subsample: Annotated[float, Field(gt=0, le=1)] = 0.9
+    """The share of a labelled set's sequences in each repeat."""
+    grid: Grids = [{}]
     """Values of T, H and the instance's arguments, fully crossed; or a list of such grids."""
+    repeats: Repeats | None = None
+    """This figure's own number of repeats."""
     methods: list[str] = []
     """Entries of `methods` to run at each point."""
-    metrics: list[str] = ["error"]
-    """What the table keeps."""
-    table: Literal["means", "quantile", "quantities", "calibration"] = "means"
+    metrics: Annotated[list[str], Field(min_length=1)] = ["error"]
+    """What the table keeps: entries of `metrics`, `seconds`, or what a method reports."""
+    table: Literal["means", "quantile", "quantities", "calibration", "inequalities"] = "means"
     """How repeats are summarised."""
-    quantities: list[Literal["gamma_ps", "D_pi", "Delta_W2", "alpha_Delta2", "lower_bound"]] = []
+    quantities: list[
+        Literal["gamma_ps", "D_pi", "Delta_W2", "alpha_Delta2", "eta_p", "lower_bound"]
+    ] = []
     """Exact values of the instance to add to the table."""
     delta: Annotated[float, Field(gt=0, le=0.5)] = 0.1
     """δ of `lower_bound`; the `quantile` table takes the 1 - δ quantile."""
+    curves: list[str] | None = None
+    """The curves to draw, by their names in the table, if not the plot's own choice."""
+    legend: dict[str, str] = {}
+    """What the legend calls each curve."""
+    size: tuple[Inches, Inches] | None = None
+    """Width and height, in inches."""
     caption: str = ""
     """Shown by `snakemake --report`."""
 
 
 class Dataset(Section):
-    path: str
-    """An event log, in any format that `chainmix fit` reads."""
-    group: str
-    """The column of true groups, such as users."""
-    state: str
-    """The column of states."""
-    time: str | None = None
-    """The column that orders events; file order if absent."""
+    path: PathText
+    """A file in any format and layout that `chainmix fit` reads."""
+    label: str | None = None
+    """The column of each sequence's true group. With `leading_id`, `id` is the first word."""
+    group: str | None = None
+    """In place of `label`: the column of an event log whose groups are cut into windows."""
     collapse: bool = True
-    """Collapse runs of one state."""
-    date_order: Literal["dmy", "mdy"] | None = None
-    """Settles dates such as 01/02/2024."""
+    """With `group`, collapse runs of one state."""
+    id: str | None = None
+    """This and all below are [the reader's options](sequences.md#layouts)."""
+    state: str | None = None
+    time: str | None = None
+    columns: str | None = None
+    sequence: str | None = None
+    begin: str | None = None
+    end: str | None = None
+    session_gap: str | None = None
+    leading_id: bool = False
+    letters: bool = False
+    split: str | None = None
+    missing: Annotated[list[str], BeforeValidator(_listed)] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    time_format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
 
-
-class Lastfm(Section):
-    users: Annotated[int, Field(ge=2)]
-    """How many of the users with most plays to keep."""
-    genres: Annotated[int, Field(ge=2)]
-    """How many of the most used tags are states."""
-    stand_in: bool = False
-    """Generate an archive in the real format instead of downloading; the figure says so."""
+    @model_validator(mode="after")
+    def _label_or_group(self) -> Self:
+        if bool(self.label) == bool(self.group):
+            raise ValueError("give either `label`, for labelled sequences, or `group`, for windows")
+        if self.group and (self.id or not self.state):
+            raise ValueError("`group` goes with `state`, and takes the place of `id`")
+        return self
 
 
 class Download(Section):
@@ -133,72 +195,17 @@ class Download(Section):
     """Addresses, tried in order. `{file}` stands for the file's name."""
     checksum: Annotated[str, Field(pattern=r"^(md5|sha256|git-blob):[0-9a-f]+$")]
     """`md5:`, `sha256:` or `git-blob:`, then the digest."""
+    size: PositiveInt | None = None
+    """Of a labelled set, in bytes, for a cluster's limits."""
 
 
 class Network(Section):
     attempts: PositiveInt
-    """Tries at each address, not counting those that make progress."""
+    """Tries at a busy address, not counting those that make progress."""
     timeout: PositiveFloat
     """Seconds to wait for a connection or for more data."""
     pause: NonNegativeFloat
-    """Seconds before the first retry; it doubles each time."""
-
-
-class Departure(Section):
-    description: str
-    """What changes, for the report."""
-    changes: dict[str, Any]
-    """Overrides of this config."""
-    figure: str | None = None
-    """The figure on which the change is tried alone, on its `departure_grids` entry."""
-    as_written: bool = True
-    """Whether the `as_written` target applies it; otherwise it is only tried alone."""
-
-
-class Targets(Section):
-    paper: list[str]
-    """The default target. Those with no dataset are also the target `synthetic`."""
-    theory: list[str]
-    """The target `theory`."""
-    beyond: list[str]
-    """The target `beyond`."""
-
-
-class Config(Section):
-    output: str
-    """Folder of the figures."""
-    results: str
-    """Folder of the cache of samples and cells."""
-    data: str
-    """Folder of downloads and processed sequences."""
-    mirror: str | None = None
-    """A folder searched by file name, at any depth, before the network."""
-    seed: NonNegativeInt
-    """The root of all randomness."""
-    repeats: PositiveInt
-    """Repeats at each grid point."""
-    windows: PositiveInt
-    """Windows cut from each group of a real log."""
-    bootstrap: Bootstrap
-    sampling: Sampling
-    targets: Targets
-    instances: dict[Name, Instance]
-    methods: dict[Name, Method]
-    figures: dict[Name, Figure]
-    datasets: dict[Name, Dataset] = {}
-    lastfm: Lastfm
-    departures: dict[Name, Departure]
-    departure_grids: dict[str, Grids]
-    """For each figure, the smaller grid on which departures are tried one at a time."""
-    network: Network
-    downloads: dict[str, Download]
-
-
-def parse(values: dict[str, Any]) -> Config:
-    try:
-        return Config.model_validate(values)
-    except ValidationError as error:
-        raise InputError(explain(error)) from None
+    """Seconds before the first retry; it doubles, unless the server says how long to wait."""
 
 
 def explain(error: ValidationError, *prefix: str) -> str:
@@ -216,12 +223,3 @@ def unknown(kind: str, name: Any, allowed: Any) -> str:
     close = get_close_matches(str(name).lower(), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return f"unknown {kind} {name!r}.{hint} Allowed: {', '.join(names) or 'none'}"
-
-
-def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Dictionaries merge and all else is replaced, as with Snakemake's config files."""
-    result = dict(base)
-    for key, value in changes.items():
-        both = isinstance(value, dict) and isinstance(base.get(key), dict)
-        result[key] = merged(base[key], value) if both else value
-    return result

@@ -5,31 +5,52 @@ import platform
 import subprocess
 from importlib.metadata import distribution, version
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
-import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from chainmix.errors import InputError
+from chainmix.experiments.config import unknown
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import FigureJob
-from chainmix.experiments.plots.style import THEME
+from chainmix.experiments.plots.style import THEME, typeset
+from chainmix.experiments.summaries import read_table
 from chainmix.files import replacing, write_text
 
 _PACKAGES = ("chainmix", "snakemake", "numpy", "scipy", "scikit-learn", "pandas", "seaborn")
+_CHARACTERS_AN_INCH = 14
 
 
 def draw(job: FigureJob, table_file: str, pdf: str, png: str, record_file: str) -> None:
-    record = json.dumps({"config": job.settings, **provenance()}, indent=1)
+    settings, record = job.settings, json.dumps({"config": job.settings, **provenance()}, indent=1)
+    table = read_table(table_file)
+    missing = table.loc[table["mean"].isna(), "method"].unique()
+    if settings["curves"] is not None:
+        names = table["method"].unique()
+        if not len(missing) and (
+            stray := [name for name in settings["curves"] if name not in names]
+        ):
+            raise InputError(f"figures.{job.name}.curves: {unknown('curve', stray[0], names)}")
+        table = table[table["method"].isin(settings["curves"])]
     with rc_context(THEME):
-        figure: Figure = load(job.settings["plot"])(pd.read_csv(table_file), job.settings)
+        figure: Figure = load(settings["plot"])(table, settings)
+        if settings["size"]:
+            figure.set_size_inches(*settings["size"])
+        if len(missing):
+            note = f"Missing where cells failed: {', '.join(missing)}"
+            figure.suptitle(
+                fill(note, int(_CHARACTERS_AN_INCH * figure.get_figwidth())), color="#B00020"
+            )
         save_figure(figure, pdf, png, record)
     write_text(record_file, record + "\n")
 
 
 def save_figure(figure: Figure, pdf: str, png: str, record: str) -> None:
+    typeset(figure)
     with replacing(png) as draft:
-        figure.savefig(draft, dpi=150, metadata={"Description": record})
+        figure.savefig(draft, dpi=200, metadata={"Description": record})
     with replacing(pdf) as draft:
         figure.savefig(draft, metadata={"Subject": record, "CreationDate": None})
 

@@ -27,3 +27,7 @@ def load(reference: str) -> Callable[..., Any]:
     if not callable(getattr(module, name, None)):
         raise InputError(f"{place} has no function {name!r}")
     return getattr(module, name)
+
+
+def reference_to(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}:{function.__name__}"

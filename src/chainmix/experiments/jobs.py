@@ -5,7 +5,21 @@ result depends on. A changed input therefore names a new file, and a stale one i
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
+
+# The columns of a table that are not axes.
+RESULT_COLUMNS = (
+    "method",
+    "metric",
+    "repeat",
+    "value",
+    "failed",
+    "mean",
+    "low",
+    "high",
+    "repeats",
+    "se",
+)
 
 
 @dataclass(frozen=True)
@@ -17,21 +31,25 @@ class InstanceJob:
 
 @dataclass(frozen=True)
 class DatasetJob:
+    """`path` is the user's file, or the receipt of a download."""
+
     key: str
     path: str
     options: dict[str, Any]
+    downloaded: bool = False
 
 
 @dataclass(frozen=True)
 class Point:
-    """A grid point. `source` is the file of its chains or, if T is None, of its real sequences."""
+    """A grid point. `source` is the file of its chains, or of its real sequences."""
 
     key: str
+    kind: Literal["generated", "windows", "labelled"]
     source: str
-    T: int | None
-    H: int
     options: dict[str, Any]
     entropy: tuple[int, ...]
+    # Whether a method that replicates a published run may see the rows in the order drawn.
+    published: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,19 +58,35 @@ class MethodJob:
     name: str
     function: str
     params: dict[str, Any]
-    given: dict[str, str | None]  # argument -> the function of the true chains that it gets
+    given: tuple[str, ...]
     columns: dict[str, Any]
+    published: bool = False
+    time_limit: float | None = None
 
 
 @dataclass(frozen=True)
 class SummaryJob:
+    """A point's cells, each a method and a repeat, and what to score them by."""
+
     key: str
     point: Point
-    methods: tuple[MethodJob, ...]
-    repeats: int
+    methods: tuple[tuple[MethodJob, int], ...]  # each with its number of repeats
+    metrics: dict[str, str | None]  # the function of each that is computed from labels
     columns: dict[str, Any]
-    megabytes: float
-    seconds: float
+    cost: float
+
+    @property
+    def repeats(self) -> int:
+        return max((repeats for _, repeats in self.methods), default=0)
+
+    @property
+    def cells(self) -> list[tuple[MethodJob, int]]:
+        return [
+            (method, repeat)
+            for repeat in range(self.repeats)
+            for method, repeats in self.methods
+            if repeat < repeats
+        ]
 
 
 @dataclass(frozen=True)

@@ -4,40 +4,79 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from chainmix.core.arrays import Floats, Ints
-from chainmix.core.counts import Counts
+from chainmix.core.counts import MISSING, Counts
+
+# Generated data and windows come as one array, and labelled sets as a list of any lengths.
+Rows = Ints | list[Ints]
 
 
 @dataclass(frozen=True)
 class Sample:
-    """One repeat's data, without its labels."""
+    """One repeat's data, without its labels.
+
+    Attributes
+    ----------
+    counts : Counts
+        Each sequence's transitions, as a sparse matrix.
+    n_clusters : int
+        The true number of groups.
+    seed : int
+        For any randomness of the method's own.
+    """
 
     counts: Counts
     n_clusters: int
     seed: int
-    _redraw: Callable[[], tuple[Ints, Ints | None]]
+    _redraw: Callable[[], tuple[Rows, Ints | None]]
 
-    @property
+    @cached_property
+    def sequences(self) -> list[Ints]:
+        """Each sequence's state numbers, at its own length; -1 is a missing event."""
+        rows = self._drawn[0]
+        return rows if isinstance(rows, list) else [row[row != MISSING] for row in rows]
+
+    @cached_property
     def trajectories(self) -> Ints:
         """T by H state numbers; -1 pads the short rows of a ragged sample."""
-        return self._drawn[0]
+        rows = self._drawn[0]
+        if not isinstance(rows, list):
+            return rows
+        padded = np.full((len(rows), max(map(len, rows))), MISSING, dtype=np.int32)
+        for place, row in zip(padded, rows, strict=True):
+            place[: len(row)] = row
+        return padded
 
     @property
     def next_states(self) -> Ints | None:
-        """The state after each window of a real log; None for generated data."""
+        """The state after each window of a real log; None for other data."""
         return self._drawn[1]
 
     @cached_property
-    def _drawn(self) -> tuple[Ints, Ints | None]:
+    def _drawn(self) -> tuple[Rows, Ints | None]:
         # Most methods need only the counts, and storing every trajectory would take gigabytes.
         return self._redraw()
 
 
 @dataclass(frozen=True)
 class Clustering:
-    """One curve's answer, for a method that has more to report than a label for each row."""
+    """One curve's answer, for a method that has more to report than a label for each row.
+
+    Parameters
+    ----------
+    labels : array
+        One for each row that was not skipped.
+    skipped : int
+        How many leading rows get no label and are not scored.
+    confidence : array, optional
+        The stated probability of each label.
+    metrics : dict, optional
+        Further numbers for the table.
+    """
 
     labels: Ints
-    skipped: int = 0  # leading trajectories that get no label and are not scored
+    skipped: int = 0
     confidence: Floats | None = None
     metrics: dict[str, float] = field(default_factory=dict)

@@ -1,20 +1,37 @@
-"""Draw each repeat, from an instance or from a real log, and store its counts."""
+"""Draw each repeat, from an instance or from real data, and store its counts."""
 
-import warnings
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from chainmix.core.arrays import Ints
 from chainmix.core.chains import Chains
-from chainmix.core.counts import Counts, count_trajectories
+from chainmix.core.counts import Counts, count_events, count_trajectories
 from chainmix.core.sampling import sample_mixture
-from chainmix.errors import DataWarning, InputError
-from chainmix.experiments.cache import load_arrays, save_arrays
+from chainmix.errors import InputError, warn
+from chainmix.experiments.cache import Damaged, load_arrays, save_arrays
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import InstanceJob, Point
-from chainmix.experiments.method import Sample
+from chainmix.experiments.method import Rows
+
+
+@dataclass(frozen=True)
+class Draw:
+    rows: Rows
+    next_states: Ints | None
+    labels: Ints
+    n_states: int
+    n_clusters: int
+
+
+@dataclass(frozen=True)
+class Stored:
+    """What is kept of a draw."""
+
+    counts: Counts
+    labels: Ints
+    n_clusters: int
 
 
 def write_instance(job: InstanceJob, path: str) -> None:
@@ -26,35 +43,65 @@ def read_instance(path: str) -> Chains:
 
 
 def write_sample(point: Point, repeat: int, path: str) -> None:
-    trajectories, _, labels, S, K = _draw(point, repeat)
-    if repeat == 0 and point.T is None and len(labels) < K * point.options["windows"]:
-        warnings.warn(
-            f"{point.source}: the shortest group holds only {len(labels) // K} windows of "
-            f"H = {point.H}, so every group gets that many",
-            DataWarning,
-            stacklevel=1,
+    drawn = draw(point, repeat)
+    rows, K = drawn.rows, drawn.n_clusters
+    if repeat == 0 and point.kind == "windows" and len(rows) < K * point.options["windows"]:
+        warn(
+            f"{point.source}: the shortest group holds only {len(rows) // K} windows of "
+            f"H = {point.options['H']}, so every group gets that many"
         )
-    counts = count_trajectories(trajectories, S)
+    if isinstance(rows, list):
+        offsets = np.cumsum([0, *map(len, rows)])
+        counts = count_events(np.concatenate(rows), offsets, drawn.n_states)
+    else:
+        counts = count_trajectories(rows, drawn.n_states)
     matrix = counts.matrix
     parts = [matrix.data, matrix.indices, matrix.indptr, counts.source, counts.target]
-    parts += [counts.first, counts.last, labels]
+    parts += [counts.first, counts.last, drawn.labels]
     # One array loads several times faster than eight, and every cell loads it.
     packed = np.concatenate(parts).astype(np.int64)
-    header = [S, K, *np.cumsum([len(part) for part in parts[:-1]])]
+    header = [drawn.n_states, K, *np.cumsum([len(part) for part in parts[:-1]])]
     save_arrays(path, header=header, packed=packed.astype(np.min_scalar_type(packed.max())))
 
 
-def read_sample(point: Point, repeat: int, path: str) -> tuple[Sample, Ints]:
-    """What a method sees, and the true labels that it does not."""
-    arrays = load_arrays(path)
+def read_sample(point: Point, repeat: int, path: str) -> Stored:
+    try:
+        arrays = load_arrays(path)
+    except Damaged:
+        # Other jobs are about to read it, so it is mended and not removed.
+        warn(f"{path} was damaged, and has been drawn again from its seed")
+        write_sample(point, repeat, path)
+        arrays = load_arrays(path)
     S, K, *ends = arrays["header"].tolist()
     data, indices, indptr, source, target, first, last, labels = np.split(
         arrays["packed"].astype(np.int64), ends
     )
     matrix = csr_array((data.astype(float), indices, indptr), shape=(len(first), len(source)))
-    counts = Counts(matrix, source, target, first, last, S)
-    seed = int(_seeds(point, repeat)[1].generate_state(1)[0])
-    return Sample(counts, K, seed, lambda: _draw(point, repeat)[:2]), labels
+    return Stored(Counts(matrix, source, target, first, last, S), labels, K)
+
+
+def draw(point: Point, repeat: int) -> Draw:
+    rng = np.random.default_rng(seeds(point, repeat)[0])
+    if point.kind == "generated":
+        chains = read_instance(point.source)
+        trajectories, labels = sample_mixture(chains, rng=rng, **point.options)
+        return Draw(trajectories, None, labels, chains.n_states, chains.n_chains)
+    data = load_arrays(point.source)
+    rows, S = np.split(data["codes"], data["offsets"][1:-1]), len(data["states"])
+    if point.kind == "labelled":
+        labels, K = data["labels"], int(data["labels"].max()) + 1
+        chosen = rng.permutation(len(rows))[: max(round(point.options["share"] * len(rows)), K)]
+        return Draw([rows[row] for row in chosen], None, labels[chosen], S, K)
+    if point.options["drop_first"]:
+        rows[1:] = [group[1:] for group in rows[1:]]
+    windows, next_states, labels = cut_windows(rows, point.options["H"], point.options["windows"])
+    order = rng.permutation(len(labels))
+    return Draw(windows[order], next_states[order], labels[order], S, len(rows))
+
+
+def seeds(point: Point, repeat: int) -> list[np.random.SeedSequence]:
+    """One each for the data, the methods and the order of the rows."""
+    return np.random.SeedSequence(point.entropy, spawn_key=(repeat,)).spawn(3)
 
 
 def cut_windows(groups: list[Ints], H: int, windows: int) -> tuple[Ints, Ints, Ints]:
@@ -74,22 +121,3 @@ def cut_windows(groups: list[Ints], H: int, windows: int) -> tuple[Ints, Ints, I
         np.concatenate([group[np.minimum(ends, len(group) - 1)] for group in groups]),
         np.repeat(np.arange(len(groups)), windows),
     )
-
-
-def _draw(point: Point, repeat: int) -> tuple[Ints, Ints | None, Ints, int, int]:
-    """Trajectories, their next states, labels, S and K."""
-    rng = np.random.default_rng(_seeds(point, repeat)[0])
-    if point.T is not None:
-        chains = read_instance(point.source)
-        trajectories, labels = sample_mixture(chains, point.T, point.H, rng, **point.options)
-        return trajectories, None, labels, chains.n_states, chains.n_chains
-    log = load_arrays(point.source)
-    groups = np.split(log["codes"], log["offsets"][1:-1])
-    windows, next_states, labels = cut_windows(groups, point.H, **point.options)
-    order = rng.permutation(len(labels))
-    return windows[order], next_states[order], labels[order], len(log["states"]), len(groups)
-
-
-def _seeds(point: Point, repeat: int) -> list[np.random.SeedSequence]:
-    """One seed for the data and one for the methods."""
-    return np.random.SeedSequence(point.entropy, spawn_key=(repeat,)).spawn(2)

@@ -1,62 +1,55 @@
-"""Gather cells into tables of single repeats."""
+"""Tables of single repeats: a row for each curve, point, metric and repeat."""
 
-import json
 from io import BytesIO
-from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
-from chainmix.errors import InputError
-from chainmix.experiments.cache import discarding_if_damaged
-from chainmix.experiments.jobs import SummaryJob
+from chainmix.experiments.cache import reading_cached
+from chainmix.experiments.jobs import RESULT_COLUMNS
 from chainmix.files import write_text
 
 # A cut that falls between two rows leaves a valid CSV file, so a whole one ends in this.
 _END = "# end\n"
+_TEXT = dict.fromkeys(("method", "metric", "dataset", "instance", "failed"), str)
 
 
-def summarise_point(job: SummaryJob, cell_files: list[str], path: str) -> None:
-    rows, damage = [], []
-    cells = product(range(job.repeats), job.methods)
-    for (repeat, method), file in zip(cells, cell_files, strict=True):
-        try:
-            with discarding_if_damaged(file):
-                cell = json.loads(Path(file).read_bytes())
-                place = {"T": cell["T"]} | job.columns | method.columns
-                rows += [
-                    {"method": curve, **place, "metric": metric, "repeat": repeat, "value": value}
-                    for curve, scores in cell["scores"].items()
-                    for metric, value in scores.items()
-                ]
-        except InputError as error:
-            damage.append(str(error))
-    if damage:
-        raise InputError("\n".join(damage))
-    table = pd.DataFrame(rows)
-    keys = list(table.columns.drop("value"))
-    for curve in table.loc[table.duplicated(keys), "method"]:
-        raise InputError(f"two methods of one figure both report {curve!r}: rename one curve")
-    if (
-        table.groupby([key for key in keys if key != "repeat"], dropna=False).size() < job.repeats
-    ).any():
-        raise InputError("a method must report the same curves and metrics in every repeat")
-    _write(table, path)
-
-
-def collect_points(summary_files: list[str], path: str) -> None:
+def collect_points(summary_files: list[str], path: str) -> list[str]:
+    """Join a figure's points, and name the cells that failed."""
     tables = [read_repeats(file) for file in summary_files]
-    _write(pd.concat(tables) if tables else pd.DataFrame(columns=["method"]), path)
+    table = pd.concat(tables) if tables else pd.DataFrame(columns=["method"])
+    write_repeats(table, path)
+    return failed_cells(table)
+
+
+def failed_cells(repeats: pd.DataFrame) -> list[str]:
+    return repeats["failed"].dropna().unique().tolist() if "failed" in repeats else []
+
+
+def axes_of(table: pd.DataFrame) -> list[str]:
+    return [name for name in table if name not in RESULT_COLUMNS]
+
+
+def by_repeat(repeats: pd.DataFrame) -> pd.DataFrame:
+    """A row for each curve, point and metric, and a column for each repeat."""
+    keys = ["method", *axes_of(repeats), "metric", "repeat"]
+    return repeats.set_index(keys)["value"].unstack("repeat")
+
+
+def read_table(source: str | BytesIO) -> pd.DataFrame:
+    """A method or a data set may be called None, NA or 7, and is still text."""
+    return pd.read_csv(
+        source, dtype=_TEXT, keep_default_na=False, na_values=[""], float_precision="round_trip"
+    )
 
 
 def read_repeats(path: str) -> pd.DataFrame:
-    with discarding_if_damaged(path):
+    with reading_cached(path):
         content = Path(path).read_bytes()
         if not content.endswith(_END.encode()):
             raise EOFError
-        content = content.removesuffix(_END.encode())
-        return pd.read_csv(BytesIO(content), float_precision="round_trip")
+        return read_table(BytesIO(content.removesuffix(_END.encode())))
 
 
-def _write(table: pd.DataFrame, path: str) -> None:
+def write_repeats(table: pd.DataFrame, path: str) -> None:
     write_text(path, table.to_csv(index=False, lineterminator="\n") + _END)

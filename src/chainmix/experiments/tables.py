@@ -9,11 +9,12 @@ import pandas as pd
 
 from chainmix import theory
 from chainmix.core.arrays import Floats
-from chainmix.errors import InputError
+from chainmix.errors import InputError, warn
 from chainmix.experiments.bootstrap import interval
+from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import FigureJob
 from chainmix.experiments.samples import read_instance
-from chainmix.experiments.summaries import read_repeats
+from chainmix.experiments.summaries import by_repeat, failed_cells, read_repeats
 from chainmix.files import write_text
 
 _QUANTITIES = {
@@ -21,32 +22,85 @@ _QUANTITIES = {
     "D_pi": theory.stationary_divergence,
     "Delta_W2": theory.delta_w_squared,
     "alpha_Delta2": theory.alpha_delta_squared,
+    "eta_p": theory.eta_p,
 }
 
 
-def write_table(job: FigureJob, repeats_file: str, path: str) -> None:
-    table = _TABLES[job.settings["table"]](job, read_repeats(repeats_file))
+def write_table(job: FigureJob, repeats_file: str, path: str) -> list[str]:
+    """Write the table, and name the cells that failed."""
+    repeats, kind = read_repeats(repeats_file), job.settings["table"]
+    table = (_TABLES.get(kind) or load(kind))(job, repeats)
     write_text(path, table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
-
-
-def by_repeat(repeats: pd.DataFrame) -> pd.DataFrame:
-    """A row for each curve, point and metric, and a column for each repeat."""
-    axes = [name for name in repeats if name not in ("method", "metric", "repeat", "value")]
-    return repeats.set_index(["method", *axes, "metric", "repeat"])["value"].unstack("repeat")
+    return failed_cells(repeats)
 
 
 def _means(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
-    wide = _kept(job, repeats)
-    table = _summarised(job, wide, np.mean)
-    return _with_quantities(job, table.assign(se=wide.sem(axis=1).to_numpy()))
+    table = _summarised(job, repeats, np.mean)
+    if job.settings["datasets"]:
+        table = table.sort_values("dataset", kind="stable")
+        return table[["dataset", *table.columns.drop(["dataset", "se"])]]
+    return _with_quantities(job, table)
 
 
 def _quantile(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
     """The 1 - δ quantile, in the column `mean`."""
     level = 1 - job.settings["delta"]
     statistic = partial(np.quantile, q=level, method="inverted_cdf")
-    table = _summarised(job, _kept(job, repeats), statistic)
+    table = _summarised(job, repeats, statistic).drop(columns="se")
     return _with_quantities(job, table.assign(metric=table["metric"] + f"_quantile_{level:g}"))
+
+
+def _summarised(
+    job: FigureJob, repeats: pd.DataFrame, statistic: Callable[..., Any]
+) -> pd.DataFrame:
+    """A row with a failed repeat has no mean; `repeats` counts those that did finish."""
+    wanted = job.settings["metrics"]
+    kept = repeats[repeats["metric"].isin([*wanted, "scored"])]
+    if absent := sorted(set(wanted) - set(kept["metric"])):
+        problem = f"figures.{job.name}.metrics: no method reports {', '.join(absent)}"
+        if len(absent) == len(set(wanted)):
+            raise InputError(f"{problem}. They report {', '.join(repeats['metric'].unique())}")
+        warn(problem)
+    wide = by_repeat(kept)
+    planned = by_repeat(kept.assign(value=1.0)).count(axis=1).to_numpy()
+    finished = wide.count(axis=1).to_numpy()
+    mean, low, high, se = np.full((4, len(wide)), np.nan)
+    for count in np.unique(planned[finished == planned]):
+        rows = (planned == count) & (finished == count)
+        values = wide.iloc[rows, :count]
+        mean[rows], se[rows] = statistic(values.to_numpy(), axis=-1), values.sem(axis=1)
+        low[rows], high[rows] = _interval(job, values.to_numpy(), statistic)
+    columns = {"mean": mean, "low": low, "high": high, "repeats": finished, "se": se}
+    return wide.index.to_frame(index=False).assign(**columns)
+
+
+def _calibration(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
+    """The share right in each bin of stated probability, pooled over the grid."""
+    curve = [name for name in ("dataset", "method", *job.settings["swept"]) if name in repeats]
+    parts = repeats["metric"].str.extract(r"(?P<total>\w+)@(?P<bin>\d+)")
+    rows = []
+    for names, own in repeats.join(parts).groupby(curve, dropna=False):
+        row = dict(zip(curve, names, strict=True)) | {"stated": np.nan, "metric": "share_right"}
+        if failed_cells(own):
+            rows.append(row | dict.fromkeys(("mean", "low", "high"), np.nan) | {"repeats": 0})
+            continue
+        for _, sums in own.groupby(["bin", "total", "repeat"])["value"].sum().groupby("bin"):
+            placed, right, stated = sums.unstack("repeat").to_numpy()
+            if placed.any():
+                rows.append(row | _one_bin(job, placed, right, stated))
+    return pd.DataFrame(rows)
+
+
+def _one_bin(job: FigureJob, placed: Floats, right: Floats, stated: Floats) -> dict[str, float]:
+    share = right.sum() / placed.sum()
+
+    def ratio(resampled: Floats, axis: int) -> Floats:
+        right, placed = resampled.sum(axis=axis)
+        return np.where(placed > 0, right / np.maximum(placed, 1), share)
+
+    low, high = _interval(job, np.array([[right, placed]]), ratio).ravel()
+    summary = {"mean": share, "low": low, "high": high, "repeats": len(placed)}
+    return {"stated": stated.sum() / placed.sum(), **summary, "sequences": int(placed.sum())}
 
 
 def _quantities(job: FigureJob, _: pd.DataFrame) -> pd.DataFrame:
@@ -55,53 +109,6 @@ def _quantities(job: FigureJob, _: pd.DataFrame) -> pd.DataFrame:
     table = exact.melt(exact.columns.drop(names).tolist(), names, "metric", "mean")
     table.insert(0, "method", "exact")
     return table.assign(low=table["mean"], high=table["mean"], repeats=1)
-
-
-def _calibration(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
-    """The share right in each bin of stated probability, pooled over the grid."""
-    parts = repeats["metric"].str.extract(r"(?P<total>\w+)@(?P<bin>\d+)")
-    totals = repeats.join(parts).groupby(["method", "bin", "total", "repeat"])["value"].sum()
-    rows = []
-    for (method, _), sums in totals.groupby(["method", "bin"]):
-        placed, right, stated = sums.unstack("repeat").to_numpy()
-        if placed.any():
-            low, high = _interval(job, np.array([[right, placed]]), _ratio).ravel()
-            rows.append(
-                {
-                    "method": method,
-                    "stated": stated.sum() / placed.sum(),
-                    "metric": "share_right",
-                    "mean": right.sum() / placed.sum(),
-                    "low": low,
-                    "high": high,
-                    "repeats": len(placed),
-                    "sequences": int(placed.sum()),
-                }
-            )
-    return pd.DataFrame(rows)
-
-
-def _ratio(resampled: Floats, axis: int) -> Floats:
-    right, placed = resampled.sum(axis=axis)
-    return right[placed > 0] / placed[placed > 0]
-
-
-def _kept(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
-    kept = repeats[repeats["metric"].isin(job.settings["metrics"])]
-    if kept.empty:
-        reported = ", ".join(repeats["metric"].unique())
-        raise InputError(f"figures.{job.name}.metrics: the methods report only {reported}")
-    wide = by_repeat(kept)
-    if wide.shape[1] != job.settings["repeats"] or wide.isna().any(axis=None):
-        raise InputError(f"{job.name}: some repeats are missing. Delete results/points and rerun")
-    return wide
-
-
-def _summarised(job: FigureJob, wide: pd.DataFrame, statistic: Callable[..., Any]) -> pd.DataFrame:
-    values = wide.to_numpy()
-    low, high = _interval(job, values, statistic)
-    columns = {"mean": statistic(values, axis=-1), "low": low, "high": high}
-    return wide.index.to_frame(index=False).assign(**columns, repeats=values.shape[1])
 
 
 def _interval(job: FigureJob, values: Floats, statistic: Callable[..., Any]) -> Floats:
@@ -117,7 +124,10 @@ def _exact_values(job: FigureJob) -> pd.DataFrame:
     for summary in job.summaries:
         point, chains = summary.point, read_instance(summary.point.source)
         bound = partial(
-            theory.error_lower_bound, T=point.T or 1, H=point.H, delta=job.settings["delta"]
+            theory.error_lower_bound,
+            T=point.options["T"] or 1,
+            H=point.options["H"],
+            delta=job.settings["delta"],
         )
         functions: dict[str, Callable[..., float]] = {**_QUANTITIES, "lower_bound": bound}
         exact = {name: functions[name](chains) for name in job.settings["quantities"]}
@@ -125,7 +135,7 @@ def _exact_values(job: FigureJob) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-_TABLES = {
+_TABLES: dict[str, Callable[[FigureJob, pd.DataFrame], pd.DataFrame]] = {
     "means": _means,
     "quantile": _quantile,
     "quantities": _quantities,

@@ -15,13 +15,20 @@ from typing import IO
 import numpy as np
 
 from chainmix.core.arrays import Ints
-from chainmix.errors import DataWarning, InputError
+from chainmix.errors import DataWarning, InputError, warn
 from chainmix.experiments.datasets.groups import collapse_runs, save_groups
+from chainmix.experiments.datasets.receipts import received
 from chainmix.experiments.jobs import DatasetJob
 from chainmix.files import PathLike
-from chainmix.replication.sources import ARTIST_TAGS, LOG_ARCHIVE, TAG_ARCHIVE, TAGS, received
+from chainmix.replication.sources import ARTIST_TAGS, LOG_ARCHIVE, TAG_ARCHIVE, TAGS
 
 LOG = "userid-timestamp-artid-artname-traid-traname.tsv"
+PUBLISHED_SIZES = {
+    "lines in its log": 19_150_868,
+    "users": 992,
+    "lines of tags": 952_810,
+    "tagged artists": 20_907,
+}
 
 
 def genre_sequences(
@@ -31,31 +38,50 @@ def genre_sequences(
 
     Each path is the file itself or the .tar.gz archive that holds it. Skipped rows are
     counted in a `DataWarning`.
+
+    Parameters
+    ----------
+    log, tags, artist_tags : path
+        The listening log, `tags.txt` and `ArtistTags.dat`.
+    users, genres : int
+        How many of the busiest users, and of the most used tags, to keep.
+
+    Returns
+    -------
+    dict
+        A list of genres for each user.
     """
-    names, sequences = _coded_sequences(log, tags, artist_tags, users, genres)
+    names, sequences, _ = _coded_sequences(log, tags, artist_tags, users, genres)
     return {user: [names[code] for code in codes] for user, codes in sequences.items()}
 
 
-def preprocess(job: DatasetJob, receipt: str, path: str) -> None:
-    files = received(receipt)
+def preprocess(job: DatasetJob, path: str) -> None:
+    files = received(job.path)
     tags, artist_tags = (files.get(TAG_ARCHIVE) or files[name] for name in (TAGS, ARTIST_TAGS))
-    names, sequences = _coded_sequences(
-        files[LOG_ARCHIVE], tags, artist_tags, job.options["users"], job.options["genres"]
-    )
+    users, genres = job.options["users"], job.options["genres"]
+    names, sequences, sizes = _coded_sequences(files[LOG_ARCHIVE], tags, artist_tags, users, genres)
+    for what, published in PUBLISHED_SIZES.items():
+        if not job.options["stand_in"] and sizes[what] != published:
+            warn(
+                f"Last.fm has {sizes[what]:,} {what}, and its published count is {published:,}. "
+                "The figure may differ from the paper's; check that the files are whole"
+            )
     save_groups(path, sequences, names)
 
 
 def _coded_sequences(
     log: PathLike, tags: PathLike, artist_tags: PathLike, users: int, genres: int
-) -> tuple[list[str], dict[str, Ints]]:
+) -> tuple[list[str], dict[str, Ints], dict[str, int]]:
     names = _top_tags(tags, genres)
-    plays, tagged = _read_plays(log, _artist_genres(artist_tags, names))
+    genre_of, tag_lines, artists = _artist_genres(artist_tags, names)
+    plays, tagged, lines = _read_plays(log, genre_of)
+    sizes = dict(zip(PUBLISHED_SIZES, [lines, len(plays), tag_lines, artists], strict=True))
     sequences = {}
     for user in sorted(user for user, _ in plays.most_common(users)):
         times, codes = map(np.asarray, tagged[user])
         in_order = codes[np.argsort(times, kind="stable")]
         sequences[user.decode(errors="replace")] = collapse_runs(in_order)
-    return [name.decode(errors="replace") for name in names], sequences
+    return [name.decode(errors="replace") for name in names], sequences, sizes
 
 
 def _top_tags(path: PathLike, genres: int) -> list[bytes]:
@@ -66,31 +92,34 @@ def _top_tags(path: PathLike, genres: int) -> list[bytes]:
     return [tag for _, tag in rows]
 
 
-def _artist_genres(path: PathLike, names: list[bytes]) -> dict[bytes, int]:
+def _artist_genres(path: PathLike, names: list[bytes]) -> tuple[dict[bytes, int], int, int]:
+    """Each artist's genre, and the file's numbers of lines and of artists."""
     code_of = {name: code for code, name in enumerate(names)}
     best: dict[bytes, tuple[int, int]] = {}
-    malformed = 0
+    artists, lines, malformed = set(), 0, 0
     with _opened(path, ARTIST_TAGS) as file:
         for line in filter(bytes.strip, file):
+            lines += 1
             try:
                 artist, _, tag, text = line.split(b"<sep>")
                 count = int(text)
             except ValueError:
                 malformed += 1
                 continue
+            artists.add(artist)
             if artist and tag in code_of and count > best.get(artist, (-1, 0))[0]:
                 best[artist] = count, code_of[tag]
     if not best:
         raise InputError(f"{path}: no line is `artist id<sep>name<sep>tag<sep>count` with a genre")
     if malformed:
         warnings.warn(f"{path}: skipped {malformed:,} malformed rows", DataWarning, stacklevel=4)
-    return {artist: code for artist, (_, code) in best.items()}
+    return {artist: code for artist, (_, code) in best.items()}, lines, len(artists)
 
 
 def _read_plays(
     path: PathLike, genre_of: dict[bytes, int]
-) -> tuple[Counter[bytes], dict[bytes, tuple["array[float]", "array[int]"]]]:
-    """Each user's number of plays, and the times and genres of those that have a genre."""
+) -> tuple[Counter[bytes], dict[bytes, tuple["array[float]", "array[int]"]], int]:
+    """Each user's plays, the times and genres of those with a genre, and the number of lines."""
     plays: Counter[bytes] = Counter()
     tagged: dict[bytes, tuple[array[float], array[int]]] = defaultdict(
         lambda: (array("d"), array("i"))
@@ -123,7 +152,7 @@ def _read_plays(
             DataWarning,
             stacklevel=4,
         )
-    return plays, tagged
+    return plays, tagged, plays.total() + malformed
 
 
 @contextmanager

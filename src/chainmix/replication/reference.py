@@ -7,19 +7,38 @@ import numpy as np
 import pandas as pd
 
 from chainmix.errors import InputError, warn
-from chainmix.files import replacing
+from chainmix.experiments.summaries import read_table
+from chainmix.files import replacing, write_text
 from chainmix.replication.verdicts import agreement
 
 # Over a hundred curves, 4 standard errors keep false alarms below one run in a hundred.
 _CURVE_ERRORS, _CURVE_FLOOR = 4, 0.003
+_INDEX = """# The figures of a full run
+
+`snakemake reference` writes this folder. The [verdicts](verdicts.md) judge the paper on them.
+
+| Figure | Caption | Table |
+|---|---|---|
+"""
 
 
-def refresh(files: list[str], output: str, reference: str) -> None:
+def refresh(files: list[str], captions: dict[str, str], output: str, reference: str) -> None:
+    """Copy the pictures and the tables, and list the figures with their captions."""
     if Path(output) != Path(reference).parent:
         raise InputError(f"{reference} is a copy of a full run, so run this without a preset")
-    for file in files:
-        with replacing(Path(reference) / Path(file).relative_to(output)) as draft:
-            shutil.copyfile(file, draft)
+    if gaps := [
+        name for name in captions if read_table(f"{output}/{name}.csv")["mean"].isna().any()
+    ]:
+        raise InputError(f"cells of {', '.join(gaps)} failed, so {reference} is left as it was")
+    for file in map(Path, files):
+        if file.suffix not in (".pdf", ".json"):
+            with replacing(Path(reference) / file.relative_to(output)) as draft:
+                shutil.copyfile(file, draft)
+    rows = [
+        f"| [{name}]({name}.png) | {text} | [CSV]({name}.csv) |\n"
+        for name, text in captions.items()
+    ]
+    write_text(Path(reference, "README.md"), _INDEX + "".join(rows))
 
 
 def check_drift(tables: list[str], reference: str) -> None:

@@ -1,72 +1,7 @@
-"""The pipeline's two sets of downloads: Last.fm, and the authors' results.
-
-A download rule's output is a receipt and not the files, because Snakemake deletes a rule's
-outputs before it runs and would never check a file that was placed by hand.
-"""
-
-import json
-from pathlib import Path
-
-from chainmix.errors import InputError
-from chainmix.experiments.cache import discarding_if_damaged
-from chainmix.experiments.config import Config
-from chainmix.experiments.datasets.downloads import Fetcher, Unavailable
-from chainmix.files import write_text
+"""The files that Last.fm 1K comes in."""
 
 LOG_ARCHIVE = "lastfm-dataset-1K.tar.gz"
 TAG_ARCHIVE = "Lastfm-ArtistTags2007.tar.gz"
 TAGS, ARTIST_TAGS = "tags.txt", "ArtistTags.dat"
 
-
-def download(config: Config, bundle: str, receipt: str) -> None:
-    fetcher = Fetcher(Path(receipt).parent, config.downloads, config.network, config.mirror)
-    if bundle == "lastfm":
-        needs = [[[LOG_ARCHIVE]], [[TAG_ARCHIVE], [TAGS, ARTIST_TAGS]]]
-    else:
-        needs = [[[name]] for name in config.downloads if name.endswith(".csv")]
-    files, missing = [], []
-    for alternatives in needs:
-        try:
-            files += _first_available(fetcher, alternatives)
-        except Unavailable as error:
-            missing.append(str(error))
-    if missing:
-        raise InputError(
-            f"Put these files in {fetcher.folder}/, or in the folder that the config key `mirror` "
-            "names, and run again. They could not be downloaded:\n  " + "\n  ".join(missing)
-        )
-    write_receipt(receipt, files)
-
-
-def write_receipt(receipt: str, names: list[str]) -> None:
-    write_text(receipt, json.dumps(names))
-
-
-def received(receipt: str) -> dict[str, Path]:
-    """The files of a receipt, by name. If one has gone, so does the receipt."""
-    with discarding_if_damaged(receipt):
-        files = {
-            name: Path(receipt).with_name(name) for name in json.loads(Path(receipt).read_bytes())
-        }
-    for file in files.values():
-        if not file.exists():
-            Path(receipt).unlink()
-            raise InputError(f"{file} has gone. Run again to fetch it")
-    return files
-
-
-def _first_available(fetcher: Fetcher, alternatives: list[list[str]]) -> list[str]:
-    for names in alternatives:
-        if all(map(fetcher.find, names)):
-            return names
-    failures = []
-    for names in alternatives:
-        try:
-            for name in names:
-                fetcher.fetch(name)
-        except Unavailable as error:
-            pair = f" (one of {' and '.join(names)})" if len(names) > 1 else ""
-            failures.append(str(error).replace(name, name + pair, 1))
-        else:
-            return names
-    raise Unavailable("\n  or else ".join(failures))
+LASTFM_NEEDS = [[[LOG_ARCHIVE]], [[TAG_ARCHIVE], [TAGS, ARTIST_TAGS]]]

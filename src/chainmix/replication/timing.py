@@ -1,10 +1,18 @@
-"""The two sweeps of the scaling experiment, and the curves that the paper fits to their times."""
+"""The two sweeps of the scaling experiment, and how time grows along them."""
 
 import numpy as np
 import pandas as pd
-from numpy.polynomial import Polynomial
 
-FIT_DEGREES = {"S": 2, "T": 1}
+from chainmix.core.arrays import Floats
+
+PARTS = {
+    "embedding_time": "Embedding",
+    "svd_time": "SVD",
+    "kmeans_time": "k-means",
+    "refinement_time": "Refinement",
+}
+# The curves that carry the times.
+DENSE, TRUNCATED = "dense", "em10"
 
 
 def sweep(table: pd.DataFrame, axis: str) -> pd.DataFrame:
@@ -13,8 +21,7 @@ def sweep(table: pd.DataFrame, axis: str) -> pd.DataFrame:
     return table[table[other] == table.groupby(other)[axis].nunique().idxmax()]
 
 
-def fit(x: pd.Series, y: pd.Series, degree: int) -> tuple[Polynomial, float]:
-    """The least-squares polynomial and its R²."""
-    polynomial = Polynomial.fit(x, y, degree)
-    residuals = y - polynomial(x.to_numpy())
-    return polynomial, float(1 - np.sum(residuals**2) / np.sum((y - y.mean()) ** 2))
+def power(x: Floats, seconds: Floats) -> Floats:
+    """The log-log slope over the upper half of the sweep, where fixed costs matter least."""
+    half = (len(x) - 1) // 2
+    return np.polyfit(np.log(x[half:]), np.log(seconds[half:]), 1)[0]

@@ -4,7 +4,9 @@ import inspect
 import pkgutil
 from collections.abc import Collection
 from functools import cache
-from typing import Any, Literal, get_type_hints
+from itertools import product
+from math import prod
+from typing import Any, Literal, TypeVar, get_type_hints
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
@@ -15,11 +17,16 @@ from chainmix.experiments.config import explain, unknown
 from chainmix.experiments.functions import load
 from chainmix.replication import figures
 
-_HELPERS = {"style"}
-_PACKAGES = {"methods": [methods], "plots": [plots, figures]}
+_HELPERS = {"curves", "style"}
+_PACKAGES = {"methods": [methods], "plots": [plots, figures], "metrics": []}
+_MOST_COMBINATIONS = 100_000
+
+Entry = TypeVar("Entry")
 
 
-def resolve(kind: Literal["methods", "plots", "instances"], name: str, place: str) -> str:
+def resolve(
+    kind: Literal["methods", "plots", "instances", "metrics"], name: str, place: str
+) -> str:
     """The full reference of a built-in name, or of the user's own `file.py:function`."""
     if ":" in name:
         try:
@@ -51,6 +58,25 @@ def checked(
         if name not in arguments and parameters[name].default is inspect.Parameter.empty:
             raise InputError(f"{place}: the argument {name!r} is missing")
     return converted
+
+
+def entry(entries: dict[str, Entry], name: Any, kind: str, place: str) -> Entry:
+    if not isinstance(name, str) or name not in entries:
+        raise InputError(f"{place}: {unknown(kind, name, entries)}")
+    return entries[name]
+
+
+def crossed(grids: list[dict[str, list[Any]]], place: str) -> list[dict[str, Any]]:
+    """Every combination of each grid's axes."""
+    size = sum(prod(map(len, grid.values())) for grid in grids)
+    if size > _MOST_COMBINATIONS:
+        raise InputError(
+            f"{place}: it has {size:,} combinations, above the limit of {_MOST_COMBINATIONS:,}. "
+            "Give fewer values"
+        )
+    return [
+        dict(zip(grid, values, strict=True)) for grid in grids for values in product(*grid.values())
+    ]
 
 
 def sample_argument(reference: str) -> str:

@@ -3,15 +3,19 @@
 import ast
 import hashlib
 import json
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
+from importlib.metadata import packages_distributions, version
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import chainmix
 
-_PACKAGE_ROOT = Path(chainmix.__file__).parent.parent
+_PACKAGE = Path(chainmix.__file__).parent
+_PACKAGE_ROOT = _PACKAGE.parent
 
 
 def digest(*values: Any) -> str:
@@ -19,10 +23,46 @@ def digest(*values: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
+def source_digest(code: str | ModuleType) -> str:
+    """Changes with a function's file, and any file of chainmix or the user's that it imports."""
+    place = code.rpartition(":")[0] if isinstance(code, str) else code.__name__
+    return _digest_of_sources(place)
+
+
 @cache
-def source_digest(reference: str) -> str:
-    """Changes with the function's file, and any file of chainmix or the user's that it imports."""
-    place = reference.rpartition(":")[0]
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def versions(*packages: str) -> dict[str, str]:
+    return {package: version(package) for package in packages}
+
+
+def imported_packages(reference: str) -> list[str]:
+    """The installed packages that a user's function, or a file that it imports, imports."""
+    if reference.startswith("chainmix."):
+        return []
+    files = [
+        file for file in _sources(reference.rpartition(":")[0]) if not file.is_relative_to(_PACKAGE)
+    ]
+    modules = {module.partition(".")[0] for file in files for module, _, _ in _imports(file)}
+    modules -= {"chainmix", *sys.stdlib_module_names}
+    return sorted({name for module in modules for name in _distributions().get(module, [])})
+
+
+@cache
+def _distributions() -> Mapping[str, list[str]]:
+    return packages_distributions()
+
+
+@cache
+def _digest_of_sources(place: str) -> str:
+    return digest(sorted(hashlib.sha256(file.read_bytes()).hexdigest() for file in _sources(place)))
+
+
+def _sources(place: str) -> set[Path]:
     if place.endswith(".py"):
         start, root = Path(place), Path(place).parent
     elif place.startswith("chainmix."):
@@ -35,7 +75,7 @@ def source_digest(reference: str) -> str:
         new = set(_imported_files(waiting.pop(), root, place.partition(".")[0])) - files
         files |= new
         waiting += new
-    return digest(sorted(hashlib.sha256(file.read_bytes()).hexdigest() for file in files))
+    return files
 
 
 def _imported_files(file: Path, root: Path, package: str) -> Iterator[Path]:

@@ -1,55 +1,125 @@
 """What a rule calls: run its function in a worker, and report a failure in one message."""
 
+import atexit
 import shlex
 import sys
 import traceback
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from chainmix.errors import InputError
+from chainmix.experiments import cells
+from chainmix.experiments.cache import Damaged
+from chainmix.experiments.jobs import MethodJob, Point
 from chainmix.files import write_text
 from chainmix.runner import console, workers
-from chainmix.runner.plan import Plan
+from chainmix.runner.freshness import Record
 
 
 class Runner:
     def __init__(self, workflow: Any) -> None:
         self._settings = workflow.config_settings
         self._snakefile = workflow.main_snakefile
+        self._failed_cells: set[str] = set()
+        self._tables_with_gaps: set[str] = set()
+        self._explained: set[str] = set()
+        self._damaged: set[str] = set()
+        # Not sooner: Snakemake stops the whole run if a waiting job's input goes.
+        atexit.register(_remove, self._damaged)
 
     def __call__(
-        self, output: list[str], log: list[str], function: Callable[..., None], *arguments: Any
+        self,
+        output: list[str],
+        log: list[str],
+        function: Callable[..., Any],
+        *arguments: Any,
+        record: Record | None = None,
+        repeats: Sequence[str] = (),
     ) -> None:
+        """A function of a table of `repeats` returns the failed cells that the table lacks."""
         try:
-            notes = workers.call(function, *arguments)
+            failed = self._in_worker(function, *arguments)
         except Exception as error:
-            console.say(self._explain(error, output, log[0]))
+            self._report(error, output, log[0])
             raise console.ReportedFailure from None
+        if failed:
+            self._failed_cells.update(failed)
+            self._tables_with_gaps.update(repeats)
+        if record:
+            record.keep(complete=not failed)
+
+    def cell(
+        self, point: Point, method: MethodJob, repeat: int, sample: str, path: str, log: str
+    ) -> None:
+        """A failure is written as the cell's result, so that the rest of its figure is drawn."""
+        try:
+            arguments = point, method, repeat, sample, path
+            self._in_worker(cells.run_cell, *arguments, time_limit=method.time_limit)
+        except Exception as error:
+            self._report(error, [path], log, kind=method.key)
+            if workers.stopping.is_set() or isinstance(error, Damaged):
+                raise console.ReportedFailure from None
+            cells.write_failure(path, _cause(error))
+            self._failed_cells.add(path)
+
+    def finish(self) -> None:
+        """Forget failed cells and what was built on them, so that the next run tries again."""
+        if not self._failed_cells:
+            return
+        failed = sorted(map(Path, self._failed_cells))
+        points = {cell.parents[3] / "points" / cell.parents[1].name for cell in failed}
+        summaries = {str(file) for folder in points for file in folder.glob("*.csv")}
+        _remove(self._failed_cells | self._tables_with_gaps | summaries)
+        methods = Counter(cell.parent.name.rpartition("-")[0] for cell in failed)
+        counts = ", ".join(f"{count:,} of {name}" for name, count in methods.items())
+        console.say(
+            f"Error: cells failed and are shown as missing: {counts}. The first is {failed[0]}, "
+            "with its log beside it. The next run tries them again"
+        )
+        sys.exit(1)
+
+    def _in_worker(
+        self, function: Callable[..., Any], *arguments: Any, time_limit: float | None = None
+    ) -> Any:
+        result, notes = workers.call(function, *arguments, time_limit=time_limit)
         for note in notes:
             console.say(note)
+        return result
 
-    def _explain(self, error: Exception, output: list[str], log: str) -> str:
+    def _report(self, error: Exception, output: list[str], log: str, kind: str = "") -> None:
+        if workers.stopping.is_set():
+            return
         with suppress(OSError):  # the disk may be full
             write_text(log, "".join(traceback.format_exception(error)))
-        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        if isinstance(error, Damaged):
+            self._damaged.update(error.args)
         if not output:
-            return f"Error: {cause}"
-        command = ["snakemake", output[0], "--cores", "1"]
+            console.say(f"Error: {_cause(error)}")
+        elif (topic := kind + _cause(error)) in self._explained:
+            console.say(f"Failed in the same way: {output[0]}")
+        else:
+            self._explained.add(topic)
+            rerun = shlex.join(self._command(output[0]))
+            console.say(
+                f"Failed: {output[0]}\n  {_cause(error)}\n  Log: {log}\n  Rerun it alone: {rerun}"
+            )
+
+    def _command(self, target: str) -> list[str]:
+        command = ["snakemake", target, "--cores", "1"]
         if self._settings.configfiles:
             command += ["--configfile", *map(str, self._settings.configfiles)]
         if self._settings.config_args:
             command += ["--config", *self._settings.config_args]
-        return f"Failed: {output[0]}\n  {cause}\n  Log: {log}\n  Rerun it alone: " + shlex.join(
-            [*command, "--snakefile", str(self._snakefile)]
-        )
+        return [*command, "--snakefile", str(self._snakefile)]
 
 
-def plan_or_exit(config: dict[str, Any], workflow: Any) -> Plan:
-    """Check the config before any job starts."""
-    try:
-        return Plan(config)
-    except InputError as error:
-        files = ", ".join(["config.yaml", *map(str, workflow.config_settings.configfiles)])
-        console.say(f"Error in the config ({files}):\n{error}")
-        sys.exit(2)
+def _cause(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _remove(files: set[str]) -> None:
+    for file in files:
+        Path(file).unlink(missing_ok=True)

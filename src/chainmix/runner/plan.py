@@ -1,45 +1,77 @@
 """Every job and target of the DAG, and the files that each one reads."""
 
 import re
-from math import ceil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from chainmix.errors import InputError
-from chainmix.experiments.config import Config, Figure, merged, parse, unknown
+from chainmix.experiments import comparison, drawing, latex, tables
+from chainmix.experiments.config import Figure, unknown
+from chainmix.experiments.datasets.downloads import Fetcher
 from chainmix.experiments.jobs import FigureJob, MethodJob, Point
-from chainmix.replication.verdicts.report import TEMPLATE, Sources
-from chainmix.runner.digests import digest, source_digest
-from chainmix.runner.planner import LASTFM, Planner
+from chainmix.replication.verdicts import published, report
+from chainmix.runner import console, sizes
+from chainmix.runner.config import Config, merged, parse
+from chainmix.runner.digests import digest, source_digest, versions
+from chainmix.runner.freshness import Record
+from chainmix.runner.planner import plan_figure
+from chainmix.runner.points import LASTFM, Points, UnfitInstance
 
 REFERENCE = "figures/reference"
 AS_WRITTEN = "as-written/"
+REAL = "real"
 
 
 class Plan:
-    """Figures are listed by their path under the output folder, less the suffix."""
+    """Figures are listed by their path under the output folder, less the suffix.
 
-    def __init__(self, values: dict[str, Any]) -> None:
-        self.config = config = parse(values)
-        _check_names(config)
-        self._values, self._planner = values, Planner()
-        self.figures = {
-            name: self._planner.figure(config, name, figure)
-            for name, figure in _all_figures(config).items()
+    With `files`, the names of the config files, a refusal is printed and ends the program.
+    """
+
+    def __init__(self, values: dict[str, Any], files: list[str] | None = None) -> None:
+        self._values, self._files, self._points = values, files, Points()
+        with self._refusing():
+            self.config = config = parse(values)
+            _check_names(config)
+            self._figures = {
+                name: self._planned(config, name, figure)
+                for name, figure in _all_figures(config).items()
+            }
+            changes: dict[str, Any] = {}
+            for departure in config.departures.values():
+                changes = merged(changes, departure.changes if departure.as_written else {})
+            for name in config.targets.paper:
+                self._figures[AS_WRITTEN + name] = self._changed(name, changes)
+            self._probes = {
+                name: [
+                    self._changed(each.figure, tried, probe=True) for tried in ({}, each.changes)
+                ]
+                for name, each in config.departures.items()
+                if each.figure
+            }
+        planned = [
+            *self._figures.values(),
+            *(job for pair in self._probes.values() for job in pair),
+        ]
+        self.repeat_tables = {job.key: job for job in planned if isinstance(job, FigureJob)}
+        self.summaries = {
+            summary.key: summary for job in self.repeat_tables.values() for summary in job.summaries
         }
-        changes: dict[str, Any] = {}
-        for departure in config.departures.values():
-            changes = merged(changes, departure.changes if departure.as_written else {})
-        for name in config.targets.paper:
-            self.figures[AS_WRITTEN + name] = self._changed(name, changes)
-        self.probes = self._probes()
-
-        jobs = [*self.figures.values(), *(job for pair in self.probes.values() for job in pair)]
-        self.repeat_tables = {job.key: job for job in jobs}
-        self.summaries = {summary.key: summary for job in jobs for summary in job.summaries}
         self.points = {summary.point.key: summary.point for summary in self.summaries.values()}
-        self.methods = {job.key: job for each in self.summaries.values() for job in each.methods}
-        self.instances, self.datasets = self._planner.instances, self._planner.datasets
+        self.methods = {job.key: job for each in self.summaries.values() for job, _ in each.methods}
+        self.instances, self.datasets = self._points.instances, self._points.datasets
+        self.bundles = self._points.bundles
+        self._published = self._points.receipt(config, "published", published.NEEDS)
+
+    def figure(self, name: str) -> FigureJob:
+        return self._asked_for(self._figures[name])
+
+    @property
+    def figure_pattern(self) -> str:
+        return "|".join(map(re.escape, self._figures))
 
     @property
     def synthetic(self) -> list[str]:
@@ -50,131 +82,181 @@ class Plan:
     def available(self) -> list[str]:
         """The paper's figures that need no download, and Last.fm once it has really been run."""
         ran = Path(self.config.output, f"{LASTFM}.csv").exists() and not self.config.lastfm.stand_in
-        return self.synthetic + [
-            name for name in self.config.targets.paper if ran and name == LASTFM
-        ]
+        return self.synthetic + ([LASTFM] if ran and LASTFM in self.config.targets.paper else [])
 
     @property
     def as_written(self) -> list[str]:
         return [AS_WRITTEN + name for name in self.available]
 
     @property
-    def figure_pattern(self) -> str:
-        return "|".join(map(re.escape, self.figures))
+    def judged(self) -> list[str]:
+        return [*self.available, *self.as_written, *self.config.targets.theory]
 
     @property
-    def verdict_sources(self) -> Sources:
-        files = {name: self.repeats_file(job) for name, job in self.figures.items()}
-        theory = {name: files[name] for name in self.config.targets.theory}
-        probes = {
-            (self.config.departures[name].description, before.name): (
-                self.repeats_file(before),
-                self.repeats_file(after),
-            )
-            for name, (before, after) in self.probes.items()
-        }
-        return Sources(
-            {name: files[name] for name in self.available} | theory,
-            {name: files[AS_WRITTEN + name] for name in self.available} | theory,
+    def kept(self) -> list[str]:
+        """The figures of the committed copy."""
+        targets = self.config.targets
+        return [
+            *self.judged,
+            *targets.beyond,
+            *targets.real,
+            *targets.real_auto,
+            *targets.real_checks,
+        ]
+
+    @property
+    def verdict_sources(self) -> report.Sources:
+        theory = {name: self.repeats_file(name) for name in self.config.targets.theory}
+        probes = {}
+        for name, departure in self.config.departures.items():
+            if departure.figure and (departure.figure != LASTFM or LASTFM in self.available):
+                before, after = (
+                    self._repeats_of(self._asked_for(job)) for job in self._probes[name]
+                )
+                probes[departure.description, departure.figure] = before, after
+        return report.Sources(
+            {name: self.repeats_file(name) for name in self.available} | theory,
+            {name: self.repeats_file(AS_WRITTEN + name) for name in self.available} | theory,
+            {name: f"{self.config.output}/{name}.csv" for name in theory},
             probes,
-            f"{self.config.data}/downloads/published.json",
+            self._published,
         )
 
     @property
-    def verdict_fingerprint(self) -> str:
-        source = source_digest("chainmix.replication.verdicts.report:")
-        return digest(source, TEMPLATE.read_bytes(), list(self.verdict_sources.probes))
-
-    @property
-    def reference_files(self) -> list[str]:
-        targets = self.config.targets
-        figures = [*self.available, *self.as_written, *targets.theory, *targets.beyond]
-        names = [f"{figure}.{suffix}" for figure in figures for suffix in ("csv", "png")]
-        names += ["verdicts.md", "agreement.csv", "agreement.png"]
-        return [f"{self.config.output}/{name}" for name in names]
+    def fetcher(self) -> Fetcher:
+        config = self.config
+        return Fetcher(
+            Path(config.data, "downloads"), config.downloads, config.network, config.mirror
+        )
 
     def target(self, figures: list[str]) -> list[str]:
-        """A target also names the table of repeats, whose path changes with any of its cells."""
         drawn = [
             f"{self.config.output}/{figure}.{suffix}"
             for figure in figures
             for suffix in ("csv", "pdf", "png", "json")
         ]
-        return drawn + [self.repeats_file(self.figures[figure]) for figure in figures]
+        return drawn + [file for figure in figures for file in self.comparison_files(figure)]
 
-    def repeats_file(self, job: FigureJob) -> str:
-        return f"{self.config.results}/repeats/{job.key}.csv"
+    def comparison_files(self, figure: str) -> list[str]:
+        """The LaTeX table and the paired differences, which the paper's figures get on request."""
+        targets = self.config.targets
+        built_in = figure.removeprefix(AS_WRITTEN) in {
+            *targets.paper,
+            *targets.theory,
+            *targets.beyond,
+        }
+        if built_in or self.figure(figure).settings["table"] != "means":
+            return []
+        return [f"{self.config.output}/{figure}.{suffix}" for suffix in ("tex", "pairs.csv")]
+
+    def repeats_file(self, figure: str) -> str:
+        return self._repeats_of(self.figure(figure))
 
     def summary_files(self, table: str) -> list[str]:
         summaries = self.repeat_tables[table].summaries
         return [f"{self.config.results}/points/{job.key}.csv" for job in summaries if job.methods]
 
     def instance_files(self, figure: str) -> list[str]:
-        job = self.figures[figure]
+        job = self.figure(figure)
         sources = {summary.point.source for summary in job.summaries}
         return sorted(sources) if job.settings["quantities"] else []
-
-    def megabytes(self, summary: str) -> int:
-        return ceil(self.summaries[summary].megabytes)
-
-    def minutes(self, summary: str) -> int:
-        """A cluster's time limit: start-up, and five times the expected work."""
-        return 2 + ceil(5 * self.summaries[summary].seconds / 60)
 
     def cell(self, point: str, method: str, repeat: str) -> tuple[Point, MethodJob, int]:
         return self.points[point], self.methods[method], int(repeat)
 
     def cell_files(self, summary: str) -> list[str]:
-        job = self.summaries[summary]
+        job, folder = self.summaries[summary], f"{self.config.results}/cells"
         return [
-            f"{self.config.results}/cells/{job.point.key}/{method.key}/{repeat}.json"
-            for repeat in range(job.repeats)
-            for method in job.methods
+            f"{folder}/{job.point.key}/{method.key}/{repeat}.json" for method, repeat in job.cells
         ]
 
-    def table_fingerprint(self, figure: str) -> str:
-        settings = self.figures[figure].settings
-        used = ("table", "metrics", "quantities", "delta", "bootstrap", "seed")
-        source = source_digest("chainmix.experiments.tables:")
-        return digest([settings[key] for key in used], source)
+    def sample_files(self, summary: str) -> list[str]:
+        job, folder = self.summaries[summary], f"{self.config.results}/samples"
+        return [f"{folder}/{job.point.key}/{repeat}.npz" for repeat in range(job.repeats)]
 
-    def plot_fingerprint(self, figure: str) -> str:
-        settings = self.figures[figure].settings
-        sources = map(source_digest, [settings["plot"], "chainmix.experiments.drawing:"])
-        return digest(settings, *sources)
+    def limits(self, summary: str) -> tuple[int, int]:
+        """The megabytes and minutes of a point's submission to a cluster."""
+        job = self.summaries[summary]
+        size = sizes.of_point(job, self._points.sizes[job.point.source])
+        return sizes.megabytes(job, size), sizes.minutes(job, size)
 
-    def _changed(self, name: str, changes: dict[str, Any], probe: bool = False) -> FigureJob:
+    def limits_to_prepare(self, dataset: str) -> tuple[int, int]:
+        return sizes.to_prepare(self._points.sizes[f"{self.config.data}/sequences/{dataset}.npz"])
+
+    def table_record(self, figure: str) -> Record:
+        job = self.figure(figure)
+        used = ("table", "metrics", "quantities", "delta", "bootstrap", "seed", "grid", "repeats")
+        kind = job.settings["table"]
+        code = source_digest(tables), source_digest(kind) if ":" in kind else "", versions("scipy")
+        return self._record(f"{figure}.table", job.key, [job.settings[key] for key in used], code)
+
+    def plot_record(self, figure: str) -> Record:
+        settings = self.figure(figure).settings
+        code = source_digest(settings["plot"]), source_digest(drawing), versions("matplotlib")
+        return self._record(f"{figure}.plot", settings, code)
+
+    def comparison_record(self, figure: str) -> Record:
+        job, code = self.figure(figure), [source_digest(latex), source_digest(comparison)]
+        return self._record(f"{figure}.comparison", job.key, job.settings, code)
+
+    def verdict_record(self) -> Record:
+        sources = self.verdict_sources
+        code = source_digest(report), report.TEMPLATE.read_bytes()
+        return self._record("verdicts", sources.files, list(sources.probes), code)
+
+    def _record(self, name: str, *content: Any) -> Record:
+        folder = f"{self.config.results}/records/{digest(self.config.output)}"
+        return Record(f"{folder}/{name}", digest(*content))
+
+    def _repeats_of(self, job: FigureJob) -> str:
+        return f"{self.config.results}/repeats/{job.key}.csv"
+
+    def _planned(self, config: Config, name: str, figure: Figure) -> FigureJob | UnfitInstance:
+        try:
+            return plan_figure(self._points, config, name, figure)
+        except UnfitInstance as error:
+            return error
+
+    def _asked_for(self, job: FigureJob | UnfitInstance) -> FigureJob:
+        with self._refusing():
+            if isinstance(job, UnfitInstance):
+                raise job
+        return job
+
+    def _changed(
+        self, name: str, changes: dict[str, Any], probe: bool = False
+    ) -> FigureJob | UnfitInstance:
         try:
             config = parse(merged(self._values, changes))
             figure = config.figures[name]
             if probe:
                 grid = config.departure_grids.get(name, figure.grid)
                 figure = figure.model_copy(update={"grid": grid})
-            return self._planner.figure(config, name, figure)
+            return self._planned(config, name, figure)
         except InputError as error:
             raise InputError(f"with `departures` and `departure_grids` applied, {error}") from None
 
-    def _probes(self) -> dict[str, tuple[FigureJob, FigureJob]]:
-        """For each departure, a small grid without it and with it alone."""
-        return {
-            name: (
-                self._changed(departure.figure, {}, probe=True),
-                self._changed(departure.figure, departure.changes, probe=True),
-            )
-            for name, departure in self.config.departures.items()
-            if departure.figure
-        }
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if self._files is None:
+                raise
+            console.say(f"Error in the config ({', '.join(self._files)}):\n{error}")
+            sys.exit(2)
 
 
 def _all_figures(config: Config) -> dict[str, Figure]:
-    """Those of the config, and one like Last.fm's for each dataset."""
-    logs = {
-        name: config.figures[LASTFM].model_copy(
-            update={"dataset": name, "caption": f"Error against window length on {name}."}
-        )
-        for name in config.datasets
-    }
-    return config.figures | logs
+    """Those of the config, and for each data set one like `real` or like Last.fm's."""
+    figures = dict(config.figures)
+    for name, dataset in config.datasets.items():
+        if dataset.label:
+            changes: dict[str, Any] = {"datasets": [name], "caption": f"Each method on {name}."}
+        else:
+            changes = {"dataset": name, "caption": f"Error against window length on {name}."}
+        figures[name] = config.figures[REAL if dataset.label else LASTFM].model_copy(update=changes)
+    return figures
 
 
 def _check_names(config: Config) -> None:
@@ -183,10 +265,13 @@ def _check_names(config: Config) -> None:
     for name, departure in config.departures.items():
         uses[f"departures.{name}.figure"] = [departure.figure] if departure.figure else []
     for place, names in uses.items():
-        for name in set(names) - set(config.figures):
-            raise InputError(f"{place}: {unknown('figure', name, config.figures)}")
-    for name in config.datasets.keys() & {*config.figures, "verdicts", "agreement"}:
-        raise InputError(f"datasets.{name}: a figure already has this name; choose another")
+        if stray := sorted(set(names) - set(config.figures)):
+            raise InputError(f"{place}: {unknown('figure', stray[0], config.figures)}")
+    # A config from before the figure `real` may have given a data set that name.
+    if clash := sorted(
+        config.datasets.keys() & {*config.figures, "verdicts", "agreement"} - {REAL}
+    ):
+        raise InputError(f"datasets.{clash[0]}: a figure already has this name; choose another")
     if Path(config.output).resolve().is_relative_to(Path(REFERENCE).resolve()):
         raise InputError(f"output: only the target `reference` writes to {REFERENCE}")
     if config.mirror and not Path(config.mirror).expanduser().is_dir():

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from snakemake.dag import DAG
+from snakemake.persistence import PersistenceBase
 from snakemake.scheduling.job_scheduler import JobScheduler
 
 
@@ -11,7 +13,8 @@ def run_in_threads(workflow: Any) -> list[str]:
     Profiles do not reach a group job, and at parse time the setting has no effect, so a rule
     calls this as an input function. It adds no input.
     """
-    workflow.execution_settings.use_threads = True
+    if workflow.execution_settings:  # there are none for --dag and its kin
+        workflow.execution_settings.use_threads = True
     return []
 
 
@@ -27,3 +30,23 @@ def skip_scan_of_waiting_jobs(workflow: Any) -> None:
         return [] if unused else scan(scheduler)
 
     JobScheduler.remaining_jobs = property(remaining_jobs)
+
+
+def write_fewer_files() -> None:
+    """Leave out empty logs, and keep metadata for only the first repeat of a sample or a cell.
+
+    Each would add a file for every job, and a cell's path already says all that it depends on.
+    """
+    finished = PersistenceBase.finished
+
+    async def keep_some_metadata(persistence: Any, job: Any) -> None:
+        if job.wildcards_dict.get("repeat", "0") == "0":
+            await finished(persistence, job)
+            return
+        for file in job.output:
+            persistence._unmark_incomplete(persistence._get_key(file))
+
+    async def touch_no_log(dag: DAG, job: Any) -> None:
+        pass
+
+    PersistenceBase.finished, DAG.handle_log = keep_some_metadata, touch_no_log

@@ -2,58 +2,99 @@
 
 import multiprocessing
 import os
+import signal
 import threading
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from typing import Any
+
+import psutil
 
 from chainmix.errors import DataWarning, InputError
 
 # A pool of one for each running job: a worker that dies then fails its own job and no other.
 _idle: list[ProcessPoolExecutor] = []
+_processes: dict[ProcessPoolExecutor, psutil.Process] = {}
+stopping = threading.Event()
 
 
-def call(function: Callable[..., None], *arguments: Any) -> list[str]:
-    """Run the function in a worker, and return its warnings about the data."""
-    try:
-        pool = _idle.pop()
-    except IndexError:
-        pool = _new_pool()
-    try:
-        return pool.submit(_collect_warnings, function, *arguments).result()
-    except BrokenProcessPool:
-        pool = _new_pool()
-        # Snakemake waits for ever on a job that raises BrokenProcessPool itself.
-        raise InputError("its worker died, perhaps for lack of memory. Run again") from None
-    finally:
-        _idle.append(pool)
+def call(
+    function: Callable[..., Any], *arguments: Any, time_limit: float | None = None
+) -> tuple[Any, list[str]]:
+    """Run the function in a worker, and return its result and its warnings."""
+    pool = None
+    # Snakemake waits for ever on a job that raises BrokenProcessPool itself.
+    with suppress(BrokenProcessPool):
+        pool = _take()
+        if stopping.is_set():
+            raise InputError("the run was stopped")
+        future = pool.submit(_collect_warnings, function, *arguments)
+        if not wait([future], time_limit).done:
+            _kill(_processes.pop(pool))
+            raise InputError(f"it passed its time limit of {time_limit:g} s")
+        if not isinstance(future.exception(), BrokenProcessPool):
+            _idle.append(pool)
+        return future.result()
+    if pool:
+        del _processes[pool]
+    raise InputError("its worker died, perhaps for lack of memory")
 
 
-def _new_pool() -> ProcessPoolExecutor:
+def stop_on_signals() -> None:
+    """Snakemake would wait for running jobs, on Ctrl-C and on SIGTERM alike."""
+
+    def stop(*_: object) -> None:
+        stopping.set()
+        for process in list(_processes.values()):
+            _kill(process)
+        raise KeyboardInterrupt
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+
+
+def _take() -> ProcessPoolExecutor:
+    with suppress(IndexError):
+        return _idle.pop()
     # One BLAS thread each: jobs already fill the cores, and results must not depend on them.
     for name in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{name}_NUM_THREADS"] = "1"
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_watching_parent)
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+    _processes[pool] = psutil.Process(pool.submit(os.getpid).result())
+    return pool
 
 
-def _start_watching_parent() -> None:
+def _kill(process: psutil.Process) -> None:
+    """With any program that a method has started."""
+    with suppress(psutil.NoSuchProcess):
+        for each in [*process.children(recursive=True), process]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+
+
+def _start_worker() -> None:
+    # Ctrl-C reaches the whole process group, and the parent decides what stops.
+    signal.signal(signal.SIGINT, lambda *_: None)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    # Now, so that imports do not count against the first cell's time limit.
+    import chainmix.experiments.scoring  # noqa: F401
 
 
 def _exit_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
-        os._exit(1)
+        _kill(psutil.Process())
 
 
-def _collect_warnings(function: Callable[..., None], *arguments: Any) -> list[str]:
+def _collect_warnings(function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         try:
-            function(*arguments)
+            result = function(*arguments)
         except SystemExit as error:
             raise RuntimeError("the job called exit()") from error
-    return list(dict.fromkeys(str(warning.message) for warning in caught))
+    return result, list(dict.fromkeys(str(warning.message) for warning in caught))

@@ -8,14 +8,22 @@ from pathlib import Path
 from typing import Any
 
 import requests
+from requests.adapters import HTTPAdapter
 from tqdm import tqdm
+from urllib3 import Retry
+from urllib3.exceptions import HTTPError
 
+from chainmix import __version__
 from chainmix.errors import InputError
 from chainmix.experiments.config import Download, Network
 from chainmix.files import replacing
 
 _CHUNK = 1 << 16
 _WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
+_RETRIES_UNANSWERED = 2
+_LONGEST_WAIT = 900
+# Zenodo has blocked the User-Agent that `requests` sends.
+_HEADERS = {"User-Agent": f"chainmix/{__version__}", "Accept-Encoding": "identity"}
 
 
 class Unavailable(Exception):
@@ -70,16 +78,21 @@ class Fetcher:
 
     def _download(self, url: str, name: str) -> None:
         part = self.folder / f"{name}.part"
-        failures, furthest, inherited = 0, _size(part), part.exists()
+        stalls, furthest, inherited = 0, _size(part), part.exists()
         while True:
             try:
-                self._continue(url, part)
+                self._continue(url, part, as_sent=name.endswith(".gz"))
             except requests.RequestException as error:
-                failures += _size(part) <= furthest
+                raise _Refused(
+                    "timed out" if "timed out" in str(error) else "no connection"
+                ) from None
+            except HTTPError:
+                # The reply began, so the session's retries are over. Resume from where it broke.
+                stalls += _size(part) <= furthest
                 furthest = max(furthest, _size(part))
-                if failures >= self.network.attempts:
-                    raise _Refused(_describe(error)) from None
-                time.sleep(self.network.pause * 2 ** max(failures - 1, 0))
+                if stalls >= self.network.attempts:
+                    raise _Refused("the transfer broke") from None
+                time.sleep(self.network.pause * stalls)
                 continue
             if matches(part, self.downloads[name].checksum):
                 part.replace(self.folder / name)
@@ -90,14 +103,16 @@ class Fetcher:
             # The bytes that an earlier run or address left may have been the bad ones.
             furthest, inherited = 0, False
 
-    def _continue(self, url: str, part: Path) -> None:
+    def _continue(self, url: str, part: Path, as_sent: bool) -> None:
+        """Some servers call an archive's own compression an encoding, so that is kept `as_sent`."""
         have = _size(part)
-        headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
-        with requests.get(url, headers=headers, stream=True, timeout=self.network.timeout) as reply:
+        headers = _HEADERS | ({"Range": f"bytes={have}-"} if have else {})
+        with (
+            self._session() as session,
+            session.get(url, headers=headers, stream=True, timeout=self.network.timeout) as reply,
+        ):
             if reply.status_code == 416 and have:
                 return
-            if reply.status_code in _WORTH_RETRYING:
-                reply.raise_for_status()
             if not reply.ok:
                 raise _Refused(f"status {reply.status_code}")
             if "text/html" in reply.headers.get("Content-Type", ""):
@@ -116,8 +131,26 @@ class Fetcher:
                     disable=None,
                 ) as bar,
             ):
-                for chunk in reply.iter_content(_CHUNK):
+                for chunk in reply.raw.stream(_CHUNK, decode_content=not as_sent):
                     bar.update(file.write(chunk))
+
+    def _session(self) -> requests.Session:
+        """Patient with a server that is busy, and not with a machine that is offline."""
+        retries = self.network.attempts - 1
+        retry = Retry(
+            total=retries,
+            connect=min(retries, _RETRIES_UNANSWERED),
+            read=min(retries, _RETRIES_UNANSWERED),
+            other=0,
+            status_forcelist=_WORTH_RETRYING,
+            backoff_factor=self.network.pause,
+            retry_after_max=_LONGEST_WAIT,
+            raise_on_status=False,
+        )
+        session = requests.Session()
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, HTTPAdapter(max_retries=retry))
+        return session
 
 
 def matches(path: Path, checksum: str) -> bool:
@@ -133,11 +166,3 @@ def matches(path: Path, checksum: str) -> bool:
 
 def _size(path: Path) -> int:
     return path.stat().st_size if path.exists() else 0
-
-
-def _describe(error: requests.RequestException) -> str:
-    if error.response is not None:
-        return f"status {error.response.status_code}"
-    if isinstance(error, requests.Timeout):
-        return "timed out"
-    return "no connection" if isinstance(error, requests.ConnectionError) else "the transfer broke"

@@ -1,29 +1,55 @@
-"""Prepare a user's labelled event log, an entry of `datasets`, for the Last.fm experiment."""
+"""Read a labelled set, or a log whose groups are cut into windows, and store it as numbers."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from chainmix.core.counts import MISSING
-from chainmix.errors import InputError
+from chainmix.errors import InputError, warn
+from chainmix.experiments.cache import save_arrays
 from chainmix.experiments.datasets.groups import collapse_runs, save_groups
+from chainmix.experiments.datasets.receipts import received
 from chainmix.experiments.jobs import DatasetJob
 from chainmix.reading import read_sequences
 from chainmix.reading.checks import require_clusterable
 
 
-def preprocess(job: DatasetJob, path: str) -> None:
-    options = job.options
-    log = read_sequences(
-        job.path,
-        id=options["group"],
-        state=options["state"],
-        time=options["time"],
-        date_order=options["date_order"],
-    )
-    if len(log) < 2:
+def prepare(job: DatasetJob, path: str) -> None:
+    [file] = received(job.path).values() if job.downloaded else [Path(job.path)]
+    options = dict(job.options)
+    label, group, collapse = (options.pop(name) for name in ("label", "group", "collapse"))
+    if label:
+        _labelled(file, label, options, path)
+    else:
+        _grouped(file, options | {"id": group}, collapse, path)
+
+
+def _labelled(file: Path, label: str, options: dict[str, Any], path: str) -> None:
+    sequences = read_sequences(file, covariates=[label], **options)
+    require_clusterable(sequences, file)
+    assert sequences.covariates is not None
+    kept = (sequences.event_counts() > 0) & sequences.covariates.iloc[:, 0].notna().to_numpy()
+    if not kept.all():
+        warn(f"{file}: left out {np.sum(~kept):,} sequence(s) with no events or no {label!r}")
+    names, labels = np.unique(sequences.covariates.iloc[kept, 0].astype(str), return_inverse=True)
+    if not 2 <= len(names) <= len(labels) / 2:
         raise InputError(
-            f"{job.path}: the column {options['group']!r} must hold two or more groups"
+            f"{file}: {label!r} has {len(names):,} value(s) over {len(labels):,} sequences. "
+            "Name a column of two or more groups, each of several sequences"
         )
-    require_clusterable(log, job.path)
+    sequences = sequences.subset(kept)
+    codes, offsets = sequences.codes, sequences.offsets
+    save_arrays(path, codes=codes, offsets=offsets, labels=labels, states=sequences.states)
+
+
+def _grouped(file: Path, options: dict[str, Any], collapse: bool, path: str) -> None:
+    log = read_sequences(file, **options)
+    if len(log) < 2:
+        raise InputError(f"{file}: the column {options['id']!r} must hold two or more groups")
+    require_clusterable(log, file)
     groups = {}
     for name, codes in sorted(zip(log.ids, log.coded(), strict=True), key=lambda pair: pair[0]):
         present = codes[codes != MISSING]
-        groups[name] = collapse_runs(present) if options["collapse"] else present
+        groups[name] = collapse_runs(present) if collapse else present
     save_groups(path, groups, list(map(str, log.states)))

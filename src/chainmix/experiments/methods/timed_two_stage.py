@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from time import process_time
 
 import numpy as np
@@ -5,11 +6,14 @@ from pydantic import NonNegativeInt, PositiveInt
 
 from chainmix.algorithms.two_stage.refinement import refine
 from chainmix.algorithms.two_stage.spectral import stage_one
+from chainmix.core.arrays import Ints
 from chainmix.core.counts import count_trajectories
 from chainmix.experiments.method import Clustering, Sample
 
 _PARTS = ("embedding_time", "svd_time", "kmeans_time", "refinement_time")
 _TIMED_RUNS = 3
+
+Lap = Callable[[], object]
 
 
 def timed_two_stage(
@@ -19,22 +23,11 @@ def timed_two_stage(
     kmeans_starts: PositiveInt = 10,
     kmeans_seed: NonNegativeInt | None = None,
 ) -> dict[str, Clustering]:
-    """`two_stage` from the raw trajectories, with the CPU seconds of each part.
-
-    CPU time does not count waiting for a core. The least of three runs, after one to warm
-    up, also sheds most of what neighbouring jobs cost in shared caches.
-    """
+    """`two_stage` from the raw trajectories, with the CPU seconds of each part."""
     K, trajectories = sample.n_clusters, sample.trajectories
     seed = sample.seed if kmeans_seed is None else kmeans_seed
-    runs = []
-    clock: list[float] = []
 
-    def lap() -> None:
-        clock.append(process_time())
-
-    for _ in range(1 + _TIMED_RUNS):
-        clock.clear()
-        lap()
+    def run(lap: Lap) -> list[Ints]:
         counts = count_trajectories(trajectories, sample.counts.n_states)
         labels = stage_one(
             counts, K, kmeans_starts, seed, count_last_state=count_last_state, lap=lap
@@ -42,7 +35,23 @@ def timed_two_stage(
         lap()
         refined = refine(counts, labels, rounds)[-1]
         lap()
-        runs.append(np.diff(clock))
-    seconds = np.min(runs[1:], axis=0)
-    times = dict(zip(_PARTS, seconds, strict=True), total_time=seconds.sum())
+        return [labels, refined]
+
+    (labels, refined), times = timed(run, _TIMED_RUNS)
     return {"stage1": Clustering(labels), f"em{rounds}": Clustering(refined, metrics=times)}
+
+
+def timed(run: Callable[[Lap], list[Ints]], runs: int) -> tuple[list[Ints], dict[str, float]]:
+    """The answer, and the CPU seconds between laps.
+
+    CPU time does not count waiting for a core. The least of several runs, after one to warm
+    up, also sheds most of what neighbouring jobs cost in shared caches.
+    """
+    clock: list[float] = []
+    laps = []
+    for _ in range(1 + runs):
+        clock[:] = [process_time()]
+        answer = run(lambda: clock.append(process_time()))
+        laps.append(np.diff(clock))
+    seconds = np.min(laps[1:], axis=0)
+    return answer, dict(zip(_PARTS, seconds, strict=True), total_time=seconds.sum())

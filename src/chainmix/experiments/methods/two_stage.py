@@ -13,13 +13,15 @@ def two_stage(
     count_last_state: bool = True,
     kmeans_starts: PositiveInt = 10,
     kmeans_seed: NonNegativeInt | None = None,
+    every_round: bool = True,
 ) -> dict[str, Clustering]:
     """The paper's method with K known: Stage I and each round of Stage II."""
     seed = sample.seed if kmeans_seed is None else kmeans_seed
     labels = stage_one(
         sample.counts, sample.n_clusters, kmeans_starts, seed, count_last_state=count_last_state
     )
-    return stages(labels, refine(sample.counts, labels, rounds, smoothing))
+    curves = stages(labels, refine(sample.counts, labels, rounds, smoothing))
+    return curves if every_round else {name: curves[name] for name in ("stage1", f"em{rounds}")}
 
 
 def stages(labels: Ints, refined: list[Ints], **stage1_metrics: float) -> dict[str, Clustering]:

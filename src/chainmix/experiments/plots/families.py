@@ -1,22 +1,18 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from chainmix.experiments.plots import style
+from chainmix.experiments.plots import curves, style
 
 
-def families(table: pd.DataFrame, settings: style.Settings) -> Figure:
+def families(
+    table: pd.DataFrame, settings: style.Settings, x: str = "H", rounds: tuple[int, ...] = ()
+) -> Figure:
     """Error against H, a panel for each combination of the grid's other axes."""
-    axes = sorted({axis for grid in settings["grid"] for axis in grid} - {"H"}, reverse=True)
-    groups = table.groupby(axes, dropna=False)
-    titles = [
-        ", ".join(
-            str(value).replace("_", " ") if axis == "instance" else f"{axis} = {value}"
-            for axis, value in zip(axes, values, strict=True)
-        )
-        for values, _ in groups
-    ]
-    figure, panels = style.panels(titles)
-    for ax, (_, rows) in zip(panels, groups, strict=True):
-        style.error_curves(ax, rows, "H", settings)
-    style.legend_below(figure, 5 if len(panels) > 2 else 3)
+    panels = curves.panels_of(table, x, settings)
+    figure, axes = style.panels(list(panels), sharey=True)
+    for ax, rows in zip(axes, panels.values(), strict=True):
+        curves.error_curves(ax, rows, x, settings, rounds)
+        if not ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            ax.set_ylabel("")
+    style.legend_below(figure)
     return figure

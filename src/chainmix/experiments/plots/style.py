@@ -1,44 +1,61 @@
-"""The look that all figures share."""
+"""The look that all figures share. Sizes are those of print: a column, or a page's width."""
 
 from collections.abc import Iterable
-from itertools import cycle
+from math import ceil
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-Settings = dict[str, Any]
-Styles = dict[str, dict[str, Any]]
+from chainmix.experiments.naming import Settings
 
+__all__ = ["Settings"]
+
+COLUMN, PAGE = 3.4, 6.9
 THEME: dict[Any, Any] = {
     **sns.axes_style("whitegrid"),
-    **sns.plotting_context("paper", font_scale=1.2),
+    **sns.plotting_context("paper", font_scale=0.82),
     "font.family": "DejaVu Sans",
     "grid.color": "0.92",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
     "pdf.fonttype": 42,
+    # Users' names stay text. Our own formulas are marked by `math`.
     "text.parse_math": False,
     "axes.formatter.use_mathtext": False,
 }
-ERROR = "Error rate"
-LENGTH = "Trajectory length H"
-AXES = {"H": LENGTH, "S": "States S", "T": "Trajectories T"}
+_MATH_MARK = "\ue000"
+# In inches, at the legend's size of type.
+_CHARACTER, _HANDLE, _LINE = 0.056, 0.5, 0.15
 
-STYLES: Styles = {
-    "oracle": {"label": "Oracle", "color": "#009E73", "marker": "*", "markersize": 7},
-    "stage1": {"label": "Stage I", "color": "#E5864A", "marker": "^", "linestyle": "--"},
-    "em1": {"label": "Stage I + EM1", "color": "#D55E00", "marker": "s", "linestyle": "-."},
-    "em10": {"label": "Stage I + EM10", "color": "#C24700", "linewidth": 2},
-    "soft_em": {"label": "Soft EM, 10 starts", "color": "#3F87C5", "marker": "s"},
-    "mixture": {"label": "MarkovMixture (ours)", "color": "#6A3D9A", "linewidth": 2},
+
+def math(text: str) -> str:
+    """Mark a label as holding $mathematics$."""
+    return _MATH_MARK + text
+
+
+def typeset(figure: Figure) -> None:
+    for text in figure.findobj(Text):
+        if text.get_text().startswith(_MATH_MARK):
+            text.set(text=text.get_text().removeprefix(_MATH_MARK), parse_math=True)
+
+
+ERROR = "Error rate"
+LENGTH = math("Trajectory length $H$")
+GAP = r"\gamma_{\mathrm{ps}}"
+AXES = {
+    "H": LENGTH,
+    "S": math("States $S$"),
+    "T": math("Trajectories $T$"),
+    "K": math("Chains $K$"),
 }
-_KAUSIK_BLUES = ["#2F65A2", "#3F87C5", "#85C3E9"]
-_OTHER_COLOURS = ["#CC79A7", "#333333", "#B8A000", "#8C564B", "#17BECF"]
+METRICS = {"error": ERROR, "ari": "Adjusted Rand index", "nmi": "NMI", "seconds": "CPU seconds"}
 
 
 def canvas(
@@ -48,11 +65,12 @@ def canvas(
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
 
-def panels(titles: list[str], height: float = 3.1, **shared: Any) -> tuple[Figure, list[Axes]]:
+def panels(titles: list[str], height: float = 2.0, **shared: Any) -> tuple[Figure, list[Axes]]:
     """Up to three panels a row."""
     columns = min(len(titles), 3)
-    rows = -(-len(titles) // columns)
-    figure, grid = canvas(rows, columns, max(3.8 * columns, 7.6), height * rows + 0.9, **shared)
+    rows = ceil(len(titles) / columns)
+    size = (COLUMN, 2.5) if len(titles) == 1 else (PAGE, height * rows + 0.2)
+    figure, grid = canvas(rows, columns, *size, **shared)
     for spare in grid.flat[len(titles) :]:
         spare.remove()
     for ax, title in zip(grid.flat, titles, strict=False):
@@ -60,74 +78,46 @@ def panels(titles: list[str], height: float = 3.1, **shared: Any) -> tuple[Figur
     return figure, list(grid.flat[: len(titles)])
 
 
-def curve(ax: Axes, rows: pd.DataFrame, x: str, **style: Any) -> None:
-    """The means against x, with their bootstrap band, whose opacity is the style `band`."""
-    if rows.empty:
-        return
-    rows, band = rows.sort_values(x), style.pop("band", 0.17)
-    style = {"marker": "o", "markersize": 4, "markeredgewidth": 0, "linewidth": 1.3} | style
-    sns.lineplot(rows, x=x, y="mean", estimator=None, legend=False, ax=ax, **style)
-    ax.fill_between(rows[x], rows["low"], rows["high"], color=style["color"], alpha=band, lw=0)
-
-
-def error_curves(
-    ax: Axes, table: pd.DataFrame, x: str, settings: Settings, rounds: Iterable[int] = (10,)
-) -> None:
-    """Every method in the table, a researcher's own included, but only the given EM rounds."""
-    errors = table[table["metric"] == "error"]
-    names = set(errors["method"])
-    em_rounds = sorted(int(name[2:]) for name in names if name[:2] == "em" and name[2:].isdigit())
-    hidden = {f"em{done}" for done in em_rounds[:-1] if done not in rounds}
-    for name in STYLES:
-        if name not in hidden:
-            curve(ax, errors[errors["method"] == name], x, **STYLES[name])
-    _kausik_curves(ax, errors, x)
-    others = sorted(names - hidden - set(STYLES) - {"kausik", "kausik_em"})
-    other_curves(ax, errors[errors["method"].isin(others)], x, settings)
-    ax.set(xlabel=AXES.get(x, x), ylabel=ERROR)
-
-
-def other_curves(ax: Axes, rows: pd.DataFrame, x: str, settings: Settings) -> None:
-    swept = {axis for method in settings["methods"].values() for axis in method["sweep"]}
-    axes = ["method", *sorted(swept & set(rows.dropna(axis=1, how="all")))]
-    groups = rows.groupby(axes, dropna=False)
-    for ((name, *values), group), colour in zip(groups, cycle(_OTHER_COLOURS)):
-        pairs = zip(axes[1:], values, strict=True)
-        label = ", ".join(
-            [name, *(f"{axis} = {value}" for axis, value in pairs if pd.notna(value))]
-        )
-        curve(ax, group, x, label=label, color=colour, marker="D")
-
-
-def legend_below(figure: Figure, columns: int) -> None:
+def legend_below(figure: Figure, title: str | None = None) -> None:
+    """In as many columns as fit. The figure grows to hold it."""
     entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
+    if not entries:
+        return
+    widest = _HANDLE + _CHARACTER * max(map(_printed_length, entries))
+    columns = int(np.clip(figure.get_figwidth() // widest, 1, len(entries)))
+    lines = ceil(len(entries) / columns) + bool(title)
+    figure.set_figheight(figure.get_figheight() + _LINE * lines)
     figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, handlelength=3
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=columns,
+        handlelength=2.6,
+        columnspacing=1.2,
+        title=title,
     )
 
 
 def plain_log_axis(ax: Axes, name: str, values: Iterable[float]) -> None:
     """A log scale with ticks at 1, 2 and 5 written as ordinary numbers."""
+    positive = [value for value in values if value > 0]
+    if not positive:
+        return
     ax.set(**{f"{name}scale": "log"})
     axis = ax.xaxis if name == "x" else ax.yaxis
-    low, high = min(values), max(values)
+    low, high = min(positive), max(positive)
     decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
     ticks = np.outer(decades, [1] if high / low > 100 else [1, 2, 5]).ravel()
     ticks = ticks[(ticks >= low * 0.99) & (ticks <= high * 1.01)]
-    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    ticks = ticks if len(ticks) > 1 else np.unique([low, high])
+    axis.set_ticks(ticks, [f"{tick:,.0f}" if tick >= 100 else f"{tick:.2g}" for tick in ticks])
     axis.set_ticks([], minor=True)
 
 
-def _kausik_curves(ax: Axes, errors: pd.DataFrame, x: str) -> None:
-    if "threshold" not in errors:
-        return
-    thresholds = sorted(errors.loc[errors["method"] == "kausik", "threshold"].unique())
-    blues = sns.blend_palette(_KAUSIK_BLUES, len(thresholds))
-    for threshold, colour, marker in zip(thresholds, blues, cycle("vPX")):
-        for name, label, line in (("kausik", "Kausik", ":"), ("kausik_em", "Kausik + EM", "-")):
-            rows = errors[(errors["method"] == name) & (errors["threshold"] == threshold)]
-            label = f"{label}, {np.format_float_scientific(threshold, trim='-', exp_digits=1)}"
-            curve(ax, rows, x, label=label, color=colour, linestyle=line, marker=marker)
+def _printed_length(label: str) -> int:
+    """A formula prints at about a third of the length of its source."""
+    parts = label.split("$") if label.startswith(_MATH_MARK) else [label]
+    return sum(map(len, parts[::2])) + sum(map(len, parts[1::2])) // 3

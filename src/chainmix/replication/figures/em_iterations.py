@@ -1,44 +1,54 @@
+import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chainmix.experiments.plots import style
+from chainmix.experiments import naming
+from chainmix.experiments.plots import curves, style
 
-_INSET_UP_TO = 20
+# The inset shows this share of the range of H, on each side of its point.
+_INSET_REACH = 0.04
 
 
 def em_iterations(table: pd.DataFrame, settings: style.Settings) -> Figure:
-    """Each round of Stage II against H, a panel for each T, with the shortest H enlarged."""
-    by_size = table[table["metric"] == "error"].groupby("T")
-    figure, axes = style.panels([f"T = {T}" for T, _ in by_size], height=3.4, sharey=True)
-    for ax, (_, rows) in zip(axes, by_size, strict=True):
-        _rounds(ax, rows, settings)
-        ax.set(xlabel=style.LENGTH, ylabel=style.ERROR, ylim=(-0.01, 1.5 * table["high"].max()))
+    """Each round of Stage II against H, a panel for each T, magnified where they differ most."""
+    table = naming.main_metric(table, settings)
+    panels = curves.panels_of(table, "H", settings)
+    figure, axes = style.panels(list(panels), height=2.2, sharey=True)
+    for ax, rows in zip(axes, panels.values(), strict=True):
+        is_round = rows["method"].str.fullmatch(r"em\d+") & rows[settings["swept"]].isna().all(
+            axis=1
+        )
+        curves.error_curves(ax, rows[~is_round], "H", settings)
+        _rounds(ax, rows[is_round], settings)
+        _magnify(ax, rows[is_round].dropna(subset="mean"), settings)
         ax.set_xticks(sorted(rows["H"].unique()))
-        short = rows[(rows["H"] <= _INSET_UP_TO) & (rows["method"] != "oracle")]
-        if short["H"].nunique() > 1:
-            inset = ax.inset_axes((0.5, 0.56, 0.48, 0.42))
-            _rounds(inset, short, settings)
-            inset.set(xlabel="", ylabel="", xticks=sorted(short["H"].unique()))
-            inset.tick_params(labelsize=8, pad=0)
-            inset.spines[:].set_visible(True)
-    style.legend_below(figure, 6)
+    axes[0].set_ylim(-0.01, 1.35 * table["high"].fillna(1).max() + 0.01)
+    style.legend_below(figure)
     return figure
 
 
-def _rounds(ax: Axes, rows: pd.DataFrame, settings: style.Settings) -> None:
-    is_round = rows["method"].str.fullmatch(r"em\d+")
-    style.error_curves(ax, rows[~is_round], "H", settings)
-    names = sorted(rows.loc[is_round, "method"].unique(), key=lambda name: int(name[2:]))
-    reds = sns.blend_palette(["#FCA98B", "#E32F27", "#67000D"], len(names))
-    for name, red in zip(names, reds, strict=True):
-        style.curve(
-            ax,
-            rows[rows["method"] == name],
-            "H",
-            label=name.upper(),
-            color=red,
-            markersize=3,
-            band=0.04,
-        )
+def _rounds(ax: Axes, rows: pd.DataFrame, settings: style.Settings, band: float = 0.04) -> None:
+    found = naming.curves(rows, settings)
+    reds = sns.blend_palette(["#FCA98B", "#E32F27", "#67000D"], len(found))
+    for (name, _, own), red in zip(found, reds, strict=True):
+        label = settings["legend"].get(name, name.upper())
+        curves.curve(ax, own, "H", band, label=label, color=red, markersize=2, linewidth=0.7)
+
+
+def _magnify(ax: Axes, rows: pd.DataFrame, settings: style.Settings) -> None:
+    by_length = rows.groupby("H")["mean"].agg(["min", "max"])
+    spread = by_length["max"] - by_length["min"]
+    if len(by_length) < 2 or not spread.any():
+        return
+    H, reach = spread.idxmax(), _INSET_REACH * np.ptp(by_length.index)
+    low, high = by_length.loc[H]
+    inset = ax.inset_axes((0.58, 0.47, 0.4, 0.5))
+    _rounds(inset, rows, settings, band=0)
+    margin = 0.15 * (high - low)
+    inset.set(xlim=(H - reach, H + reach), ylim=(low - margin, high + margin), xticks=[H])
+    inset.tick_params(labelsize=6, pad=1)
+    inset.locator_params(axis="y", nbins=3)
+    inset.spines[:].set_visible(True)
+    ax.indicate_inset_zoom(inset, edgecolor="0.4", linewidth=0.5)

@@ -1,19 +1,18 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from chainmix.experiments.plots import style
+from chainmix.experiments.plots import curves, style
+from chainmix.experiments.plots.style import math
 
 
 def lastfm(table: pd.DataFrame, settings: style.Settings) -> Figure:
     """Error against window length on a labelled log."""
-    figure, [[ax]] = style.canvas(1, 1, 9.4, 5.8)
-    style.error_curves(ax, table, "H", settings)
-    ax.set(xlabel="Window length H", ylim=(0, 1))
-    if "lastfm" not in settings:
-        ax.set_title(settings["dataset"])
-    elif settings["lastfm"]["stand_in"]:
+    figure, [ax] = style.panels(["Last.fm 1K" if "lastfm" in settings else settings["dataset"]])
+    curves.error_curves(ax, table, "H", settings)
+    ax.set_xlabel(math("Window length $H$"))
+    if "error" in settings["metrics"]:
+        ax.set_ylim(0, 1)
+    if settings.get("lastfm", {}).get("stand_in"):
         ax.set_title("GENERATED STAND-IN DATA, not Last.fm", color="#B00020", weight="bold")
-    else:
-        ax.set_title("Last.fm 1K")
-    style.legend_below(figure, 4)
+    style.legend_below(figure)
     return figure

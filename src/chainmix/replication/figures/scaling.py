@@ -1,42 +1,64 @@
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from chainmix.experiments.plots import style
+from chainmix.experiments.plots import curves, style
+from chainmix.experiments.plots.style import math
 from chainmix.replication import timing
 
-_PARTS = {
-    "embedding_time": ("Embedding", "#0072B2"),
-    "svd_time": ("Truncated SVD", "#CC79A7"),
-    "kmeans_time": ("k-means", "#009E73"),
-    "refinement_time": ("Refinement", "#E69F00"),
+_COLOURS = ["#0072B2", "#CC79A7", "#009E73", "#E69F00"]
+_VERSIONS = {
+    timing.DENSE: ("Dense, full SVD", "-"),
+    timing.TRUNCATED: ("Sparse, truncated SVD", "--"),
 }
 
 
 def scaling(table: pd.DataFrame, settings: style.Settings) -> Figure:
     """Error, time by part and total time, against S and against T."""
-    figure, grid = style.canvas(3, 2, 9.5, 10)
+    figure, grid = style.canvas(3, 2, style.PAGE, 6.4)
     for (errors, parts, total), axis, other in zip(grid.T, "ST", "TS", strict=True):
         rows = timing.sweep(table, axis)
         errors.set_title(f"{other} = {rows[other].iloc[0]}, H = {rows['H'].iloc[0]}")
-        style.error_curves(errors, rows, axis, settings)
-        for metric, (label, colour) in _PARTS.items():
-            style.curve(parts, rows[rows["metric"] == metric], axis, label=label, color=colour)
-        _total(total, rows[rows["metric"] == "total_time"], axis)
-        parts.set(ylabel="CPU seconds by part", ylim=(0, 1.35 * parts.get_ylim()[1]))
-        total.set(ylabel="CPU seconds in all", ylim=(0, 1.15 * total.get_ylim()[1]))
-        for ax in (errors, parts, total):
-            ax.set_xlabel(style.AXES[axis])
-            ax.legend(ncols=2 if ax is parts else 1, loc="best" if ax is errors else "upper left")
+        curves.error_curves(errors, rows[rows["method"] != timing.DENSE], axis, settings)
+        errors.legend()
+        for method, (version, line) in _VERSIONS.items():
+            own = rows[rows["method"] == method]
+            for (metric, name), colour in zip(timing.PARTS.items(), _COLOURS, strict=True):
+                label = (
+                    name
+                    if method == timing.DENSE or timing.DENSE not in set(rows["method"])
+                    else None
+                )
+                curves.curve(
+                    parts,
+                    own[own["metric"] == metric],
+                    axis,
+                    label=label,
+                    color=colour,
+                    linestyle=line,
+                )
+            _total(total, own[own["metric"] == "total_time"], axis, version, line)
+        times = rows[rows["metric"].str.endswith("_time")]
+        style.plain_log_axis(parts, "y", times["mean"])
+        style.plain_log_axis(total, "y", times.loc[times["metric"] == "total_time", "mean"])
+        for ax, label in ((parts, "CPU seconds by part"), (total, "CPU seconds in all")):
+            style.plain_log_axis(ax, "x", rows[axis])
+            ax.set_xticks(rows[axis].unique(), map(str, rows[axis].unique()))
+            ax.set(xlabel=style.AXES[axis], ylabel=label)
+            if ax.lines:
+                ax.legend(
+                    ncols=4 if ax is parts else 1,
+                    loc="lower center",
+                    bbox_to_anchor=(0.5, 1),
+                    columnspacing=0.8,
+                    handlelength=1.6,
+                )
     return figure
 
 
-def _total(ax: Axes, rows: pd.DataFrame, axis: str) -> None:
-    style.curve(ax, rows, axis, label="Measured", color="#333333")
-    degree = timing.FIT_DEGREES[axis]
-    if len(rows) > degree:
-        polynomial, r_squared = timing.fit(rows[axis], rows["mean"], degree)
-        x = np.linspace(rows[axis].min(), rows[axis].max())
-        label = f"{'Quadratic' if degree == 2 else 'Linear'} fit, R² = {r_squared:.3f}"
-        ax.plot(x, polynomial(x), "--", color="#C24700", label=label)
+def _total(ax: Axes, rows: pd.DataFrame, axis: str, version: str, line: str) -> None:
+    measured = rows.dropna(subset="mean").sort_values(axis)
+    if len(measured) > 1:
+        power = timing.power(measured[axis].to_numpy(), measured["mean"].to_numpy())
+        version = math(f"{version}: grows as ${axis}^{{{power:.1f}}}$")
+    curves.curve(ax, rows, axis, label=version, color="#333333", linestyle=line)

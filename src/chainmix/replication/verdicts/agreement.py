@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from chainmix.experiments.tables import by_repeat
+from chainmix.experiments.summaries import by_repeat
 
-CURVE_AXES = ["method", "threshold", "c1", "c2"]
-POINT_AXES = ["instance", "T", "H", "S", "K", "q"]
+CURVE_AXES = ["method", "threshold", "c1", "c2", "embedding"]
+POINT_AXES = ["instance", "T", "H", "S", "K", "q", "speed", "skew", "tilt"]
 STANDARD_ERRORS, FLOOR = 3, 0.01
 LEAST_SHARE = 0.98
-MOST_BIAS, MOST_BIAS_KAUSIK_EM = 0.02, 0.03
+MOST_BIAS = 0.02
 
 
 def means(repeats: pd.DataFrame) -> pd.DataFrame:
@@ -40,8 +40,7 @@ def curves(points: pd.DataFrame) -> pd.DataFrame:
         difference=("difference", "mean"),
         se=("se", lambda se: np.sqrt(np.sum(se**2)) / len(se)),
     ).reset_index()
-    limit = np.where(table["method"] == "kausik_em", MOST_BIAS_KAUSIK_EM, MOST_BIAS)
-    return table.assign(biased=table["difference"].abs() > limit)
+    return table.assign(biased=table["difference"].abs() > MOST_BIAS)
 
 
 def agrees(points: pd.DataFrame) -> bool:

@@ -10,8 +10,8 @@ from chainmix.replication.verdicts.evidence import (
     NotRun,
     Results,
     at,
-    ends,
     estimate,
+    levels,
 )
 
 _NAMES = {"stage1": "Stage I", "em10": "EM10", "kausik": "Kausik", "kausik_em": "Kausik + EM"}
@@ -38,16 +38,23 @@ def stage_two_helps(results: Results) -> Iterator[Check]:
     )
     gain = estimate(em10 - stage1)
     yield Check("EM10 has less error than Stage I", gain.high < 0, f"{gain:+}")
-    longest = ends(em10, "H")[1]
-    gap = estimate(at(em10 - oracle, "H", longest))
+    # Where Stage I already equals the oracle, Stage II has nothing to show.
+    behind = (stage1 - oracle).mean(axis=1) > MATERIAL
+    if not behind.any():
+        raise NotRun
+    before, after = (stage1 - oracle)[behind], (em10 - oracle)[behind]
     yield Check(
-        f"At the longest H, EM10 is within {MATERIAL} of the oracle",
+        f"Where Stage I trails the oracle by over {MATERIAL}, EM10 closes over half of the gap",
+        estimate(after - before / 2).high < 0,
+        f"from {estimate(before)} to {estimate(after)}, over {behind.sum()} points",
+    )
+    longest = levels(after, "H").max()
+    gap = estimate(at(after, "H", longest))
+    yield Check(
+        f"At the longest H of those points, EM10 is within {MATERIAL} of the oracle",
         gap.high < MATERIAL,
         f"{gap:+} at H = {longest}",
     )
-    short = (em10 - oracle).query("H <= 100")
-    if len(short):
-        yield Check("EM10 less the oracle, over H ≤ 100", None, f"{estimate(short):+}")
 
 
 def rounds_level_off(results: Results) -> Iterator[Check]:

@@ -1,16 +1,20 @@
 """Estimates with intervals from tables of repeats, for claims to be judged on."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from chainmix.core.arrays import Floats
 from chainmix.experiments.bootstrap import interval
 from chainmix.replication.verdicts.agreement import CURVE_AXES, POINT_AXES
 
 # The least difference in error that counts as one.
 MATERIAL = 0.01
+# Keeps a logarithm finite where no repeat made a mistake.
+LEAST_ERROR = 1e-4
 
 
 class NotRun(Exception):
@@ -45,11 +49,43 @@ def estimate(values: pd.DataFrame | pd.Series) -> Estimate:
     return Estimate(float(by_repeat.mean()), *interval(by_repeat).ravel().tolist())
 
 
+def of_means(curve: pd.DataFrame, statistic: Callable[[Floats], Floats]) -> Estimate:
+    """A statistic of the points' means, such as a slope, with its interval over repeats."""
+    values = curve.to_numpy()
+    if len(values) < 2 or not np.isfinite(values).all():
+        raise NotRun
+
+    def resampled(repeats: Floats, axis: int) -> Floats:
+        return statistic(repeats.mean(axis=axis))
+
+    return Estimate(
+        float(resampled(values, -1)), *interval(values[None], resampled).ravel().tolist()
+    )
+
+
+def log_slope(curve: pd.DataFrame, x: Floats) -> Estimate:
+    """Of log mean error on x, by least squares."""
+    return of_means(
+        curve, lambda means: np.polyfit(x, np.log(np.maximum(means, LEAST_ERROR)), 1)[0]
+    )
+
+
+def levels(curve: pd.DataFrame, axis: str) -> Floats:
+    return curve.index.get_level_values(axis).to_numpy()
+
+
 @dataclass(frozen=True)
 class Results:
     """Tables of repeats by figure. Curves of one figure share trajectories, so they pair up."""
 
     tables: dict[str, pd.DataFrame]
+    # The tables of means of the theory figures, which hold the instances' exact values.
+    means: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def summary(self, figure: str) -> pd.DataFrame:
+        if figure not in self.means:
+            raise NotRun
+        return self.means[figure]
 
     def table(self, figure: str) -> pd.DataFrame:
         if figure not in self.tables:

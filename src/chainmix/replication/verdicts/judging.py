@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from chainmix.replication.verdicts import claims
+from chainmix.replication.verdicts import claims, theory_claims
 from chainmix.replication.verdicts.evidence import Check, NotRun, Results
 from chainmix.replication.verdicts.mixing_claims import slow_mixing_hurts
 from chainmix.replication.verdicts.scaling_claims import scales
@@ -25,9 +25,27 @@ def judge(results: Results, authors: Results) -> dict[str, list[Check]]:
         "With K known the clustering is perfect; with K unknown, c1 matters far more than c2": (
             partial(unknown_k, authors=authors)
         ),
-        "Error falls more slowly when γ_ps is small": slow_mixing_hurts,
+        "Error falls more slowly when γ_ps is small": partial(slow_mixing_hurts, authors=authors),
         "On Last.fm both stages beat Kausik et al.": claims.beats_baseline_on_lastfm,
     }
+    return _judged(tests, results)
+
+
+def judge_theory(results: Results) -> dict[str, list[Check]]:
+    tests: dict[str, Callable[[Results], Iterator[Check]]] = {
+        "Theorem 3.1, the lower bound": theory_claims.lower_bound,
+        "Lemma B.1, the concentration of Ŵ": theory_claims.concentration,
+        "Theorem 4.1, the error of Stage I": theory_claims.stage_one_rate,
+        "Theorem 4.2, the error after Stage II": theory_claims.stage_two_rate,
+        "Proposition 5.1, the three separations": theory_claims.inequalities,
+        "Appendix G, the choice of embedding": theory_claims.embeddings,
+    }
+    return _judged(tests, results)
+
+
+def _judged(
+    tests: dict[str, Callable[[Results], Iterator[Check]]], results: Results
+) -> dict[str, list[Check]]:
     judged = {}
     for claim, test in tests.items():
         try:

@@ -13,6 +13,7 @@ FILES = {
     "spectral_gap": ["ablation4_error_vs_H_raw.csv"],
     "lastfm": ["main_lastfm1k_results_raw.csv"],
 }
+NEEDS = [[[name]] for names in FILES.values() for name in names]
 _KAUSIK = re.compile(r"mdpmix_original_(clust|em)_th(.+)")
 _UNKNOWN_K = re.compile(r"unknown_c1(.+)_c2(.+)_(stage1|em10)")
 _STAGE = re.compile(r"(?:^|_)(oracle|stage1|stage2|em\d+)$")

@@ -9,15 +9,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib import rc_context
 
 from chainmix.errors import InputError
+from chainmix.experiments.datasets.receipts import received
 from chainmix.experiments.drawing import provenance, save_figure
 from chainmix.experiments.plots.style import THEME
-from chainmix.experiments.summaries import read_repeats
+from chainmix.experiments.summaries import failed_cells, read_repeats, read_table
 from chainmix.files import write_text
-from chainmix.replication.sources import received
 from chainmix.replication.verdicts import agreement
 from chainmix.replication.verdicts.departures import effects
 from chainmix.replication.verdicts.evidence import MATERIAL, Results
-from chainmix.replication.verdicts.judging import judge, verdict
+from chainmix.replication.verdicts.judging import judge, judge_theory, verdict
 from chainmix.replication.verdicts.published import FILES, read_published
 from chainmix.replication.verdicts.scatter import scatter
 
@@ -30,22 +30,30 @@ class Sources:
 
     as_published: dict[str, str]
     as_written: dict[str, str]
+    theory_tables: dict[str, str]
     probes: dict[tuple[str, str], tuple[str, str]]
     receipt: str
 
     @property
     def files(self) -> list[str]:
         probes = [file for pair in self.probes.values() for file in pair]
-        return [*self.as_published.values(), *self.as_written.values(), *probes, self.receipt]
+        return [
+            *self.as_published.values(),
+            *self.as_written.values(),
+            *self.theory_tables.values(),
+            *probes,
+            self.receipt,
+        ]
 
 
 def write_report(sources: Sources, page: str, table: str, pdf: str, png: str) -> None:
     files = received(sources.receipt)
     authors = Results(read_published(files))
     published, written = (
-        Results({figure: read_repeats(file) for figure, file in setting.items()})
+        Results({figure: _whole(file) for figure, file in setting.items()})
         for setting in (sources.as_published, sources.as_written)
     )
+    means = {figure: read_table(file) for figure, file in sources.theory_tables.items()}
     compared = {}
     for figure in filter(published.tables.__contains__, FILES):
         points = agreement.compare(
@@ -63,11 +71,12 @@ def write_report(sources: Sources, page: str, table: str, pdf: str, png: str) ->
     text = template.render(
         published=judge(published, authors),
         written=judge(written, authors),
+        theory=judge_theory(Results(published.tables, means)),
         verdict=verdict,
         figures=list(FILES),
         compared=compared,
         agreement=agreement,
-        alone={name: effects(*map(read_repeats, pair)) for name, pair in sources.probes.items()},
+        alone={name: effects(*map(_whole, pair)) for name, pair in sources.probes.items()},
         together={
             figure: effects(published.table(figure), written.table(figure))
             for figure in compared
@@ -82,3 +91,10 @@ def write_report(sources: Sources, page: str, table: str, pdf: str, png: str) ->
     with rc_context(THEME):
         save_figure(scatter(compared), pdf, png, json.dumps(record))
     write_text(page, text)
+
+
+def _whole(file: str) -> pd.DataFrame:
+    repeats = read_repeats(file)
+    if failed := failed_cells(repeats):
+        raise InputError(f"no verdict is given on part of the results, and {failed[0]} failed")
+    return repeats

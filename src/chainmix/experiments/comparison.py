@@ -1,0 +1,61 @@
+"""Rank the methods of a figure, and test their paired differences."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.stats import wilcoxon
+
+from chainmix.core.arrays import Floats
+from chainmix.experiments import naming
+from chainmix.experiments.bootstrap import interval
+from chainmix.experiments.naming import Settings
+
+_PAIR_COLUMNS = ["first", "second", "difference", "low", "high", "p", "p_holm", "pairs"]
+
+
+def side_by_side(
+    table: pd.DataFrame, settings: Settings, values: str = "mean"
+) -> tuple[pd.DataFrame, list[str]]:
+    """The main metric, with a row a point and a column a curve; and which curves are rivals."""
+    rows = naming.main_metric(naming.shown(table, settings), settings)
+    grid = (axis for grid in settings["grid"] for axis in grid)
+    index = [axis for axis in dict.fromkeys(["dataset", *grid, "repeat"]) if axis in rows]
+    columns, rivals = {}, []
+    for name, swept, own in naming.curves(rows, settings):
+        label = naming.label(name, swept, settings)
+        # Two curves may have been given one name in the legend.
+        label = f"{label} ({name})" if label in columns else label
+        columns[label] = own.set_index(index)[values]
+        rivals += [] if naming.is_reference(name, settings) else [label]
+    return pd.DataFrame(columns), rivals
+
+
+def lower_is_better(settings: Settings) -> bool:
+    metrics = settings["metrics"]
+    return "error" in metrics or metrics[0] not in settings["higher_is_better"]
+
+
+def mean_ranks(wide: pd.DataFrame, settings: Settings) -> pd.Series:
+    """1 is best, and ties share their ranks. A curve with a missing point gets none."""
+    whole = wide.dropna(axis=1)
+    return whole.rank(axis=1, ascending=lower_is_better(settings)).mean().reindex(wide.columns)
+
+
+def paired_tests(wide: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Wilcoxon's signed-rank test across the rows, for each pair of columns, Holm-corrected."""
+    rows = []
+    for first, second in combinations(wide.dropna(axis=1).columns, 2):
+        differences = (wide[first] - wide[second]).round(9).to_numpy()
+        ends = interval(differences[None], seed=settings["seed"], **settings["bootstrap"])
+        p = wilcoxon(differences).pvalue if differences.any() else 1.0
+        rows.append((first, second, differences.mean(), *ends.ravel(), p, p, len(differences)))
+    table = pd.DataFrame(rows, columns=_PAIR_COLUMNS)
+    return table.assign(p_holm=holm(table["p"].to_numpy(dtype=float)))
+
+
+def holm(p: Floats) -> Floats:
+    order = np.argsort(p)
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)

@@ -1,0 +1,51 @@
+"""Run a method that is a program: a file of sequences in, a file of labels out."""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from chainmix.core.counts import MISSING
+from chainmix.errors import InputError
+from chainmix.experiments.method import Sample
+
+SUPPLIED = ("sequences", "labels", "clusters", "seed", "states")
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_NO_LABEL = {"na", "nan", "none", "null"}
+_LAST_OUTPUT = 1000
+
+
+def external(sample: Sample, command: str, values: dict[str, Any]) -> list[str]:
+    """No shell is involved, so a value stays one word whatever it holds."""
+    with TemporaryDirectory() as folder:
+        sequences, labels = Path(folder, "sequences.txt"), Path(folder, "labels.txt")
+        with sequences.open("w", encoding="ascii") as file:
+            for row in sample.sequences:
+                print(*("NA" if state == MISSING else state for state in row.tolist()), file=file)
+        # R and many others take only seeds below 2³¹.
+        supplied = sequences, labels, sample.n_clusters, sample.seed % 2**31, sample.counts.n_states
+        filled = values | dict(zip(SUPPLIED, supplied, strict=True))
+        words = [
+            PLACEHOLDER.sub(lambda name: str(filled[name[1]]), word)
+            for word in shlex.split(command)
+        ]
+        _run(words)
+        if not labels.exists():
+            raise InputError(
+                f"{words[0]} wrote nothing to {{labels}}. Write one label a line there"
+            )
+        found = labels.read_text(encoding="utf-8-sig").split()
+    if any(label.lower() in _NO_LABEL for label in found):
+        raise InputError(f"{words[0]} wrote NA or NaN as a label. Give every row a cluster")
+    return found
+
+
+def _run(words: list[str]) -> None:
+    done = subprocess.run(
+        words, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+    )
+    if done.returncode:
+        output = (done.stdout + done.stderr).strip()[-_LAST_OUTPUT:]
+        raise InputError(f"{words[0]} ended with status {done.returncode}: {output}")

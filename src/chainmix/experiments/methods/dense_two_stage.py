@@ -1,0 +1,12 @@
+from pydantic import PositiveInt
+
+from chainmix.algorithms.two_stage import dense
+from chainmix.experiments.method import Clustering, Sample
+from chainmix.experiments.methods.timed_two_stage import timed
+
+
+def dense_two_stage(sample: Sample, rounds: PositiveInt = 10) -> Clustering:
+    """The paper's method with the full SVD that its authors ran, and the CPU seconds by part."""
+    paths, S, K = sample.trajectories, sample.counts.n_states, sample.n_clusters
+    [labels], times = timed(lambda lap: [dense.dense_two_stage(paths, S, K, rounds, 0, lap)], 1)
+    return Clustering(labels, metrics=times)

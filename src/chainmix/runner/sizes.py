@@ -1,0 +1,69 @@
+"""The memory and time that a cluster is asked for. They are rough fits to measured jobs."""
+
+from math import ceil, isqrt
+from pathlib import Path
+from typing import NamedTuple
+
+from chainmix.experiments.cache import Damaged, load_arrays
+from chainmix.experiments.jobs import SummaryJob
+
+_BASE_MEGABYTES = 700
+_BYTES_AN_EVENT, _EVENTS_A_SEQUENCE = 2.5, 10
+_COMPRESSED, _COMPRESSION = (".gz", ".bz2", ".xz", ".zst", ".xlsx", ".parquet"), 5
+# Methods that compare all pairs stop at about this many sequences.
+_MOST_PAIRED = 20_000
+
+
+class Size(NamedTuple):
+    sequences: int
+    events: int
+    states: int
+
+
+def of_file(size: int, suffix: str = "") -> Size:
+    """A guess from a file's bytes, for as long as it has not been read."""
+    events = ceil(size * (_COMPRESSION if suffix.lower() in _COMPRESSED else 1) / _BYTES_AN_EVENT)
+    return Size(events // _EVENTS_A_SEQUENCE + 1, events, min(isqrt(events) + 1, 200))
+
+
+def of_point(job: SummaryJob, source: Size) -> Size:
+    point = job.point
+    if point.kind == "generated":
+        return Size(point.options["T"], point.options["T"] * point.options["H"], source.states)
+    source = _measured(point.source) or source
+    if point.kind == "labelled":
+        return source
+    H = point.options["H"]
+    T = min(source.sequences * point.options["windows"], source.events // H or 10**9)
+    return Size(T, T * H, source.states)
+
+
+def megabytes(job: SummaryJob, size: Size) -> int:
+    T, events, S = size
+    pairs = min(T, _MOST_PAIRED) ** 2
+    if job.point.kind == "labelled":
+        return ceil(_BASE_MEGABYTES + 400e-6 * events + 16e-6 * pairs)
+    return ceil(_BASE_MEGABYTES + 40e-6 * (events + pairs + T * S * S))
+
+
+def minutes(job: SummaryJob, size: Size) -> int:
+    """Start-up, and five times the expected work."""
+    T, events, S = size
+    work = 4e-7 * events if job.point.kind == "labelled" else 4e-9 * T * S * S
+    seconds = job.repeats * 1e-7 * events + job.cost * (0.02 + work)
+    return 2 + ceil(5 * seconds / 60)
+
+
+def to_prepare(size: Size) -> tuple[int, int]:
+    """Megabytes and minutes to read a file."""
+    return ceil(_BASE_MEGABYTES + 100e-6 * size.events), 5 + ceil(size.events / 10**7)
+
+
+def _measured(path: str) -> Size | None:
+    if not Path(path).exists():
+        return None
+    try:
+        data = load_arrays(path)
+    except Damaged:
+        return None
+    return Size(len(data["offsets"]) - 1, len(data["codes"]), len(data["states"]))
