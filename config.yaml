@@ -150,7 +150,9 @@ figures:
       H: [100, 200, 300, 400, 500, 600, 700, 800, 900, 1000, 1100, 1200, 1300, 1400, 1500, 1600,
           1700, 1800, 1900, 2000]
   lastfm:
-    caption: "Telling ten listeners apart from windows of the genres that they played."
+    caption: >-
+      Telling ten listeners apart from windows of the genres that they played. Stage I may lie under
+      EM10, and the baseline's thresholds under one another.
     plot: lastfm
     dataset: lastfm
     methods: [two_stage_smoothed, kausik_lastfm]
@@ -165,7 +167,7 @@ figures:
     quantities: [D_pi, Delta_W2, alpha_Delta2]
     grid: {S: [5, 10, 20, 50, 100, 200]}
   bound:
-    caption: "The 1 - δ quantile of the error beside the lower bound of Theorem 3.1."
+    caption: "The 1 - δ quantile of the error beside Theorem 3.1's bound. Stage I lies under EM10."
     plot: bound
     instance: half_bump
     methods: [oracle, two_stage]
@@ -249,7 +251,7 @@ figures:
     methods: *rivals
     grid: {T: 400, H: 500, S: [10, 20, 30, 40, 50, 60]}
   beyond_maze:
-    caption: "Our estimator beside the paper's on the maze."
+    caption: "Our estimator beside the paper's on the maze, over 10 repeats. Curves overlap at large H."
     plot: families
     instance: maze
     methods: *rivals

@@ -1,5 +1,6 @@
 """Time a command and watch the memory of all its processes."""
 
+import os
 import subprocess
 import sys
 import time
@@ -23,10 +24,14 @@ class Cost:
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
 
 
-def measure(command: list[str | Path], folder: str | Path) -> Cost:
-    """Memory is the peak of the summed resident sizes, looked at ten times a second."""
+def measure(command: list[str | Path], folder: str | Path, root: Path = ROOT) -> Cost:
+    """Memory is the peak of the summed resident sizes, looked at ten times a second.
+
+    The command imports chainmix from the checkout at `root`.
+    """
+    environment = os.environ | {"PYTHONPATH": str(root / "src")}
     started, peak, cpu = time.perf_counter(), 0, {}
-    with psutil.Popen(command, cwd=folder, stdin=subprocess.DEVNULL) as process:
+    with psutil.Popen(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
@@ -40,5 +45,5 @@ def measure(command: list[str | Path], folder: str | Path) -> Cost:
     return Cost(time.perf_counter() - started, peak / 1e9, own, sum(cpu.values()))
 
 
-def snakemake(*words: str) -> list[str | Path]:
-    return [sys.executable, "-m", "snakemake", *words, "--snakefile", ROOT / "Snakefile"]
+def snakemake(*words: str, root: Path = ROOT) -> list[str | Path]:
+    return [sys.executable, "-m", "snakemake", *words, "--snakefile", root / "Snakefile"]

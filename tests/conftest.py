@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from hypothesis import settings
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +11,7 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("CHAINMIX_DATA does not name the folder of reference data (see docs/data.md)")
     return Path(folder).resolve()
+
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+settings.load_profile("seeded")

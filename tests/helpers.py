@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import yaml
 
 from chainmix.core.sampling import sample_mixture
@@ -56,10 +57,17 @@ class Project:
         )
         assert (done.returncode == 0) == succeeds, done.stderr
         assert "Traceback" not in done.stderr, done.stderr
+        self.printed = done.stdout
         return done.stderr
 
     def stamps(self, pattern="results/cells/**/*.json"):
         return {path: path.stat().st_mtime_ns for path in self.folder.glob(pattern)}
+
+    def frame(self, figure="cyclic_bump"):
+        return pd.read_csv(self.folder / f"figures/{figure}.csv")
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
 
     def table(self, figure="cyclic_bump"):
         return (self.folder / f"figures/{figure}.csv").read_bytes()

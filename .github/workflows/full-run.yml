@@ -9,18 +9,47 @@ permissions:
   contents: read
 
 jobs:
-  drift:
+  figures:
     runs-on: ubuntu-latest
-    timeout-minutes: 120
+    timeout-minutes: 240
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - name: Regenerate the figures, and compare them with figures/reference
+          cache: pip
+          cache-dependency-path: requirements.lock
+      - name: Regenerate the synthetic figures, and compare them with figures/reference
+        if: github.event_name == 'schedule'
         run: ./run snakemake drift --cores all
-      - uses: actions/upload-artifact@v4
+
+      - id: downloads
+        if: github.event_name == 'workflow_dispatch'
+        uses: actions/cache/restore@v5
+        with:
+          path: data/downloads
+          key: downloads-${{ github.run_id }}
+          restore-keys: downloads-
+      - name: Build the whole paper, and the comparison on real data
+        if: github.event_name == 'workflow_dispatch'
+        run: ./run snakemake all real --cores all
+      # A run of its own, since the verdicts take in Last.fm only once its figure exists.
+      - name: Judge the paper
+        if: ${{ !cancelled() && github.event_name == 'workflow_dispatch' }}
+        run: |
+          ./run snakemake verdicts --cores all
+          cat figures/verdicts.md >>"$GITHUB_STEP_SUMMARY"
+      - name: Keep the downloads, even those of a run that failed
+        if: ${{ !cancelled() && github.event_name == 'workflow_dispatch' }}
+        uses: actions/cache/save@v5
+        with:
+          path: data/downloads
+          key: ${{ steps.downloads.outputs.cache-primary-key }}
+
+      - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:
-          name: figures
-          path: figures/*.*
+          name: figures-and-verdicts
+          path: |
+            figures/
+            !figures/reference/

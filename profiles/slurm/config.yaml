@@ -3,13 +3,8 @@ executor: cluster-generic
 cluster-generic-submit-cmd: >-
   sbatch --parsable --job-name=chainmix --cpus-per-task=1
   --mem={resources.mem_mb} --time={resources.runtime} --output=.snakemake/log/slurm-%j.log
-# A job that SLURM has forgotten counts as done, and Snakemake then checks for its outputs.
-cluster-generic-status-cmd: >-
-  sh -c 'case $(squeue --noheader --states=all --format=%T --jobs="${1%%;*}" 2>&1) in
-  COMPLETED|*Invalid\ job*|"") echo success;;
-  FAILED|CANCELLED*|TIMEOUT|OUT_OF_MEMORY|NODE_FAIL|BOOT_FAIL|DEADLINE|PREEMPTED) echo failed;;
-  *) echo running;; esac' status
-cluster-generic-cancel-cmd: scancel
+cluster-generic-status-cmd: status.sh
+cluster-generic-cancel-cmd: cancel.sh
 jobs: 100
 retries: 2
 latency-wait: 60

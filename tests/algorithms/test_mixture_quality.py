@@ -98,3 +98,52 @@ def test_languages_from_their_parts_of_speech(data):
         f"paper: {one_start:.3f} with one k-means start, {ten_starts:.3f} with ten; ours {ours:.3f}"
     )
     assert ours <= min(0.06, one_start, ten_starts)
+
+
+def vocabularies(seed, T=300):
+    """Groups that differ only in which of 800 states they favour, so that few steps repeat."""
+    rng, truth = np.random.default_rng(seed), np.arange(T) % 3
+    own = rng.random((T, 20)) < 0.4
+    return rng.integers(200, size=(T, 20)) + 200 * np.where(own, truth[:, None], 3), truth
+
+
+@pytest.mark.parametrize("K", [3, "auto"])
+def test_groups_that_differ_in_their_states_are_found_and_saved(K, tmp_path):
+    (X, truth), (new, new_truth) = vocabularies(0), vocabularies(1)
+    model = MarkovMixture(K).fit(X)
+    assert permutation_error(truth, model.labels_) <= 0.01
+    assert permutation_error(new_truth, model.predict(new)) <= 0.02
+    starts, kernels, place = (
+        model.starts_.to_numpy(),
+        np.array(model.kernels_),
+        np.searchsorted(model.states_, X[0]),
+    )
+    plain = model.shares_ @ (starts[:, place[0]] * kernels[:, place[:-1], place[1:]].prod(axis=1))
+    assert model.score(X[:1]) == pytest.approx(np.log(plain))
+    model.save(tmp_path / "model.json")
+    assert np.array_equal(
+        MarkovMixture.load(tmp_path / "model.json").predict_proba(new), model.predict_proba(new)
+    )
+
+
+def test_samples_follow_kernels_that_fall_back():
+    model = MarkovMixture(3).fit(vocabularies(0)[0])
+    sequences, labels = model.sample(60_000, 1)
+    groups = np.array(model.states_) // 200
+    drawn = np.bincount(np.ravel(sequences)[labels == 0] // 200, minlength=4) / np.sum(labels == 0)
+    assert drawn == pytest.approx(np.bincount(groups, model.starts_.iloc[0]), abs=0.01)
+
+
+def test_whole_weights_invent_no_clusters():
+    X, weights = draw(cyclic_bump(5, 1), 100, 20)[0], np.random.default_rng(0).integers(1, 900, 100)
+    with pytest.warns(UserWarning, match="relative_weights"):
+        assert MarkovMixture().fit(X, sample_weight=weights).n_clusters_ == 1
+    relative = MarkovMixture(2, relative_weights=True)
+    scaled = [relative.fit(X, sample_weight=weights * scale).memberships_ for scale in (1, 1024)]
+    assert np.array_equal(*scaled)
+
+
+def test_real_browsing_where_a_pooled_kernel_hides_the_groups(data):
+    table = pd.read_csv(data / "labelled/design/browsing.csv.gz")
+    labels = MarkovMixture(10, random_state=200).fit_predict(table["sequence"].str.split())
+    assert permutation_error(table["label"], labels) < 0.15

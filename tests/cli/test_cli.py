@@ -53,6 +53,7 @@ def test_fit_then_predict(options, capsys):
     assert run(f"fit walks.txt --out out {options}") == 0
     said = capsys.readouterr().out
     assert "one sequence a line: 60 sequences, 10 states, 24,000 events" in said
+    assert f"1: [{X[0, 0]}] [{X[0, 1]}]" in said
     assert "3 clusters" in said
     fitted = pd.read_csv("out/clusters.csv")
     assert list(fitted) == ["id", "cluster", "probability"]
@@ -66,9 +67,18 @@ def test_fit_then_predict(options, capsys):
     assert steps.groupby(["cluster", "from"])["probability"].sum().to_numpy() == pytest.approx(1)
 
     page = Page()
-    for heading in ("Cluster sizes", "heat map", "set it apart", "Typical", "How sure", "Why this"):
+    for heading in (
+        "Cluster sizes",
+        "heat map",
+        "set it apart",
+        "Observed",
+        "Fitted",
+        "Typical",
+        "How sure",
+        "Why this",
+    ):
         assert heading in page.text
-    assert all(link.startswith("#") for link in page.links)
+    assert all(link.startswith(("#", "data:image/png")) for link in page.links)
 
     assert run("predict out/model.json walks.txt --out new") == 0
     assert pd.read_csv("new/clusters.csv")["cluster"].equals(fitted["cluster"])
@@ -130,8 +140,8 @@ def test_the_report_stays_small_with_500_states():
     paths = draw(sparse_chains(500, 2), 200, 200)[0]
     Path("many.txt").write_text("\n".join(" ".join(map(str, row)) for row in paths))
     assert run("fit many.txt --clusters 2 --out out") == 0
-    assert "20 commonest of 500 states" in Page().text
-    assert len(contents()["report.html"]) < 200_000
+    assert "15 commonest of 500 states" in Page().text
+    assert len(contents()["report.html"]) < 400_000
 
 
 @pytest.mark.parametrize(
@@ -156,7 +166,8 @@ def test_a_failure_is_one_message_and_keeps_earlier_outputs(command, message, ca
     run("fit walks.txt --clusters 1 --out out")
     before = contents()
     assert run(command) == 1
-    [line] = capsys.readouterr().err.splitlines()
+    *warnings, line = capsys.readouterr().err.splitlines()
+    assert all(each.startswith("Warning: ") for each in warnings)
     assert message in line
     assert contents() == before
 
@@ -208,3 +219,42 @@ def test_real_files(data, file, options, sequences):
     sizes = pd.read_csv("out/clusters.csv")["cluster"].value_counts()
     assert (len(sizes), sizes.sum()) == (2, sequences)
     assert "nan" not in Page().text.split()
+
+
+def test_a_carriage_return_starts_no_row():
+    Path("r.csv").write_bytes(b'id,state\n"x\r=1+1","a\rb"\n"x\r=1+1",c\n"x\r=1+1",c\n')
+    assert run("fit r.csv --clusters 1 --out out") == 0
+    assert [row[0] for row in rows("out/clusters.csv")] == ["x\r=1+1"]
+    assert [row[1] for row in rows("out/transitions.csv")] == ["a\rb", "c"]
+
+
+def test_predict_keeps_the_sheet_and_the_order_of_dates():
+    log = pd.DataFrame({"id": "x", "time": ["01/02/2024", "02/01/2024"], "state": ["a", "b"]})
+    with pd.ExcelWriter("book.xlsx") as book:
+        log.assign(id="wrong").to_excel(book, sheet_name="Old", index=False)
+        log.to_excel(book, sheet_name="New", index=False)
+    assert run("fit book.xlsx --sheet New --date-order dmy --out out") == 0
+    assert run("predict out book.xlsx --next --out new") == 0
+    assert rows("new/clusters.csv")[0][0] == "x"
+    assert rows("out/transitions.csv")[0][1:3] == ["b", "a"]
+    assert pd.read_csv("new/next.csv").columns.tolist() == ["id", "a", "b"]
+
+
+def test_a_study_with_covariates_names_and_resamples():
+    frame = pd.DataFrame(X).add_prefix("t").assign(age=TRUTH + X[:, 0], side=X[:, 1] % 2 == 0)
+    frame.to_csv("study.csv", index=False)
+    Path("names.txt").write_text("".join(f"{code} room {code}\n" for code in range(10)))
+    options = "--covariates age,side --state-names names.txt --resamples 3 --clusters 3"
+    assert run(f"fit study.csv {options} --out out") == 0
+    coefficients = pd.read_csv("out/coefficients.csv")
+    assert list(coefficients) == ["cluster", "term", "estimate", "low", "high"]
+    assert coefficients["term"].tolist() == ["intercept", "age", "side=True"] * 2
+    clusters = pd.read_csv("out/clusters.csv")["cluster"]
+    ages = pd.read_csv("out/makeup.csv").query("term == 'age'")["observed_mean"]
+    assert ages.tolist() == pytest.approx(frame["age"].groupby(clusters).mean().tolist())
+    assert pd.read_csv("out/shares.csv")["stability"].tolist() == [1, 1, 1]
+    assert rows("out/fitted_transitions.csv")[0][1] == "room 0"
+    Path("names.txt").unlink()
+    assert run("predict out study.csv --out new") == 0
+    chances = pd.read_csv("new/probabilities.csv", index_col="id")
+    assert chances.to_numpy().argmax(axis=1).tolist() == clusters.tolist()

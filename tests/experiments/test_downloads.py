@@ -1,5 +1,6 @@
 """Downloads, against a server on loopback that fails in the ways that real ones do."""
 
+import gzip
 import hashlib
 import threading
 import time
@@ -10,11 +11,12 @@ from helpers import Project, config
 
 from chainmix.errors import InputError
 from chainmix.experiments.config import Download, Network
+from chainmix.experiments.datasets import receipts
 from chainmix.experiments.datasets.downloads import Fetcher, Unavailable, matches
 from chainmix.replication import sources
 from chainmix.runner.config import parse
 
-BODY = bytes(range(256)) * 2000
+BODY = gzip.compress(bytes(range(256)) * 2000, compresslevel=0, mtime=0)
 CHECKSUM = f"sha256:{hashlib.sha256(BODY).hexdigest()}"
 
 
@@ -26,6 +28,13 @@ class Handler(BaseHTTPRequestHandler):
         first = len(self.server.seen) == 1
         if mode == "forbidden" or (mode == "busy" and first):
             return self.send_error(403 if mode == "forbidden" else 503)
+        if "python-requests" in self.headers["User-Agent"]:
+            return self.send_error(403)
+        if mode == "limited" and len(self.server.seen) < 6:
+            self.send_response(429)
+            self.send_header("Retry-After", "100")
+            self.send_header("Content-Length", "0")
+            return self.end_headers()
         if mode == "slow":
             return time.sleep(1)
         if start >= len(BODY):
@@ -35,6 +44,8 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(206 if start else 200)
         self.send_header("Content-Type", "text/html" if mode == "page" else "application/gzip")
         self.send_header("Content-Length", str(len(body)))
+        if mode == "encoded":
+            self.send_header("Content-Encoding", "gzip")
         self.end_headers()
         cut = mode == "cut" or (mode == "no-range" and first)
         return self.wfile.write(body[:100_000] if cut else body)
@@ -60,10 +71,25 @@ def fetch(server, folder, *modes, mirror=None):
     Fetcher(folder, {"f.gz": entry}, network, mirror).fetch("f.gz")
 
 
-@pytest.mark.parametrize("modes", ["good", "cut", "no-range", "busy", "forbidden page wrong good"])
+@pytest.mark.parametrize(
+    "modes", ["good", "cut", "no-range", "busy", "encoded", "forbidden page wrong good"]
+)
 def test_the_file_arrives_whole(server, tmp_path, modes):
     fetch(server, tmp_path, *modes.split())
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"f.gz": BODY}
+
+
+def test_a_busy_server_is_given_the_minutes_that_it_asks_for(server, tmp_path, monkeypatch):
+    waits = []
+    monkeypatch.setattr(time, "sleep", waits.append)
+    entry = Download(urls=[server.url("limited")], checksum=CHECKSUM)
+    Fetcher(tmp_path, {"f.gz": entry}, Network(**config()["network"])).fetch("f.gz")
+    assert (waits, (tmp_path / "f.gz").read_bytes()) == ([100] * 5, BODY)
+
+
+def test_the_wayback_address_asks_for_raw_bytes():
+    [address] = config()["downloads"][sources.TAG_ARCHIVE]["urls"]
+    assert address.split("/")[4].endswith("id_")
 
 
 def test_a_cut_transfer_resumes(server, tmp_path):
@@ -124,8 +150,10 @@ def test_the_unpacked_tags_stand_in_for_their_archive(server, tmp_path):
     changes = on_loopback(
         server, lambda name: "forbidden" if name == sources.TAG_ARCHIVE else "good"
     )
-    sources.download(parse(config(changes)), "lastfm", str(tmp_path / "receipt.json"))
-    received = sources.received(str(tmp_path / "receipt.json"))
+    values = parse(config(changes))
+    fetcher = Fetcher(tmp_path, values.downloads, values.network)
+    receipts.download(fetcher, sources.LASTFM_NEEDS, str(tmp_path / "receipt.json"))
+    received = receipts.received(str(tmp_path / "receipt.json"))
     assert list(received) == [sources.LOG_ARCHIVE, "tags.txt", "ArtistTags.dat"]
 
 

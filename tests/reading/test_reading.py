@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from chainmix import InputError, read_sequences
+from chainmix import InputError
 from chainmix.errors import DataWarning
 from chainmix.reading import limits
 
@@ -13,19 +13,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 LOG = {"id": "who", "time": "when", "state": "what"}
 TEXT = "who,when,what\nx,10,café\ny,1,tea\nx,2,tea\ny,3,cake\n"
 EXPECTED = {"x": ["tea", "café"], "y": ["tea", "cake"]}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def reader(content, **options):
-        path = tmp_path / "file"
-        if content is not None:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        sequences = read_sequences(path, **options)
-        reader.weights = sequences.weights
-        return dict(zip(sequences.ids, sequences, strict=True))
-
-    return reader
 
 
 @pytest.mark.parametrize(
@@ -174,7 +161,8 @@ def test_stray_quotes_never_swallow_rows(read):
         (gzip.compress(TEXT.encode(), mtime=0)[:-12], LOG, "damaged"),
         (b"PAR1 and no more", LOG, "damaged"),
         (b"PK\x03\x04 and no more", LOG, "damaged"),
-        (TEXT.replace("cake", "ca\0ke"), LOG, "line 5 holds a NUL"),
+        (TEXT.replace("cake", "ca\0ke"), LOG | {"encoding": "utf-8"}, "holds a NUL"),
+        ("s,w\na b,1e19\n", {"sequence": "s", "weight": "w"}, "row 2.*above the limit"),
         ("who,when,what\n", LOG, "no rows"),
         (TEXT, {}, "columns 'who', 'when', 'what'.*\n.*--id"),
         ("user,date,page\n1,2,a\n", {}, "perhaps +--id user --time date --state page"),
@@ -194,8 +182,9 @@ def test_bad_input_is_named(read, content, options, message):
         read(content, **options)
 
 
-@pytest.mark.parametrize("kind", ["bytes", "events", "states"])
+@pytest.mark.parametrize("kind", list(limits.LIMITS))
 def test_limits(read, monkeypatch, kind):
     monkeypatch.setitem(limits.LIMITS, kind, 2)
+    monkeypatch.setattr("chainmix.reading.text._CHUNK", 4)
     with pytest.raises(InputError, match=f"limit of 2 {kind}"):
         read(TEXT, **LOG)

@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 
 from chainmix.errors import DataWarning, InputError
-from chainmix.experiments.samples import cut_windows
-from chainmix.replication.lastfm import LOG, genre_sequences
+from chainmix.experiments.datasets.groups import save_groups
+from chainmix.experiments.datasets.receipts import write_receipt
+from chainmix.experiments.jobs import DatasetJob, Point
+from chainmix.experiments.samples import cut_windows, draw
+from chainmix.replication.lastfm import LOG, genre_sequences, preprocess
+from chainmix.replication.sources import LOG_ARCHIVE
 
 PLAYS = [
     ("ann", 9, "a1", '"Unclosed'),
@@ -69,3 +73,25 @@ def test_the_shortest_group_sets_the_number_of_windows():
     windows, next_states, labels = cut_windows([np.arange(20), np.arange(50, 57)], H=3, windows=5)
     assert windows.tolist() == [[0, 1, 2], [3, 4, 5], [50, 51, 52], [53, 54, 55]]
     assert (next_states.tolist(), labels.tolist()) == ([3, 6, 53, 56], [0, 0, 1, 1])
+
+
+def test_counts_that_differ_from_the_published_ones_are_told(files, tmp_path):
+    with tarfile.open(tmp_path / LOG_ARCHIVE, "w:gz") as archive:
+        archive.add(files[0], LOG)
+    receipt = str(tmp_path / "receipt.json")
+    write_receipt(receipt, [LOG_ARCHIVE, "tags.txt", "ArtistTags.dat"])
+    job = DatasetJob("lastfm", receipt, {"users": 2, "genres": 3, "stand_in": False})
+    with pytest.warns(DataWarning) as caught:
+        preprocess(job, str(tmp_path / "out.npz"))
+    said = " ".join(str(each.message) for each in caught)
+    for found in ("13 lines in its log", "3 users", "7 lines of tags", "4 tagged artists"):
+        assert f"has {found}, and its published count" in said
+
+
+@pytest.mark.parametrize(("drop_first", "starts"), [(True, [0, 11, 21]), (False, [0, 10, 20])])
+def test_the_authors_drop_a_first_state_for_all_users_but_one(tmp_path, drop_first, starts):
+    groups = {user: np.arange(10) + 10 * place for place, user in enumerate("abc")}
+    save_groups(str(tmp_path / "log.npz"), groups, list(map(str, range(30))))
+    options = {"H": 4, "windows": 1, "drop_first": drop_first}
+    drawn = draw(Point("", "windows", str(tmp_path / "log.npz"), options, (0,)), 0)
+    assert sorted(drawn.rows[:, 0]) == starts

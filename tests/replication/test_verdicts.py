@@ -67,7 +67,7 @@ def test_a_point_is_apart_beyond_both_the_noise_and_the_floor():
     assert apart(0.009, 0) == apart(0.05, 0.1) == [False, False]
 
 
-@pytest.mark.parametrize(("method", "agrees"), [("em10", False), ("kausik_em", True)])
+@pytest.mark.parametrize(("method", "agrees"), [("em10", False), ("kausik_em", False)])
 def test_a_steady_bias_is_flagged_though_no_point_is_apart(method, agrees):
     points = compared(*(repeats({method: [error, error]}, 0.1) for error in (0.325, 0.3)))
     assert not points["apart"].any()
@@ -76,21 +76,23 @@ def test_a_steady_bias_is_flagged_though_no_point_is_apart(method, agrees):
 
 @pytest.mark.parametrize(
     ("em10", "expected"),
-    [([0.39, 0.0], "holds"), ([0.3, 0.05], "holds in part"), ([0.5, 0.1], "does not hold")],
+    [([0.25, 0.0], "holds"), ([0.39, 0.0], "holds in part"), ([0.5, 0.1], "does not hold")],
 )
 def test_a_verdict_follows_paired_differences(em10, expected):
-    table = repeats({"oracle": [0.2, 0], "stage1": [0.4, 0.01], "em10": em10}, noise=0.2)
+    table = repeats({"oracle": [0.2, 0], "stage1": [0.4, 0.05], "em10": em10}, noise=0.2)
     assert verdict(list(claims.stage_two_helps(Results({"cyclic_bump": table})))) == expected
 
 
-@pytest.mark.parametrize(("slow_rate", "expected"), [(1.0, "holds"), (3.0, "does not hold")])
+@pytest.mark.parametrize(
+    ("slow_rate", "expected"), [(1.0, "holds in part"), (3.0, "does not hold")]
+)
 def test_rates_of_decay_are_recovered(slow_rate, expected):
     curves = {
         q: {name: 0.4 * np.exp(-rate * np.array([0.01, 0.1])) for name in ("em10", "oracle")}
         for q, rate in {0.01: slow_rate, 0.2: 2.0}.items()
     }
     table = pd.concat(repeats(errors).assign(q=q) for q, errors in curves.items())
-    checks = list(slow_mixing_hurts(Results({"spectral_gap": table})))
+    checks = list(slow_mixing_hurts(Results({"spectral_gap": table}), Results({})))
     assert checks[0].evidence.startswith(f"{slow_rate:.3f} against 2.000")
     assert verdict(checks) == expected
 

@@ -1,5 +1,6 @@
 import pytest
-from helpers import Project, config
+import yaml
+from helpers import ROOT, Project, config
 
 from chainmix.errors import InputError
 from chainmix.runner.plan import Plan
@@ -28,13 +29,27 @@ def nested(key, value):
         ("figures.lastfm.methods", ["oracle"], "no true chains"),
         ("targets.paper", ["figure_1"], "targets.paper: unknown figure"),
         ("datasets.mine", {"path": "no.csv", "group": "g", "state": "s"}, "datasets.mine.path"),
+        ("figures.cyclic_bump.metrics", ["eror"], "cyclic_bump.metrics: .*Did you mean 'error'"),
+        ("output", "", "output: it is empty"),
+        ("seed", -1, "seed: .*greater than or equal to 0"),
+        ("instances.random.params.kernel_seed", -1, "instances.random.params: "),
+        ("results", "cache{1}", "results: .*braces"),
+        ("repeats", 10**9, "repeats: .*10000"),
+        ("figures.unknown_k.repeats", 10_000, "figures.unknown_k: .*limit of 500,000"),
+        ("figures.real.methods", ["kausik"], "figures.real.methods: kausik skips"),
+        ("figures.real.datasets", ["reuter"], "Did you mean 'reuters'"),
+        ("figures.gaps.methods", ["two_stage"], "runs no method"),
+        ("methods.lsa.files", ["gone.R"], "methods.lsa.files: there is no file"),
+        ("methods.lsa.packages", ["no-such-package"], "methods.lsa.packages"),
+        ("methods.lsa", {"function": None, "command": "cat {sequences}"}, "must hold {labels}"),
         ("mirror", "nowhere", "mirror: there is no folder"),
         ("output", "figures/reference", "only the target `reference`"),
     ],
 )
 def test_a_bad_key_is_named(key, value, message):
+    values = config(nested(key, value))
     with pytest.raises(InputError, match=message):
-        Plan(config(nested(key, value)))
+        Plan(values).target(values["targets"]["paper"])
 
 
 def test_no_job_starts_on_a_bad_config(tmp_path):
@@ -44,11 +59,11 @@ def test_no_job_starts_on_a_bad_config(tmp_path):
 
 def test_the_full_grid_has_the_papers_cells_in_a_few_hundred_groups():
     plan = Plan(config(quick=False))
-    summaries = [job for name in plan.synthetic for job in plan.figures[name].summaries]
+    summaries = [job for name in plan.synthetic for job in plan.figure(name).summaries]
     assert len(summaries) == 84 + 30 + 11 + 29 + 140
     cells = sum(len(plan.cell_files(job.key)) for job in summaries)
-    assert cells == 30 * (84 * 5 + 30 * 2 + 11 + 29 * 17 + 140 * 2)
-    limits = [(plan.megabytes(job.key), plan.minutes(job.key)) for job in summaries]
+    assert cells == 30 * (84 * 5 + 30 * 2 + 11 + 29 * 17 + 140 * 2) + 5 * 11
+    limits = [plan.limits(job.key) for job in summaries]
     assert limits[0][0] < limits[83][0], "a larger point asks for more memory"
     assert limits[0][1] < max(minutes for _, minutes in limits)
 
@@ -56,6 +71,31 @@ def test_the_full_grid_has_the_papers_cells_in_a_few_hundred_groups():
 def test_a_points_randomness_does_not_depend_on_the_rest_of_the_grid():
     def last_point(H):
         plan = Plan(config(nested("figures.cyclic_bump.grid.H", H)))
-        return plan.figures["cyclic_bump"].summaries[-1].point
+        return plan.figure("cyclic_bump").summaries[-1].point
 
     assert last_point([10, 20, 70]) == last_point([70])
+
+
+def test_an_instance_is_refused_only_over_a_figure_that_is_asked_for():
+    plan = Plan(config(nested("instances.bump.params.zeta", 0.09)))
+    assert plan.target(["cyclic_bump"])
+    with pytest.raises(InputError, match="scaling"):
+        plan.target(["scaling"])
+
+
+def test_the_last_releases_config_still_plans_its_own_settings():
+    released = yaml.safe_load((ROOT / "tests/released/42c37d7/config.yaml").read_text())
+    plan = Plan(config(released, quick=False))
+    assert plan.config.targets.theory == released["targets"]["theory"]
+    assert len(plan.target([*plan.judged, *plan.config.targets.beyond])) == 4 * 19
+
+
+def test_a_data_sets_own_size_sets_its_limits(tmp_path):
+    limits = []
+    for rows in (10, 300_000):
+        (tmp_path / "log.csv").write_text("g,s\n" + "a,x y z\n" * rows)
+        dataset = {"path": str(tmp_path / "log.csv"), "label": "g", "sequence": "s"}
+        plan = Plan(config(nested("datasets.mine", dataset)))
+        limits.append(plan.limits(plan.figure("mine").summaries[0].key))
+    assert limits[0][0] < limits[1][0] / 2
+    assert limits[0][1] < limits[1][1]

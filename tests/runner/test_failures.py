@@ -2,6 +2,8 @@
 
 import os
 import shlex
+import shutil
+import signal
 import subprocess
 import time
 
@@ -22,6 +24,10 @@ def fragile(sample):
         os.kill(os.getpid(), 9)
     if trouble == "fill the disk":
         resource.setrlimit(resource.RLIMIT_FSIZE, (8, 8))
+    if trouble == "NaN":
+        return sample.counts.first * float("nan")
+    if trouble == "too few":
+        return sample.counts.first[1:]
     if trouble == "raise":
         raise ZeroDivisionError("my own bug")
     return sample.counts.first % 3
@@ -81,15 +87,49 @@ def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, expected):
 
 
 @pytest.mark.parametrize(
-    ("trouble", "cause"), [("die", "worker died"), ("fill the disk", "too large")]
+    ("trouble", "cause"),
+    [
+        ("die", "worker died"),
+        ("hang", "time limit of 1 s"),
+        ("NaN", "returned NaN"),
+        ("too few", "one label for each"),
+    ],
 )
-def test_a_lost_worker_or_disk_gives_no_table(tmp_path, expected, trouble, cause):
+def test_a_failed_cell_is_shown_as_missing_and_tried_again(tmp_path, expected, trouble, cause):
     project = fragile_project(tmp_path, trouble)
-    assert cause in project.run(succeeds=False)
-    assert not list(tmp_path.glob("figures/*"))
-    (tmp_path / "trouble").write_text("")
+    project.change(methods={"fragile": {"time_limit": 1 if trouble == "hang" else None}})
+    assert cause in project.run("figures/cyclic_bump.png", succeeds=False)
+    table = project.frame()
+    missing = table[table["mean"].isna()]
+    assert missing[["method", "H", "repeats"]].to_numpy().tolist() == [["fragile", 40, 0]]
+    assert (tmp_path / "figures/cyclic_bump.png").exists()
+    if trouble == "die":
+        project.write("trouble", "")
+        project.run("figures/cyclic_bump.png")
+        assert project.table() == expected
+
+
+def test_a_full_disk_gives_no_wrong_table(tmp_path, expected):
+    project = fragile_project(tmp_path, "fill the disk")
+    assert "too large" in project.run(succeeds=False)
+    project.write("trouble", "")
     project.run()
     assert project.table() == expected
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_a_run_whose_cells_hang(tmp_path, number):
+    project = fragile_project(tmp_path, "hang")
+    with subprocess.Popen(project.command(), cwd=tmp_path, stderr=subprocess.DEVNULL) as run:
+        try:
+            wait_until((tmp_path / "hanging").exists)
+            workers = psutil.Process(run.pid).children(recursive=True)
+            run.send_signal(number)
+            assert run.wait(60) != 0
+        finally:
+            run.kill()
+    wait_until(lambda: all(map(has_ended, workers)))
+    assert not any("failure" in path.read_text() for path in project.stamps())
 
 
 def test_a_failed_cell_is_named_with_its_log_and_its_own_command(tmp_path):
@@ -108,12 +148,25 @@ def test_a_failed_cell_is_named_with_its_log_and_its_own_command(tmp_path):
     assert project.stamps().keys() - before.keys() == {tmp_path / cell}
 
 
-def test_a_truncated_cell_is_named_and_redone(tmp_path, expected):
+def test_damaged_and_deleted_files_are_named_and_redone(tmp_path, expected):
     project = fragile_project(tmp_path)
     project.run()
     cell = min(project.stamps())
     cell.write_bytes(cell.read_bytes()[:10])
     assert f"{cell.relative_to(tmp_path)} was damaged" in project.run(succeeds=False)
+    for sample in project.stamps("results/samples/*/0.npz"):
+        sample.write_bytes(b"PK")
+    assert "drawn again" in project.run()
+    assert project.table() == expected
+
+    for path in [
+        *project.stamps("results/instances/*"),
+        *project.stamps("results/points/*/*"),
+        cell,
+    ]:
+        path.unlink()
+    (tmp_path / "figures/cyclic_bump.csv").unlink()
+    shutil.rmtree(tmp_path / "results/repeats")
     project.run()
     assert project.table() == expected
 
@@ -125,7 +178,7 @@ def test_a_clusters_group_job_runs_its_cells_in_one_snakemake(tmp_path, expected
     (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy, 1))
     tools = {
         "sbatch": 'for script; do :; done; echo >>submitted; sh "$script" >>log 2>&1; echo $?',
-        "squeue": 'case "$*" in *jobs=0) echo COMPLETED;; *) echo FAILED;; esac',
+        "squeue": "echo 0 COMPLETED; echo 1 FAILED",
     }
     for name, text in tools.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
@@ -136,3 +189,25 @@ def test_a_clusters_group_job_runs_its_cells_in_one_snakemake(tmp_path, expected
     assert project.table() == expected
     assert len((tmp_path / "submitted").read_text().splitlines()) == 2
     assert len(list(tmp_path.glob("parent-*"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("squeue", "expected"),
+    [
+        ('[ -n "$SQUEUE_PARTITION" ] || echo 7 PENDING', "running"),
+        ("echo 77 COMPLETED", "failed"),
+        ("exit 1", "running"),
+        ("echo 7 COMPLETED", "success"),
+    ],
+)
+def test_the_status_of_a_slurm_job(tmp_path, squeue, expected):
+    for name, text in {"squeue": squeue, "sacct": "exit 1", "scancel": 'echo "$@"'}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+    environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "SQUEUE_PARTITION": "other"}
+
+    def said(script):
+        command = [ROOT / "profiles/slurm" / script, "7;east"]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
+
+    assert (said("status.sh"), said("cancel.sh")) == (expected, "--clusters=east 7")

@@ -1,6 +1,7 @@
 """What the real Snakemake builds, and what it builds again."""
 
 import json
+import shutil
 from io import BytesIO
 
 import numpy as np
@@ -46,7 +47,12 @@ def test_only_what_changed_runs_again(tmp_path):
     redrawn = {path.suffix for path, _ in project.stamps("figures/*").items() - drawn.items()}
     assert redrawn == {".pdf", ".png", ".json"}
 
-    assert new_cells(repeats=3) == 2
+    # From here on, nothing may rest on Snakemake's own memory.
+    shutil.rmtree(tmp_path / ".snakemake")
+    assert new_cells(bootstrap={"level": 0.01}) == 0
+    assert project.table() != first
+    shutil.rmtree(tmp_path / ".snakemake")
+    assert new_cells(repeats=3, bootstrap={"level": 0.95}) == 2
     assert new_cells(figures={"cyclic_bump": {"grid": {"H": [20, 30, 40]}}}) == 3
     mine = {"cyclic_bump": {"methods": ["oracle", "mine"]}}
     assert new_cells(methods={"mine": {"function": "mine.py:mine"}}, figures=mine) == 9
@@ -67,7 +73,7 @@ def test_only_what_changed_runs_again(tmp_path):
 
 def test_a_built_in_methods_digest_follows_the_library_files_that_it_uses(monkeypatch):
     def digests():
-        functions.source_digest.cache_clear()
+        functions._digest_of_sources.cache_clear()
         names = ("two_stage", "kausik")
         return [functions.source_digest(f"chainmix.experiments.methods.{name}:") for name in names]
 
@@ -100,6 +106,7 @@ def test_a_labelled_log_goes_through_the_lastfm_experiment(tmp_path):
     table = pd.read_csv(BytesIO(project.table("clicks"))).set_index("method")
     assert table.loc["em10", ["T", "mean", "repeats"]].tolist() == [30, 0, 3]
     assert len(table.loc["kausik_em"]) == 3
+    assert table.loc["kausik"].query("metric == 'scored'")["mean"].round(2).tolist() == [0.67] * 3
     stored = [load_arrays(str(path))["codes"] for path in sorted(tmp_path.glob("data/sequences/*"))]
     assert [codes[:4].tolist() for codes in stored] == [[0, 1, 2, 0], [0, 0, 1, 1]]
 
@@ -111,6 +118,12 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     kept = tmp_path / "figures/reference"
     assert "| `lastfm` | **not run**" in (kept / "verdicts.md").read_text()
     drawn = {path.stem for path in kept.rglob("*.png")}
+    assert "Theorem 4.2" in (kept / "verdicts.md").read_text()
+    real = pd.read_csv(kept / "real.csv")
+    assert list(real) == ["dataset", "method", "metric", "mean", "low", "high", "repeats"]
+    assert (
+        real.set_index(["dataset", "method", "metric"])["mean"]["activity", "mixture", "error"] == 0
+    )
     assert {"cyclic_bump", "agreement", "gaps", "bound", "beyond_bump", "calibration"} <= drawn
     assert (kept / "as-written/cyclic_bump.csv").read_bytes() != project.table()
 

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 Settings = dict[str, Any]
@@ -86,11 +87,13 @@ def label(name: str, values: dict[str, Any], settings: Settings) -> str:
     text = settings["legend"].get(name, f"{text} ({entry})" if entry else text)
     if "labels" in settings["methods"].get(entry or name, {}).get("given", ()):
         text += " (supervised)"
-    bare = ("threshold", "embedding")
-    parts = [
-        f"{'' if axis in bare else f'{axis} = '}{number(value)}" for axis, value in values.items()
-    ]
-    return ", ".join([text, *parts])
+    return ", ".join([text, *(_setting(axis, value) for axis, value in values.items())])
+
+
+def _setting(axis: str, value: Any) -> str:
+    if axis == "threshold" and isinstance(value, float):
+        return np.format_float_scientific(value, trim="-", exp_digits=1)
+    return str(value) if axis == "embedding" else f"{axis} = {number(value)}"
 
 
 def number(value: Any) -> str:

@@ -33,14 +33,16 @@ def understand(path: Path, options: Options) -> Sequences | Options:
         return table_options(read_schema(path).names, options)
     views = sheets(path, options)
     sheet = header.likeliest(views)
+    names = sheet.preview[header.likely_header(sheet)]
+    split_lines = options.split and not (len(names) > 1 and "sequence" in map(plain_name, names))
     headless = (
-        options.split
+        split_lines
         or options.leading_id
         or lines.is_fasta(sheet)
         or lines.holds_printed_lists(sheet)
     )
     if options.named_columns or (not headless and _has_header(sheet)):
-        return table_options(sheet.preview[header.likely_header(sheet)], options)
+        return table_options(names, options)
     if sheet.title and len(views) > 1:
         warn(f"read the sheet {sheet.title!r}; --sheet chooses another")
     return lines.read_lines(sheet, options)

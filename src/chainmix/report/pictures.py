@@ -14,8 +14,13 @@ from PIL import Image
 from chainmix import plotting
 from chainmix.report.summary import Summary
 
-_SIZE, _DOTS_AN_INCH, _COLOURS = (3.6, 2.8), 140, 64
-_THEME: dict[Any, Any] = {"font.size": 8.5, "axes.spines.top": False, "axes.spines.right": False}
+_SIZE, _DOTS_AN_INCH, _COLOURS = (4.0, 2.7), 126, 64
+_THEME: dict[Any, Any] = {
+    "font.size": 9,
+    "figure.constrained_layout.w_pad": 0.08,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 # Above this share of steps that stay put, a heat map would be a bare diagonal.
 _STICKY = 0.7
 
@@ -34,7 +39,7 @@ def pictures(summary: Summary, cluster: int) -> dict[str, str]:
         # The page's own legend and tables show any letter that Matplotlib's font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         for heading, plot in plots.items():
-            figure = Figure(_SIZE, layout="constrained")
+            figure = Figure(_SIZE, _DOTS_AN_INCH, layout="constrained")
             plot(summary.sequences, summary.labels, cluster, ax=figure.subplots())
             found[heading] = _address(figure)
     return found
@@ -42,8 +47,8 @@ def pictures(summary: Summary, cluster: int) -> dict[str, str]:
 
 def _address(figure: Figure) -> str:
     drawn, small = BytesIO(), BytesIO()
-    figure.savefig(drawn, format="png", dpi=_DOTS_AN_INCH)
-    Image.open(drawn).convert("RGB").quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(
+    figure.savefig(drawn, format="png", dpi="figure")
+    Image.open(drawn).convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(
         small, "png"
     )
     return "data:image/png;base64," + base64.b64encode(small.getvalue()).decode()

@@ -145,7 +145,7 @@ class Plan:
             *targets.theory,
             *targets.beyond,
         }
-        if built_in or self.figure(figure).settings["table"] != "means":
+        if self.figure(figure).settings["table"] != "means" or built_in:
             return []
         return [f"{self.config.output}/{figure}.{suffix}" for suffix in ("tex", "pairs.csv")]
 

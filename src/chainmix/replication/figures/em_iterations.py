@@ -8,7 +8,7 @@ from chainmix.experiments import naming
 from chainmix.experiments.plots import curves, style
 
 # The inset shows this share of the range of H, on each side of its point.
-_INSET_REACH = 0.04
+_INSET_REACH = 0.006
 
 
 def em_iterations(table: pd.DataFrame, settings: style.Settings) -> Figure:

@@ -1,0 +1,48 @@
+"""This checkout against another, side by side:  git worktree add ../release 42c37d7"""
+
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from large_log import write_log
+from measure import ROOT, Cost, measure, snakemake
+
+FIT_EACH_SET = """
+import sys, warnings, pathlib, chainmix
+warnings.simplefilter("ignore")
+for file in sorted(pathlib.Path(sys.argv[1]).glob("*.txt")):
+    labels, rows = zip(*(line.split("\\t") for line in file.read_text().splitlines() if line))
+    chainmix.MarkovMixture(len(set(labels))).fit([row.split() for row in rows])
+"""
+READ = "import chainmix; chainmix.read_sequences('log.csv', id='visit', time='time', state='page')"
+
+
+def cost_of(what: str, root: Path, folder: str, sets: str, repeats: int) -> Cost:
+    if what == "estimator":
+        return measure([sys.executable, "-c", FIT_EACH_SET, Path(sets).resolve()], folder, root)
+    if what == "reading":
+        return measure([sys.executable, "-c", READ], folder, root)
+    words = ["figures/cyclic_bump.png", "--cores", "2", "--config", f"repeats={repeats}"]
+    with TemporaryDirectory() as empty:
+        return measure(snakemake(*words, root=root), empty, root)
+
+
+if __name__ == "__main__":
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["estimator", "reading", "figure-1"])
+    parser.add_argument("release", type=Path, help="the other checkout")
+    parser.add_argument("--sets", default="data/downloads", help="the 13 labelled sets")
+    parser.add_argument("--repeats", type=int, default=30, help="of Figure 1")
+    arguments = parser.parse_args()
+    with TemporaryDirectory() as folder:
+        if arguments.what == "reading":
+            write_log(Path(folder, "log.csv"), 10**7, 100)
+        costs = [
+            cost_of(arguments.what, root, folder, arguments.sets, arguments.repeats)
+            for root in (arguments.release.resolve(), ROOT)
+        ]
+    cpu = [cost.own_cpu + cost.children_cpu for cost in costs]
+    for name, cost, seconds in zip(("Release", "This"), costs, cpu, strict=True):
+        print(f"{name}: {cost}, {seconds:.1f} CPU seconds")
+    print(f"CPU {cpu[1] / cpu[0]:.2f}, memory {costs[1].gigabytes / costs[0].gigabytes:.2f}")

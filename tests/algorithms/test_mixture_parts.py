@@ -1,0 +1,174 @@
+"""Each part of our estimator against a direct loop, a closed form or an invariance."""
+
+import numpy as np
+import pytest
+from helpers import draw
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.special import logsumexp
+from sklearn.cluster import KMeans
+
+from chainmix import MarkovMixture, TwoStageClustering
+from chainmix.algorithms.mixture import backoff, shrinkage
+from chainmix.algorithms.mixture.evidence import gather
+from chainmix.algorithms.mixture.routes import allowing_for_bursts
+from chainmix.algorithms.small_k_means import small_k_means
+from chainmix.algorithms.soft_em import soft_em
+from chainmix.algorithms.two_stage.refinement import refine
+from chainmix.core.arrays import normalised, one_hot
+from chainmix.core.counts import count_trajectories
+from chainmix.core.tally import discounted, distinct_rows, tally_of
+from chainmix.instances import cyclic_bump, random_chains
+from chainmix.metrics import permutation_error
+
+pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
+SMOOTHING = backoff.Smoothing(7.0, 0.3, 11.0)
+
+
+def test_left_out_scores_equal_those_of_really_leaving_the_sequence_out():
+    S, paths = 6, draw(random_chains(6), T=12, H=9)[0]
+    memberships = np.random.default_rng(0).dirichlet(np.ones(3), 12).T
+    tally = tally_of(count_trajectories(paths, S))
+    found = backoff.chain_scores(gather(tally, S, discount=False), memberships, SMOOTHING)
+    for row, path in enumerate(paths):
+        others = np.arange(12) != row
+        kernels = backoff.kernels(
+            gather(tally.of_rows(others), S, False), memberships[:, others], SMOOTHING
+        )
+        steps = kernels.at(np.append(S, path[:-1]), path)
+        assert found[:, row] == pytest.approx(np.log(steps).sum(axis=1), rel=1e-4)
+
+
+def test_kernels_follow_the_formula():
+    S, (a, w, b), paths = 5, SMOOTHING, draw(random_chains(5), T=6, H=4)[0]
+    labels = np.arange(6) % 2
+    counts = np.zeros((2, S + 1, S))
+    for path, label in zip(paths, labels, strict=True):
+        np.add.at(counts[label], (np.append(S, path[:-1]), path), 1)
+    evidence = gather(tally_of(count_trajectories(paths, S)), S, discount=False)
+    kernels, pooled = backoff.kernels(evidence, one_hot(labels, 2), SMOOTHING), counts.sum(axis=0)
+    for cluster, own in enumerate(counts):
+        law = normalised(own.sum(axis=0) + b * normalised(pooled.sum(axis=0) + 0.5))
+        expected = normalised(own + a * (w * normalised(pooled + 5 * law) + (1 - w) * law))
+        assert np.array([kernels.row(s)[cluster] for s in range(S + 1)]) == pytest.approx(expected)
+
+
+def test_left_out_draws_equal_a_loop():
+    paths = draw(random_chains(4), T=8, H=6)[0]
+    counts = np.array([np.bincount(path, minlength=4) for path in paths])
+    members = np.random.default_rng(1).random(8)
+    states = gather(tally_of(count_trajectories(paths, 4)), 4, discount=False).states
+    prior = 0.3 * 4 * normalised(np.sqrt(counts.sum(axis=0)))
+    expected = [
+        own @ np.log(normalised(members @ counts - weight * own + prior))
+        for own, weight in zip(counts, members, strict=True)
+    ]
+    assert backoff.draw_scores(states, members[None])[0] == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_repeat_is_worth_its_chance_of_being_a_fresh_draw():
+    worth = discounted(np.array([1.0, 2, 5]), np.full(3, 0.25), beta=8)
+    assert worth == pytest.approx([sum(2 / (2 + i) for i in range(n)) for n in (1, 2, 5)])
+
+
+@pytest.mark.parametrize("concentration", [2, 8])
+def test_both_routes_recover_the_concentration_of_bursts(concentration):
+    paths, _ = draw(cyclic_bump(K=1), T=200, H=200, concentration=concentration)
+    tally = distinct_rows(count_trajectories(paths, 10))[0]
+    assert gather(tally, 10).concentration == concentration
+    assert (
+        allowing_for_bursts(tally, 10, 2, np.random.default_rng(0)).concentration == concentration
+    )
+
+
+def test_allowing_for_bursts_beats_the_true_chains():
+    chains = cyclic_bump()
+    paths, truth = draw(chains, 600, 300, seed=3, concentration=3)
+    plain = np.log(chains.kernels[:, paths[:, :-1], paths[:, 1:]]).sum(axis=2).argmax(axis=0)
+    assert (
+        permutation_error(truth, MarkovMixture(3).fit_predict(paths))
+        < permutation_error(truth, plain) - 0.03
+    )
+
+
+def test_the_prior_on_strengths_is_learnt_from_all_transitions():
+    """A transition with no evidence of its own takes after the others."""
+    rng, expected = np.random.default_rng(0), np.full((3, 2000), 50.0)
+    expected[:, 0] = 1e-3
+
+    def chances(strength):
+        observed = rng.poisson(expected * rng.gamma(strength, 1 / strength, expected.shape))
+        return shrinkage.strength_posterior(observed, expected)[:, 0]
+
+    assert chances(1.0)[:2].sum() > 0.9
+    assert chances(256.0)[-2:].sum() > 0.9
+
+
+def test_soft_em_returns_its_best_start():
+    paths = draw(cyclic_bump(K=5), 100, 40)[0]
+    counts = count_trajectories(paths, 10)
+
+    def likelihood(memberships):
+        steps = memberships.T @ counts.matrix
+        kernels = (steps + 0.1) / (counts.by_source(steps)[:, counts.source] + 1)
+        starts = normalised(memberships.T @ np.eye(10)[counts.first] + 0.1)[:, counts.first]
+        scores = counts.matrix @ np.log(kernels).T + np.log(starts.T * memberships.mean(axis=0))
+        return logsumexp(scores, axis=1).sum()
+
+    singles = [likelihood(soft_em(counts, 5, np.random.default_rng(seed), 1)) for seed in range(12)]
+    assert likelihood(soft_em(counts, 5, np.random.default_rng(99), 30)) > np.quantile(
+        singles, 0.75
+    )
+
+
+def test_two_stage_clustering_does_as_many_rounds_as_asked():
+    paths = draw(T=400, H=50, seed=2)[0]
+    once, thrice = (TwoStageClustering(3, rounds=rounds).fit_predict(paths) for rounds in (1, 3))
+    assert permutation_error(once, thrice) > 0.01
+    assert permutation_error(thrice, refine(count_trajectories(paths, 10), once, 2, 0.1)[-1]) == 0
+
+
+@pytest.mark.parametrize("K", [2, 5])
+def test_small_k_means_is_as_good_as_scikit_learns(K):
+    X = np.random.default_rng(K).normal(size=(200, 3)) ** 3
+    labels = small_k_means(X, K, 10, np.random.default_rng(0))
+    inertia = sum(X[labels == k].var(axis=0).sum() * np.sum(labels == k) for k in range(K))
+    assert inertia <= 1.03 * KMeans(K, n_init=10, random_state=0).fit(X).inertia_
+
+
+small_data = st.lists(
+    st.lists(st.sampled_from("abcde"), min_size=1, max_size=8), min_size=2, max_size=12
+)
+
+
+@settings(max_examples=15)
+@given(small_data, st.randoms(), st.sampled_from([2, 3, "auto"]))
+def test_order_names_and_copies_change_nothing(X, random, K):
+    weights = np.array([random.randint(1, 3) for _ in X])
+    model = MarkovMixture(K, max_clusters=3).fit(X, sample_weight=weights)
+    rows = random.sample(
+        range(len(X)),
+        len(X),
+    )
+    rows = np.repeat(rows, weights[rows])
+    copied = MarkovMixture(K, max_clusters=3).fit(
+        [[state.upper() for state in X[row]] for row in rows]
+    )
+    assert np.array_equal(copied.memberships_, model.memberships_[rows])
+    assert np.sum(model.kernels_, axis=2) == pytest.approx(1)
+    assert model.predict_proba(X).sum(axis=1) == pytest.approx(1)
+
+
+@settings(max_examples=15)
+@given(small_data, st.permutations(range(5)))
+def test_left_out_scores_ignore_how_states_are_numbered(X, numbers):
+    memberships = np.random.default_rng(0).dirichlet(np.ones(2), len(X)).T
+
+    def scores(numbering):
+        paths = np.array(
+            [[numbering["abcde".index(s)] for s in row] + [-1] * (8 - len(row)) for row in X]
+        )
+        evidence = gather(tally_of(count_trajectories(paths, 5)), 5, discount=False)
+        return backoff.log_joint(evidence, memberships, SMOOTHING)
+
+    assert scores(numbers) == pytest.approx(scores(range(5)), abs=1e-3)

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from helpers import draw
+from matplotlib.figure import Figure
+
+from chainmix import MarkovMixture, plotting, read_sequences, write_report
+from chainmix.core.arrays import one_hot
+from chainmix.core.encoding import as_sequences
+from chainmix.report.profiles import Profiler
+from chainmix.report.summary import Summary
+
+X = [list("aab"), list("abb"), ["a", None, "b"], list("ccc")]
+
+
+def axes():
+    return Figure().subplots()
+
+
+def test_the_pictures_show_the_counts():
+    ax = axes()
+    assert plotting.time_in_states(X, [0, 0, 0, 1], 0, ax=ax) is ax
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([4 / 3, 4 / 3, 0])
+    index = plotting.sequence_index(X, ax=axes()).images[0].get_array()
+    assert index.tolist() == [[0, -1, 1], [0, 0, 1], [0, 1, 1], [2, 2, 2]]
+    share_of_a = plotting.state_distribution(X, ax=axes()).collections[0].get_paths()[0]
+    assert [share_of_a.contains_point((step, 0.3)) for step in (1, 2, 3)] == [True, True, False]
+    heat = plotting.transitions(X[:2], ax=axes()).images[0].get_array() ** 2
+    assert np.ravel(heat).tolist() == pytest.approx([1 / 3, 2 / 3, 0, 1])
+
+
+def test_a_fitted_heat_map_is_the_kernel_and_names_stay_text():
+    model = MarkovMixture(1).fit([["$a^$", "$a^$", "b", "$a^$", "b", "b"]])
+    ax = plotting.transitions(model, ax=axes())
+    ax.figure.draw_without_rendering()
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert np.array(ax.images[0].get_array() ** 2) == pytest.approx(
+        model.kernels_[0].loc[names, names].to_numpy()
+    )
+
+
+def test_a_few_extreme_members_do_not_describe_a_cluster():
+    usual, extreme, other = list("ttteeeeeee"), list("j" * 10), list("ssssshhhhh")
+    labels = np.repeat([0, 0, 1], [14, 6, 20])
+    sequences = as_sequences([usual] * 14 + [extreme] * 6 + [other] * 20)
+    profile = Profiler(sequences, labels, one_hot(labels, 2).T).profiles()[0]
+    assert [mark.states for mark in profile.headline[:2]] == [("e",), ("t",)]
+    assert all("j" not in mark.states for mark in profile.headline)
+    assert profile.examples[0].runs == [("t", 3), ("e", 7)]
+
+
+def test_separation_is_traced_to_first_states():
+    paths = draw(T=60, H=300)[0]
+    by_steps = Summary(MarkovMixture(3).fit(paths), as_sequences(paths))
+    assert by_steps.first_states["separation"] < 0.05
+    doors = as_sequences([list("xaa")] * 30 + [list("yaa")] * 30)
+    assert Summary(MarkovMixture(2).fit(doors), doors).first_states["told_by_start"] == 1
+
+
+def test_mvads_headlines_are_true_of_most_members(data, tmp_path):
+    people = read_sequences(data / "sequences/mvad.csv", id="id", columns="Jul.93:Jun.99")
+    model = MarkovMixture(3).fit(people)
+    for profile in Summary(model, people).profiles:
+        assert min(mark.members[0] for mark in profile.headline) >= 0.5
+    model.save(tmp_path / "model.json")
+    write_report(MarkovMixture.load(tmp_path / "model.json"), people, tmp_path / "report.html")
+    assert "Fitted share" in (tmp_path / "report.html").read_text()
