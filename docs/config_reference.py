@@ -17,7 +17,7 @@ def rows(section: type[Section], prefix: str = "") -> Iterator[str]:
         if isinstance(inner, type) and issubclass(inner, Section):
             yield from rows(inner, f"{prefix}{name}." + "NAME." * (inner is not field.annotation))
         else:
-            yield f"| `{prefix}{name}` | {field.description} |\n"
+            yield f"| `{prefix}{name}` | {field.description or 'The same.'} |\n"
 
 
 def page() -> str:

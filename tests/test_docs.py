@@ -1,17 +1,25 @@
 """The manual's examples, run as they are written."""
 
+import doctest
+import inspect
 import re
 import runpy
 import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from helpers import ROOT
 
+import chainmix
+from chainmix import instances, plotting, theory
 from chainmix.cli import main
+from chainmix.estimators import markov_mixture, two_stage
+from chainmix.reading import reader
+from chainmix.replication.lastfm import genre_sequences
 
 
 def blocks(page, language):
@@ -27,9 +35,7 @@ def checkout(tmp_path, monkeypatch):
 
 
 def test_adding_a_method(tmp_path):
-    [method], [config], [command] = (
-        blocks("own-method.md", kind) for kind in ("python", "yaml", "sh")
-    )
+    method, config, command = (blocks("own-method.md", kind)[0] for kind in ("python", "yaml", "sh"))
     assert len((method + config + command).splitlines()) < 20
     (tmp_path / "my_method.py").write_text(method)
     (tmp_path / "mine.yaml").write_text(config)
@@ -65,3 +71,77 @@ def test_the_config_reference_is_current():
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text(encoding="utf-8")):
         assert ((ROOT / page).parent / target).exists(), target
+
+
+PUBLIC_MODULES = [theory, instances, plotting]
+
+
+def public_callables():
+    found = [chainmix.read_sequences, chainmix.write_report, chainmix.load_cell, genre_sequences]
+    for owner in [*PUBLIC_MODULES, chainmix.MarkovMixture, chainmix.TwoStageClustering]:
+        found += [
+            member
+            for name, member in inspect.getmembers(owner, inspect.isroutine)
+            if not name.startswith("_")
+            and member.__module__.startswith(
+                getattr(owner, "__module__", "").rpartition(".")[0] or owner.__name__
+            )
+        ]
+    return found
+
+
+def test_every_public_function_documents_its_parameters_and_result():
+    functions = public_callables()
+    assert len(functions) > 40
+    for function in functions:
+        text = inspect.getdoc(function)
+        if function.__qualname__.endswith("_request"):
+            continue
+        assert "Parameters\n---" in text, function
+        assert "Returns\n---" in text, function
+        for name in inspect.signature(function).parameters.keys() - {"self"}:
+            assert re.search(rf"\b{name}\b", text), (function, name)
+
+
+@pytest.mark.parametrize(
+    "module",
+    [*PUBLIC_MODULES, reader, markov_mixture, two_stage],
+    ids=lambda module: module.__name__,
+)
+def test_the_docstrings_examples(module):
+    failed, tried = doctest.testmod(module)
+    assert (failed, tried > 0) == (0, True)
+
+
+def test_the_tutorial(tmp_path):
+    names = {}
+    for block in blocks("tutorial.md", "python"):
+        exec(block, names)
+    effects = names["model"].coefficients_.query("term == 'member=yes'")
+    assert (effects["low"] > 0).any()
+    assert (tmp_path / "clusters.png").exists()
+    assert "Stability" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_four_studies(data, tmp_path):
+    for file in (data / "sequences").iterdir():
+        (tmp_path / file.name).symlink_to(file)
+    (tmp_path / "pages.csv").write_text("1,front page\n2,news\n")
+    for block in blocks("studies.md", "sh"):
+        for line in block.replace("\\\n", " ").splitlines():
+            assert main(shlex.split(line.replace("--resamples 30", "--resamples 2"))[1:]) == 0
+    assert len(pd.read_csv("roles/coefficients.csv")) == 6
+    assert len(pd.read_csv("next-pages/next.csv")) == 323
+    assert pd.read_csv("assigned/clusters.csv")["id"].str.contains("#").all()
+
+
+def test_the_rule_graph_has_every_rule():
+    rules = re.findall(
+        r"^rule (\w+)", "".join(map(Path.read_text, ROOT.glob("workflow/rules/*"))), re.MULTILINE
+    )
+    graph = (ROOT / "docs/rules.svg").read_text()
+    assert {rule for rule in rules if f">{rule}<" not in graph} == {
+        "stand_in",
+        "reference",
+        "drift",
+    }

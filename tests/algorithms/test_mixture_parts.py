@@ -130,10 +130,14 @@ def test_two_stage_clustering_does_as_many_rounds_as_asked():
 
 @pytest.mark.parametrize("K", [2, 5])
 def test_small_k_means_is_as_good_as_scikit_learns(K):
-    X = np.random.default_rng(K).normal(size=(200, 3)) ** 3
-    labels = small_k_means(X, K, 10, np.random.default_rng(0))
-    inertia = sum(X[labels == k].var(axis=0).sum() * np.sum(labels == k) for k in range(K))
-    assert inertia <= 1.03 * KMeans(K, n_init=10, random_state=0).fit(X).inertia_
+    ratios = []
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        X = rng.normal(size=(200, 3)) ** 3
+        labels = small_k_means(X, K, 10, rng)
+        inertia = sum(X[labels == k].var(axis=0).sum() * np.sum(labels == k) for k in range(K))
+        ratios.append(inertia / KMeans(K, n_init=10, random_state=seed).fit(X).inertia_)
+    assert np.mean(ratios) == pytest.approx(1, abs=0.02)
 
 
 small_data = st.lists(

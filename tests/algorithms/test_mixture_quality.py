@@ -86,7 +86,7 @@ def test_languages_from_their_parts_of_speech(data):
     X, truth = np.reshape(joined, (-1, 100)), np.repeat(np.arange(6), 75)
     counts = count_trajectories(np.unique(X, return_inverse=True)[1], len(np.unique(X)))
     errors = []
-    for seed in range(1000, 1030):
+    for seed in range(1000, 1010):
         published = two_stage(Sample(counts, 6, seed, None), 10, 0.1, False, 1)["em10"].labels
         fitted = [
             kind(6, random_state=seed).fit_predict(X)

@@ -164,7 +164,7 @@ class Dataset(Section):
     collapse: bool = True
     """With `group`, collapse runs of one state."""
     id: str | None = None
-    """This and all below are [the reader's options](sequences.md#layouts)."""
+    """As [the reader's option](sequences.md#layouts) of this name."""
     state: str | None = None
     time: str | None = None
     columns: str | None = None
