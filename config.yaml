@@ -243,6 +243,7 @@ figures:
     plot: cyclic_bump
     instance: bump
     methods: &rivals [oracle, two_stage, soft_em, mixture]
+    repeats: 10
     grid: &weak_signal {T: *sizes, H: *short}
   beyond_scaling:
     caption: "Our estimator beside the paper's as the number of states grows."
@@ -251,11 +252,11 @@ figures:
     methods: *rivals
     grid: {T: 400, H: 500, S: [10, 20, 30, 40, 50, 60]}
   beyond_maze:
-    caption: "Our estimator beside the paper's on the maze, over 10 repeats. Curves overlap at large H."
+    caption: "Our estimator beside the paper's on the maze. Curves overlap at large H."
     plot: families
     instance: maze
     methods: *rivals
-    repeats: 10
+    repeats: 5
     grid: *maze_grid
   beyond_families:
     caption: "Our estimator beside the paper's on five families that the paper does not try."
@@ -271,6 +272,7 @@ figures:
     instance: bump
     methods: [soft_em, mixture]
     table: calibration
+    repeats: 10
     grid: *weak_signal
   choosing_k:
     caption: "How often our estimator finds the number of chains."
@@ -278,6 +280,7 @@ figures:
     instance: bump
     methods: [mixture_auto]
     metrics: [error, clusters_found, found_k]
+    repeats: 10
     grid: {T: 300, H: 200, K: [1, 2, 3, 4, 5]}
 
   real:
@@ -302,7 +305,7 @@ figures:
     caption: "Stage I on the L-embedding and three others, on the 13 public sets."
     plot: by_dataset
     datasets: *public
-    repeats: 10
+    repeats: 3
     methods: [embedded]
   real_calibration:
     caption: "The share placed rightly against the probability that our estimator states, by set."

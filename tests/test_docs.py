@@ -35,7 +35,9 @@ def checkout(tmp_path, monkeypatch):
 
 
 def test_adding_a_method(tmp_path):
-    method, config, command = (blocks("own-method.md", kind)[0] for kind in ("python", "yaml", "sh"))
+    method, config, command = (
+        blocks("own-method.md", kind)[0] for kind in ("python", "yaml", "sh")
+    )
     assert len((method + config + command).splitlines()) < 20
     (tmp_path / "my_method.py").write_text(method)
     (tmp_path / "mine.yaml").write_text(config)

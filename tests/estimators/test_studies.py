@@ -118,7 +118,9 @@ def test_next_pages_beat_one_chain(data):
     cuts = [(visit[:end], visit[end]) for visit in visits[1::2] for end in range(1, len(visit))]
     starts, following = zip(*cuts, strict=True)
     one, several = (
-        np.mean(MarkovMixture(K).fit(visits[::2]).predict_next(starts).idxmax(axis=1) == list(following))
+        np.mean(
+            MarkovMixture(K).fit(visits[::2]).predict_next(starts).idxmax(axis=1) == list(following)
+        )
         for K in (1, "auto")
     )
     print(f"one chain {one:.3f}, the mixture {several:.3f}")

@@ -156,6 +156,7 @@ def test_damaged_and_deleted_files_are_named_and_redone(tmp_path, expected):
     assert f"{cell.relative_to(tmp_path)} was damaged" in project.run(succeeds=False)
     for sample in project.stamps("results/samples/*/0.npz"):
         sample.write_bytes(b"PK")
+    project.change(figures={"cyclic_bump": {"metrics": ["error", "clusters_found"]}})
     assert "drawn again" in project.run()
     assert project.table() == expected
 

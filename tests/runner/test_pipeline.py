@@ -113,7 +113,9 @@ def test_a_labelled_log_goes_through_the_lastfm_experiment(tmp_path):
 
 def test_the_further_targets_share_the_dag(tmp_path, data):
     grids = {"cyclic_bump": {"grid": {"T": [100], "H": [20, 40]}}, "bound": {"grid": {"T": 300}}}
-    project = Project(tmp_path, mirror=str(data), repeats=2, figures=grids)
+    grids["real"] = {"datasets": ["activity", "context"], "methods": ["mixture", "lsa"]}
+    targets = {"beyond": ["beyond_bump", "calibration"], "real_checks": []}
+    project = Project(tmp_path, mirror=str(data), repeats=2, figures=grids, targets=targets)
     project.run("reference")
     kept = tmp_path / "figures/reference"
     assert "| `lastfm` | **not run**" in (kept / "verdicts.md").read_text()

@@ -44,6 +44,7 @@ figures:
   real_embeddings: *few_sets
   real_calibration: *few_sets
   beyond_bump:
+    repeats: 3
     grid: {T: 100, H: [50, 100]}
   beyond_scaling:
     grid: {T: 400, H: 500, S: [10, 20]}
@@ -53,8 +54,10 @@ figures:
   beyond_families:
     grid: {T: 100, H: [60, 200]}
   calibration:
+    repeats: 3
     grid: {T: 100, H: [50, 100]}
   choosing_k:
+    repeats: 3
     grid: {T: 100, H: 200, K: [1, 3]}
 
 departure_grids:

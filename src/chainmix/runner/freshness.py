@@ -1,8 +1,7 @@
-"""Rebuild a final output whose settings have changed, without Snakemake's metadata.
+"""Rebuild a final output whose settings have changed, with or without Snakemake's metadata.
 
-A figure's name cannot hold a digest, as a cell's does. So the digest that it was made from is kept
-in a record, which is one of its rule's inputs, and which looks new exactly when that digest is not
-the one now wanted.
+A figure's name cannot hold a digest, as a cell's does. So the digest that it was made from is
+recorded, and its rule reads a marker that looks new exactly when another digest is now wanted.
 """
 
 import os
@@ -20,12 +19,20 @@ class Record:
     wanted: str
 
     def as_input(self) -> str:
-        file = Path(self.path)
-        if not file.exists():
-            write_text(file, "")
-        os.utime(file, _LONG_AGO if file.read_bytes() == self.wanted.encode() else None)
-        return self.path
+        made = Path(self.path)
+        self._mark(current=made.exists() and made.read_bytes() == self.wanted.encode())
+        return self._marker
 
     def keep(self, complete: bool) -> None:
         write_text(self.path, self.wanted if complete else "")
-        os.utime(self.path, _LONG_AGO)
+        self._mark(current=True)
+
+    @property
+    def _marker(self) -> str:
+        return f"{self.path}.marker"
+
+    def _mark(self, current: bool) -> None:
+        # Snakemake overlooks a newer date on a small file if its content is the same.
+        write_text(self._marker, "" if current else "outdated")
+        if current:
+            os.utime(self._marker, _LONG_AGO)

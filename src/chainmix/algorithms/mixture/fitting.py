@@ -7,11 +7,12 @@ import numpy as np
 
 from chainmix.algorithms.mixture import backoff
 from chainmix.algorithms.mixture.evidence import Evidence, gather
+from chainmix.algorithms.mixture.initial import spectral_labels
 from chainmix.algorithms.mixture.routes import BackedOff, Route, Shrunk, allowing_for_bursts
 from chainmix.algorithms.mixture.search import Search, settled
 from chainmix.algorithms.mixture.selection import choose_k
 from chainmix.algorithms.mixture.survey import survey
-from chainmix.core.arrays import Floats, hardened, log_sum_exp, normalised, softmax
+from chainmix.core.arrays import Floats, hardened, log_sum_exp, normalised, one_hot, softmax
 from chainmix.core.counts import Counts
 from chainmix.core.model import Fit, Scores, largest_first
 from chainmix.core.tally import Tally, distinct_rows
@@ -20,6 +21,9 @@ Progress = Callable[[str, float], None]
 
 # With fewer distinct sequences a cluster than this, the sampler's prior outweighs the data.
 _FEW_ROWS_A_CLUSTER = 10
+# With fewer still, a sequence that is left out has almost nothing to be like.
+_HANDFUL_A_CLUSTER = 4
+_LIGHT_SMOOTHING = backoff.Smoothing(1.0, 0.5, 5.0)
 _FINAL_STEPS = 12
 # Gains from a cluster's own states, in nats a sequence. Below the first the sampler may win, and
 # the chains that we generate stay far below it. Up to the second, a short run is a useful guess.
@@ -27,7 +31,7 @@ _SAMPLER_MAY_WIN, _SAMPLER_MAY_HELP = 0.01, 0.3
 _SHORT_RUN = 0.1
 # In standard errors of the paired difference in left-out likelihood.
 _CLEAR_LEAD = 2.0
-_CERTAIN = 0.99
+_VAGUE, _CERTAIN = 0.9, 0.99
 
 
 def fit_mixture(
@@ -66,6 +70,8 @@ def _clustered(
 ) -> tuple[Route, Floats]:
     if K == 1:
         return Shrunk(tally, n_states), np.ones((1, tally.n_rows))
+    if tally.n_rows < _HANDFUL_A_CLUSTER * K:
+        return _of_a_handful(tally, n_states, K, rng)
     first = survey(tally, n_states, K, rng)
     evidence, guesses = first.evidence, [first.guess]
     few = tally.n_rows < _FEW_ROWS_A_CLUSTER * K
@@ -90,6 +96,19 @@ def _clustered(
         return shrunk, sampled
     whole = evidence if evidence.tally is tally else gather(tally, n_states)
     return BackedOff(whole, smoothing), _finished(whole, found, smoothing)
+
+
+def _of_a_handful(
+    tally: Tally, n_states: int, K: int, rng: np.random.Generator
+) -> tuple[Route, Floats]:
+    """Unless the sequences are long enough for the sampler, the paper's Stage I decides."""
+    shrunk = allowing_for_bursts(tally, n_states, K, rng)
+    sampled = shrunk.sampled(K, rng)
+    if len(largest_first(sampled, tally.weights)) == K and sampled.max(axis=0).mean() > _VAGUE:
+        return shrunk, sampled
+    route = BackedOff(gather(tally, n_states), _LIGHT_SMOOTHING)
+    guess = one_hot(spectral_labels(tally, K, rng), K)
+    return route, route.model(guess[guess.any(axis=1)]).memberships(tally)
 
 
 def _search_wins(

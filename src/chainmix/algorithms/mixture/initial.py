@@ -14,9 +14,15 @@ def initial_memberships(tally: Tally, K: int, runs: int, rng: np.random.Generato
     fits its own counts, and a random start never moves.
     """
     memberships = normalised(rng.standard_exponential((K, runs, tally.n_rows)), axis=0)
-    memberships[:, 0] = one_hot(_clustered(tally, _l_embedding(tally), K, rng), K)
+    memberships[:, 0] = one_hot(spectral_labels(tally, K, rng), K)
     memberships[:, 1] = one_hot(_clustered(tally, _rare_transitions_first(tally), K, rng), K)
     return memberships
+
+
+def spectral_labels(tally: Tally, K: int, rng: np.random.Generator) -> Ints:
+    """The paper's Stage I, with the start as one more transition."""
+    lengths = tally.matrix.sum(axis=1)[tally.entry_rows]
+    return _clustered(tally, tally.matrix.data / np.sqrt(lengths * tally.departures()), K, rng)
 
 
 def _clustered(tally: Tally, values: Floats, K: int, rng: np.random.Generator) -> Ints:
@@ -28,9 +34,3 @@ def _rare_transitions_first(tally: Tally) -> Floats:
     """Counts over the roots of their transitions' totals, in rows of length 1."""
     values = tally.matrix.data / np.sqrt(tally.totals + tally.totals.mean())[tally.matrix.indices]
     return values / np.sqrt(np.bincount(tally.entry_rows, values**2))[tally.entry_rows]
-
-
-def _l_embedding(tally: Tally) -> Floats:
-    """The paper's, with the start as one more transition."""
-    lengths = tally.matrix.sum(axis=1)[tally.entry_rows]
-    return tally.matrix.data / np.sqrt(lengths * tally.departures())
