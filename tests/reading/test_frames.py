@@ -65,3 +65,8 @@ def test_messages_name_keywords(options, message):
     with pytest.raises(InputError, match=message) as caught:
         read_sequences(LOG, **options)
     assert "--" not in str(caught.value)
+
+
+def test_one_word_among_a_covariates_numbers_is_told(read):
+    with pytest.warns(DataWarning, match="'age' was read as categories, since 'old' on row 3"):
+        read("sequence,age\na b,31\nb a,old\na a,40\n", covariates=["age"])

@@ -90,9 +90,9 @@ def _in_names(sequences: Sequences, options: Options) -> Iterator[str]:
     twins = [
         (twin, state)
         for state in states
-        if (twin := spellings.setdefault(state.casefold(), state)) != state
+        if (twin := spellings.setdefault(state.casefold(), state)) != state and len(state) > 1
     ]
-    if twins and len(twins[0][0]) > 1:
+    if twins:
         yield f"states that differ only in case are kept apart, such as {listing(twins[0])}"
 
 

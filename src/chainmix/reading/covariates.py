@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from chainmix.core.arrays import Ints
-from chainmix.errors import InputError
+from chainmix.errors import InputError, warn
 from chainmix.reading import numbers
 from chainmix.reading.options import Options
 from chainmix.reading.tables import Table
@@ -28,4 +28,11 @@ def covariates_of(table: Table, rows: Ints | None = None) -> pd.DataFrame | None
             raise InputError(f"{name!r} could be read two ways. Write numbers as 1234 or as 1.2340")
         values = readings[0] if readings else cells.filter(present).to_pylist()
         columns[name] = pd.Series(values, table.rows[rows][present])
+        words = pd.to_numeric(columns[name], errors="coerce").isna()
+        if not readings and 0 < words.mean() < 0.5:
+            row = words.idxmax()
+            warn(
+                f"{name!r} was read as categories, since {columns[name][row]!r} on row {row:,} is "
+                "not a number"
+            )
     return pd.DataFrame(columns, table.rows[rows])

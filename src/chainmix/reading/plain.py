@@ -104,6 +104,8 @@ def _has_header(sheet: Sheet) -> bool:
     ]
     if counting and below and len(names) > 2 and (UNNAMED in names or not others.issuperset(names)):
         return sheet.separator != " "
+    if not below and set(map(plain_name, names)) <= set(_USUAL_NAMES) and len(set(names)) > 1:
+        return True
     if (
         not below
         or len(set(names)) < len(names)
