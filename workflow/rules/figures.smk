@@ -5,7 +5,7 @@ rule draw:
     input:
         table=f"{OUTPUT}/{{figure}}.csv",
         comparison=lambda wildcards: plan.comparison_files(wildcards.figure),
-        record=lambda wildcards: plan.plot_record(wildcards.figure).as_input(),
+        record=lambda wildcards: plan.plot_record(wildcards.figure),
     output:
         pdf=f"{OUTPUT}/{{figure}}.pdf",
         png=report(
@@ -21,11 +21,4 @@ rule draw:
     params:
         caption=lambda wildcards: plan.figure(wildcards.figure).settings["caption"],
     run:
-        job = (
-            plan.figure(wildcards.figure),
-            input.table,
-            output.pdf,
-            output.png,
-            output.provenance,
-        )
-        in_worker(output, log, drawing.draw, *job, record=plan.plot_record(wildcards.figure))
+        in_worker.final(input, output, log, drawing.draw, plan.figure(wildcards.figure))

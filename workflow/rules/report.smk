@@ -6,7 +6,7 @@ from chainmix.runner.plan import REFERENCE
 rule judge:
     input:
         results=lambda wildcards: plan.verdict_sources.files,
-        record=lambda wildcards: plan.verdict_record().as_input(),
+        record=lambda wildcards: plan.verdict_record(),
     output:
         page=f"{OUTPUT}/verdicts.md",
         table=f"{OUTPUT}/agreement.csv",
@@ -18,15 +18,7 @@ rule judge:
     params:
         caption="Our error at every point against the authors' own.",
     run:
-        files = output.page, output.table, output.pdf, output.png
-        in_worker(
-            output,
-            log,
-            write_report,
-            plan.verdict_sources,
-            *files,
-            record=plan.verdict_record(),
-        )
+        in_worker.final(input, output, log, write_report, plan.verdict_sources)
 
 
 rule verdicts:
@@ -43,8 +35,7 @@ rule reference:
         f"{RESULTS}/logs/reference.log",
     localrule: True
     run:
-        captions = {name: plan.figure(name).settings["caption"] for name in plan.kept}
-        in_worker(output, log, reference.refresh, list(input), captions, OUTPUT, REFERENCE)
+        in_worker(output, log, reference.refresh, list(input), plan.captions, OUTPUT, REFERENCE)
 
 
 rule drift:

@@ -18,23 +18,21 @@ rule table:
     input:
         repeats=lambda wildcards: plan.repeats_file(wildcards.figure),
         instances=lambda wildcards: ancient(plan.instance_files(wildcards.figure)),
-        record=lambda wildcards: plan.table_record(wildcards.figure).as_input(),
+        record=lambda wildcards: plan.table_record(wildcards.figure),
     output:
         table=f"{OUTPUT}/{{figure}}.csv",
     log:
         f"{RESULTS}/logs/{{figure}}-table.log",
     localrule: True
     run:
-        job = plan.figure(wildcards.figure), input.repeats, output.table
-        record = plan.table_record(wildcards.figure)
-        in_worker(output, log, tables.write_table, *job, record=record, repeats=[input.repeats])
+        in_worker.final(input, output, log, tables.write_table, plan.figure(wildcards.figure))
 
 
 rule compare:
     input:
         table=rules.table.output.table,
         repeats=lambda wildcards: plan.repeats_file(wildcards.figure),
-        record=lambda wildcards: plan.comparison_record(wildcards.figure).as_input(),
+        record=lambda wildcards: plan.comparison_record(wildcards.figure),
     output:
         latex=f"{OUTPUT}/{{figure}}.tex",
         pairs=f"{OUTPUT}/{{figure}}.pairs.csv",
@@ -42,12 +40,4 @@ rule compare:
         f"{RESULTS}/logs/{{figure}}-compare.log",
     localrule: True
     run:
-        job = (
-            plan.figure(wildcards.figure),
-            input.table,
-            input.repeats,
-            output.latex,
-            output.pairs,
-        )
-        record = plan.comparison_record(wildcards.figure)
-        in_worker(output, log, latex.write_comparison, *job, record=record)
+        in_worker.final(input, output, log, latex.write_comparison, plan.figure(wildcards.figure))

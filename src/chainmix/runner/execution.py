@@ -15,8 +15,7 @@ from chainmix.experiments import cells
 from chainmix.experiments.cache import Damaged
 from chainmix.experiments.jobs import MethodJob, Point
 from chainmix.files import write_text
-from chainmix.runner import console, workers
-from chainmix.runner.freshness import Record
+from chainmix.runner import console, freshness, workers
 
 
 class Runner:
@@ -36,10 +35,9 @@ class Runner:
         log: list[str],
         function: Callable[..., Any],
         *arguments: Any,
-        record: Record | None = None,
         repeats: Sequence[str] = (),
-    ) -> None:
-        """A function of a table of `repeats` returns the failed cells that the table lacks."""
+    ) -> bool:
+        """Whether no cell was missing. A function of `repeats` returns those that are."""
         try:
             failed = self._in_worker(function, *arguments)
         except Exception as error:
@@ -48,8 +46,19 @@ class Runner:
         if failed:
             self._failed_cells.update(failed)
             self._tables_with_gaps.update(repeats)
-        if record:
-            record.keep(complete=not failed)
+        return not failed
+
+    def final(
+        self, inputs: Any, output: list[str], log: list[str], function: Callable[..., Any], job: Any
+    ) -> None:
+        """Make a final output from its job, and record what it was made from.
+
+        The function gets the job, those of the inputs `table` and `repeats` that there are, and
+        the outputs.
+        """
+        files = [inputs.get(name) for name in ("table", "repeats") if inputs.get(name)]
+        complete = self(output, log, function, job, *files, *output, repeats=files[-1:])
+        freshness.keep(inputs.record, complete)
 
     def cell(
         self, point: Point, method: MethodJob, repeat: int, sample: str, path: str, log: str

@@ -5,34 +5,31 @@ recorded, and its rule reads a marker that looks new exactly when another digest
 """
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 from chainmix.files import write_text
 
+_SUFFIX = ".marker"
 _LONG_AGO = (1, 1)
 
 
-@dataclass(frozen=True)
-class Record:
-    path: str
-    wanted: str
+def marker(record: str, wanted: str) -> str:
+    """The file for the rule to read. While it is outdated, it holds the digest that is wanted."""
+    current = Path(record).exists() and Path(record).read_bytes() == wanted.encode()
+    _mark(record + _SUFFIX, "" if current else wanted)
+    return record + _SUFFIX
 
-    def as_input(self) -> str:
-        made = Path(self.path)
-        self._mark(current=made.exists() and made.read_bytes() == self.wanted.encode())
-        return self._marker
 
-    def keep(self, complete: bool) -> None:
-        write_text(self.path, self.wanted if complete else "")
-        self._mark(current=True)
+def keep(marker: str, complete: bool) -> None:
+    """Record that the output has been made. One with gaps stays outdated."""
+    record, wanted = marker.removesuffix(_SUFFIX), Path(marker).read_text(encoding="utf-8")
+    if wanted or not complete:
+        write_text(record, wanted if complete else "")
+    _mark(marker, "")
 
-    @property
-    def _marker(self) -> str:
-        return f"{self.path}.marker"
 
-    def _mark(self, current: bool) -> None:
-        # Snakemake overlooks a newer date on a small file if its content is the same.
-        write_text(self._marker, "" if current else "outdated")
-        if current:
-            os.utime(self._marker, _LONG_AGO)
+def _mark(marker: str, wanted: str) -> None:
+    # The date is not enough: Snakemake overlooks it on a small file whose content is the same.
+    write_text(marker, wanted)
+    if not wanted:
+        os.utime(marker, _LONG_AGO)

@@ -13,10 +13,9 @@ from chainmix.experiments.config import Figure, unknown
 from chainmix.experiments.datasets.downloads import Fetcher
 from chainmix.experiments.jobs import FigureJob, MethodJob, Point
 from chainmix.replication.verdicts import published, report
-from chainmix.runner import console, sizes
+from chainmix.runner import console, freshness, sizes
 from chainmix.runner.config import Config, merged, parse
 from chainmix.runner.digests import digest, source_digest, versions
-from chainmix.runner.freshness import Record
 from chainmix.runner.planner import plan_figure
 from chainmix.runner.points import LASTFM, Points, UnfitInstance
 
@@ -105,6 +104,10 @@ class Plan:
         ]
 
     @property
+    def captions(self) -> dict[str, str]:
+        return {name: self.figure(name).settings["caption"] for name in self.kept}
+
+    @property
     def verdict_sources(self) -> report.Sources:
         theory = {name: self.repeats_file(name) for name in self.config.targets.theory}
         probes = {}
@@ -183,30 +186,30 @@ class Plan:
     def limits_to_prepare(self, dataset: str) -> tuple[int, int]:
         return sizes.to_prepare(self._points.sizes[f"{self.config.data}/sequences/{dataset}.npz"])
 
-    def table_record(self, figure: str) -> Record:
+    def table_record(self, figure: str) -> str:
         job = self.figure(figure)
         used = ("table", "metrics", "quantities", "delta", "bootstrap", "seed", "grid", "repeats")
         kind = job.settings["table"]
         code = source_digest(tables), source_digest(kind) if ":" in kind else "", versions("scipy")
         return self._record(f"{figure}.table", job.key, [job.settings[key] for key in used], code)
 
-    def plot_record(self, figure: str) -> Record:
+    def plot_record(self, figure: str) -> str:
         settings = self.figure(figure).settings
         code = source_digest(settings["plot"]), source_digest(drawing), versions("matplotlib")
         return self._record(f"{figure}.plot", settings, code)
 
-    def comparison_record(self, figure: str) -> Record:
+    def comparison_record(self, figure: str) -> str:
         job, code = self.figure(figure), [source_digest(latex), source_digest(comparison)]
         return self._record(f"{figure}.comparison", job.key, job.settings, code)
 
-    def verdict_record(self) -> Record:
+    def verdict_record(self) -> str:
         sources = self.verdict_sources
         code = source_digest(report), report.TEMPLATE.read_bytes()
         return self._record("verdicts", sources.files, list(sources.probes), code)
 
-    def _record(self, name: str, *content: Any) -> Record:
+    def _record(self, name: str, *content: Any) -> str:
         folder = f"{self.config.results}/records/{digest(self.config.output)}"
-        return Record(f"{folder}/{name}", digest(*content))
+        return freshness.marker(f"{folder}/{name}", digest(*content))
 
     def _repeats_of(self, job: FigureJob) -> str:
         return f"{self.config.results}/repeats/{job.key}.csv"
