@@ -9,7 +9,8 @@ from pathlib import Path
 
 from chainmix.files import write_text
 
-_SUFFIX = ".marker"
+# A folder each: Snakemake lists a folder once, and would miss a marker written there later.
+_SUFFIX = ".wanted/marker"
 _LONG_AGO = (1, 1)
 
 
