@@ -12,7 +12,7 @@ plan = Plan(config, ["config.yaml", *map(str, workflow.config_settings.configfil
 in_worker = Runner(workflow)
 OUTPUT, RESULTS, DATA = plan.config.output, plan.config.results, plan.config.data
 TARGETS = plan.config.targets
-snakemake_internals.skip_scan_of_waiting_jobs(workflow)
+snakemake_internals.lighten_scheduler(workflow)
 snakemake_internals.write_fewer_files()
 
 

@@ -1,5 +1,6 @@
 """The only uses of Snakemake's private parts. The lock file pins the version they suit."""
 
+from random import Random
 from typing import Any
 
 from snakemake.dag import DAG
@@ -18,18 +19,30 @@ def run_in_threads(workflow: Any) -> list[str]:
     return []
 
 
-def skip_scan_of_waiting_jobs(workflow: Any) -> None:
-    """The greedy scheduler is handed a fresh list of all waiting jobs each round, and ignores it.
-
-    With 47,000 jobs, making that list costs more than all the cells.
-    """
-    scan = JobScheduler.remaining_jobs.fget
+def lighten_scheduler(workflow: Any) -> None:
+    """Spare each round of the scheduler work that, over 47,000 jobs, costs more than the cells."""
+    scan, wake_later = JobScheduler.remaining_jobs.fget, JobScheduler._schedule_reevalutation
+    order = Random(0)
 
     def remaining_jobs(scheduler: JobScheduler) -> list[Any]:
+        """The greedy scheduler is handed a fresh list of all waiting jobs, and ignores it."""
         unused = workflow.scheduling_settings.scheduler == "greedy" and scheduler.keepgoing
         return [] if unused else scan(scheduler)
 
+    def open_jobs(scheduler: JobScheduler) -> list[Any]:
+        """Snakemake would reset every ready job before it took its few."""
+        ready, few = list(workflow.dag.ready_jobs), scheduler.subsample
+        sampled = few and few < len(ready) and not scheduler.dryrun
+        return order.sample(ready, few) if sampled else ready
+
+    def wake_if_a_core_is_free(scheduler: JobScheduler, delay: int) -> None:
+        """A timer costs a thread and a round. With all cores busy, the next job to end wakes it."""
+        if scheduler.resources["_cores"]:
+            wake_later(scheduler, delay)
+
     JobScheduler.remaining_jobs = property(remaining_jobs)
+    JobScheduler.open_jobs = property(open_jobs)
+    JobScheduler._schedule_reevalutation = wake_if_a_core_is_free
 
 
 def write_fewer_files() -> None:
