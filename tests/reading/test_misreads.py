@@ -22,7 +22,25 @@ def values(found):
     return [[state for state in row if state is not None] for row in found.values()]
 
 
-@pytest.mark.parametrize("mark", [" => ", ">>", " --> ", "⇒", " ==> ", "|", " | ", ";", " » "])
+@pytest.mark.parametrize(
+    "mark",
+    [
+        " => ",
+        ">>",
+        " --> ",
+        "⇒",
+        " ==> ",
+        "|",
+        " | ",
+        ";",
+        " » ",
+        " ➝ ",
+        "↦",
+        " -->",
+        "--> ",
+        " &gt; ",
+    ],
+)
 def test_any_arrow_or_delimiter(read, mark):
     lines = [mark.join(walk) for walk in WALKS]
     assert values(read("\n".join(lines))) == WALKS
@@ -37,6 +55,8 @@ def test_any_arrow_or_delimiter(read, mark):
     [
         ["[up, down, up]", "[down, up]"],
         ["['up' 'down'\n 'up']", "['down' 'up']"],
+        ["ARRAY['up', 'down', 'up']", "list([u'down', u'up'])"],
+        ['c("up", "down", "up")', "WrappedArray(down, up)"],
         ["{up,down,up}", '{"down",up}'],
         ["('up', 'down', 'up')", "('down', None, 'up')"],
         ["array(['up', 'down', 'up'], dtype=object)", "[np.str_('down'), np.str_('up')]"],
@@ -51,6 +71,11 @@ def test_printed_lists(read, cells):
     ("text", "expected"),
     [
         (",0,1,2\n0,up,down,up\n1,down,up,\n", WALKS),
+        (",0\n0,up down up\n1,down up\n", WALKS),
+        ("sequence,weight\nTotal (n=2),5\nup down up,2\ndown up,3\n", WALKS),
+        (" id | sequence\n----+----\n a | up down up\n b | down up\n(2 rows)\n", WALKS),
+        ("↑ → ↓\n→ → ↑\n", [["↑", "→", "↓"], ["→", "→", "↑"]]),
+        ("id,time,state\na,Feb 01 08:00,y\na,Jan 30 10:00,x\n", [["x", "y"]]),
         ("0,1,2\nup,down,up\ndown,up,\n", WALKS),
         ("id,w3,w2,w1\na,up,down,up\nb,,up,down\n", WALKS),
         ("sequence,weight\nup down up,2\ndown up,3\nTotal,5\n", WALKS),
@@ -73,6 +98,9 @@ def test_ordinary_files_need_no_option(read, text, expected):
 
 NUMBERED = "".join(f"{n} up down\n" for n in range(1, 7))
 SPACED = "id,s1,pay1,s2,pay2\n" + "".join(f"p{n},{'ab'[n % 2]},{n}5,b,{n}7\n" for n in range(4))
+PLAIN = "up down up\ndown up\nup up down down\n" * 4
+LABELLED = "".join(f"{'ABB'[n % 3]} {line}\n" for n, line in enumerate(PLAIN.splitlines()))
+ID_LAST = "".join(f"{line} u{n}\n" for n, line in enumerate(PLAIN.splitlines()))
 RARE = "id,ticket,state\n" + "".join(f"{n // 4},t{n // 2},{'ab'[n % 2]}\n" for n in range(80))
 
 
@@ -124,6 +152,23 @@ RARE = "id,ticket,state\n" + "".join(f"{n // 4},t{n // 2},{'ab'[n % 2]}\n" for n
             {"split": "|"},
             ["a", "b"],
         ),
+        (LABELLED, {}, "first state is unlike.*--leading-id", {"leading_id": True}, WALKS[0]),
+        (ID_LAST, {}, "last state is different", None, None),
+        (PLAIN.replace(" ", " / "), {}, "'/'.*--split", {"split": "/"}, WALKS[0]),
+        (PLAIN.replace("\n", " -1\n"), {}, "end mark", {"missing": "-1"}, [*WALKS[0], None]),
+        ("1 2 0 0\n2 1 2 1\n", {}, "'0' may be padding", {"missing": "0"}, ["1", "2", None, None]),
+        ("a null b\nb a\n", {}, "--missing null", {"missing": "null"}, ["a", None, "b"]),
+        (PLAIN + "Gesamt 12\n", {}, "shares a state with 'Gesamt 12'", None, None),
+        (
+            "id,w2_job,w1_job\n1,a,b\n",
+            {"columns": "w2_job:w1_job"},
+            "in the order",
+            {"columns": "w1_job:w2_job"},
+            ["b", "a"],
+        ),
+        ("id,time,state\na,Tue 08:00,y\na,Mon 09:00,x\n", {}, "'Tue 08:00', is not", None, None),
+        ("u1 a\nu2 b\nu1 b\nu2 b\n", {}, "one event of a log", None, None),
+        ("one:\n  - a\n  - b\n", {}, "YAML", None, None),
         ("7 a\n7 b\n7 a\n9 b\n9 b\n", {}, "one event of a log.*header", None, None),
         ('id,sequence\n1,"(a,3)-(b,2)"\n2,"(b,1)-(a,4)"\n', {}, "duration.*--begin", None, None),
         ("a b\n# a note\nb a a\n# a b\nb b\n", {}, "comments", None, None),
@@ -141,6 +186,20 @@ def test_a_doubt_is_named_and_its_cure_works(read, text, options, cause, cure, f
     assert pd.Series([str(each.message) for each in caught], dtype=str).str.contains(cause).any()
     if cure:
         assert next(iter(read(text, **options | cure).values())) == first
+
+
+@pytest.mark.filterwarnings("error::chainmix.errors.DataWarning")
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("msnbc323.txt", {}),
+        ("mvad.csv", {"columns": "Jul.93:Jun.99"}),
+        ("roles.csv", {"columns": "Role_1:Role_20"}),
+        ("pos-tags.csv", {"sequence": "tags"}),
+    ],
+)
+def test_real_files_that_are_read_right_raise_no_doubt(data, name, options):
+    assert len(read_sequences(data / "sequences" / name, **options)) >= 200
 
 
 @pytest.mark.parametrize(

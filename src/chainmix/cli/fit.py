@@ -3,10 +3,10 @@
 from argparse import Namespace
 
 from chainmix.cli import inputs, outputs, say
+from chainmix.core.clusterable import require_clusterable
 from chainmix.core.selection import shortened
 from chainmix.errors import InputError, listing, warn
 from chainmix.estimators import MarkovMixture, TwoStageClustering
-from chainmix.reading.checks import require_clusterable
 from chainmix.report.page import percent, render
 from chainmix.report.profiles import Profile
 from chainmix.report.summary import Summary

@@ -1,8 +1,9 @@
 """Signs, in the result of any layout, that a file was not read as its owner meant."""
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -10,171 +11,165 @@ from chainmix.core.arrays import Ints
 from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
-from chainmix.reading.header import numbered
 from chainmix.reading.options import Options
 
+Rows = list[list[str]]
+Signs = Iterator[str]
+
 LINES = "one sequence a line"
-_SEQUENCES_SEEN = 2000
-# The share of events whose state no other sequence has.
-_MOSTLY_RARE = 0.6
-_LEFTOVER = re.compile(
-    r"^[\[({'][^\])}']+$|^[^\[({']+[\])}]$|\w[,;|>]\w|\t|\s[|>]\s|^[-=]*>+$|^\|$"
-)
-_PADDING = re.compile(r"[^\w\s]+|-9*[19]|(?i:<?pad>?|void)")
+# So many are looked at from each end: sequences of the file, and events of a sequence.
+_SEQUENCES_SEEN, _EVENTS_SEEN = 1000, 200
+# With fewer sequences than these, a pattern across them may be chance.
+_FEW, _SEVERAL = 5, 8
+_WIDEST_LOG, _MOST_COLUMNS = 6, 50
+# Shares of the events.
+_MANY_LEFTOVERS, _MOSTLY_RARE = 0.05, 0.6
+_UNPAIRED = r"^\w*[\[({][^\])}]+$|^[^\[({]+[\])}]+$|^'[^']+$"
+_LEFTOVER = re.compile(rf"""{_UNPAIRED}|^['"].+['"]$|\w[,;|>]\w|\t|\s[|>]\s|^[-=]*>+$|^\|$""")
+_ABSENT = re.compile(r"N/?A|(?i:nan|null|none|<na>)")
+_MARK = re.compile(r"\W+|-[12]|-9+|(?i:\W?pad\W?|void)")
+_FILLER = re.compile(r"0|99+")
+_COMMENT = re.compile(r"(#+|%+|//)( .*)?|```\w*")
 
 
 def review(sequences: Sequences, options: Options) -> None:
     if not sequences.states:
         raise InputError("it holds no events. Check the file, and the options that name columns")
     if broken := [state for state in sequences.states if "\0" in state]:
-        raise InputError(
-            f"{listing(broken, 1)} holds a NUL byte, so it is not text. Save it again as CSV"
-        )
-    ends = sequences.offsets[: _SEQUENCES_SEEN + 1]
-    rows = [row for row in np.split(sequences.codes[: ends[-1]], ends[1:-1]) if len(row)]
-    for sign in [
-        *_in_names(sequences, options),
-        *(_in_rows(rows, sequences, options) if rows else ()),
-    ]:
+        raise InputError(f"{listing(broken, 1)} holds a NUL byte. Save the file again as CSV")
+    names, codes, offsets = np.array(sequences.states, object), sequences.codes, sequences.offsets
+    filled = _ends(np.flatnonzero(np.diff(offsets)), _SEQUENCES_SEEN)
+    cut = (_ends(codes[offsets[row] : offsets[row + 1]], _EVENTS_SEEN) for row in filled)
+    rows = list(filter(None, (names[row[row != MISSING]].tolist() for row in cut)))
+    signs = [_leftovers(rows), _spellings(sequences.states, options), _lone_or_rare(rows)]
+    if not options.state:
+        signs += [_odd_ends(rows, sequences.layout == LINES), _stray_rows(rows)]
+    if options.missing is None:
+        signs.append(_marks(rows))
+    if sequences.layout == LINES:
+        signs.append(_missing_header(rows))
+    for sign in chain(*signs):
         warn(sign)
 
 
-def review_columns(steps: Ints, names: list[str], named: bool = True) -> None:
-    """`steps` has a row for each column of a wide table."""
-    values = [set(step[:_SEQUENCES_SEEN].tolist()) - {MISSING} for step in steps]
-    alone = [
-        at
-        for at, own in enumerate(values)
-        if len(own) > 1
-        and not any(own & other for other in values[max(at - 1, 0) : at] + values[at + 1 : at + 2])
-    ]
-    alike = named and len({numbered(name)[0] for name in names}) == 1
-    if alone and not (alike and len(alone) == len(names)) and steps.shape[1] > 2:
+def unlike_columns(steps: Sequence[Sequence[object]] | Ints, names: list[str]) -> Signs:
+    """Of a wide table, with a row of `steps` for each column."""
+    values = [set(step[: 2 * _SEQUENCES_SEEN]) - {MISSING} for step in steps]
+    beside = zip(names, values, [set(), *values], [*values[1:], set()], strict=False)
+    alone = [name for name, own, left, right in beside if len(own) > 1 and not own & (left | right)]
+    stems = {name: re.sub(r"\d+", "", name).casefold() for name in names}
+    alike = len(set(stems.values())) == 1
+    if alone and len(names) > 2 and not (alike and alone == names):
         # Where every column is unlike the next, the steps are those named like the first.
-        odd = [
-            names[at]
-            for at in alone
-            if alike or not named or numbered(names[at])[0] != numbered(names[0])[0]
-        ]
-        warn(
-            f"the values of {listing(odd or names[:1])} are unlike those of the columns beside "
-            "them. If they "
-            "are not steps, list the steps, as in --columns t1,t2,t3; a file with no header "
-            "needs one first"
-        )
-    counts = [number for _, number in map(numbered, names) if number is not None]
-    if alike and counts != sorted(counts):
-        warn(f"the steps were read in the order {listing(names)}; --columns sets another")
-
-
-def _in_names(sequences: Sequences, options: Options) -> Iterator[str]:
-    states = sequences.states
-    uses = np.bincount(sequences.codes[: 10**6] + 1, minlength=len(states) + 1)[1:]
-    left = [code for code, state in enumerate(states) if _LEFTOVER.search(state)]
-    if 20 * uses[left].sum() > uses.sum():
-        examples = listing([states[code] for code in left], 3)
-        if sum(bool(re.search(r"\d\)", states[code])) for code in left) * 3 > len(left):
-            yield (
-                f"states such as {examples} look like pairs of state and duration. Write a row "
-                "for each spell, and use --begin and --end"
-            )
-        else:
-            yield (
-                f"states such as {examples} hold brackets or a separator. Name the separator with "
-                "--split, or a "
-                "column of whole sequences with --sequence, which needs a header line"
-            )
-    if options.missing is None and "NA" in states:
-        yield "'NA' was read as a state; add --missing NA if it marks a missing event"
-    spellings: dict[str, str] = {}
-    twins = [
-        (twin, state)
-        for state in states
-        if (twin := spellings.setdefault(state.casefold(), state)) != state and len(state) > 1
-    ]
-    if twins:
-        yield f"states that differ only in case are kept apart, such as {listing(twins[0])}"
-
-
-def _in_rows(rows: list[Ints], sequences: Sequences, options: Options) -> Iterator[str]:
-    names, lengths = [*sequences.states, ""], set(map(len, rows))
-    firsts, events = [names[row[0]] for row in rows], np.concatenate(rows)
-    lines = sequences.layout == LINES
-    if lengths == {1} and len(rows) > 1:
+        odd = [name for name in alone if stems[name] != stems[names[0]]] or alone
         yield (
-            "every sequence has one event. Check --id, or say how states are separated with "
-            "--split or --letters"
+            f"the values of {listing(odd)} are unlike those of the columns beside them. If they "
+            "are not steps, list the steps, as in --columns t1,t2,t3, which needs a header line"
         )
-    seconds = [row[1] for row in rows if len(row) > 1]
-    if (
-        not options.state
-        and len(set(firsts)) == len(rows) >= 5
-        and len(set(seconds)) < len(seconds)
-    ):
-        later = {names[code] for row in rows for code in row[1:100]}
-        if len(rows) >= 8 or not later.intersection(firsts) or all(map(str.isdecimal, firsts)):
-            cure = (
-                "add --leading-id"
-                if lines
-                else "give it a column of its own, and name that with --id"
-            )
+    numbers = [list(map(int, re.findall(r"\d{1,9}", name))) for name in names]
+    if alike and numbers != sorted(numbers):
+        yield f"the steps were read in the order {listing(names)}; --columns sets another"
+
+
+def _ends(values: Ints, most: int) -> Ints:
+    return values if len(values) <= 2 * most else np.append(values[:most], values[-most:])
+
+
+def _leftovers(rows: Rows) -> Signs:
+    uses = Counter(chain(*rows))
+    left = sorted(filter(_LEFTOVER.search, uses))
+    if sum(uses[state] for state in left) > _MANY_LEFTOVERS * uses.total():
+        spells = 3 * sum(bool(re.search(r"\d\)", state)) for state in left) > len(left)
+        yield f"states such as {listing(left, 3)} " + (
+            "look like state and duration. Write a row for each spell, and use --begin and --end"
+            if spells
+            else "hold brackets, quotes or a separator. Name the separator with --split, or a "
+            "column of whole sequences with --sequence, which needs a header line"
+        )
+
+
+def _spellings(states: list[str], options: Options) -> Signs:
+    for state in filter(_ABSENT.fullmatch, states if options.missing is None else []):
+        yield f"{state!r} was read as a state; add --missing {state} if it marks a missing event"
+    folded = Counter(state.casefold() for state in states if len(state) > 1)
+    if twins := [state for state in states if folded[state.casefold()] > 1]:
+        pair = sorted(twins, key=str.casefold)[:2]
+        yield f"states that differ only in case are kept apart, such as {listing(pair)}"
+
+
+def _users(rows: Rows) -> Counter[str]:
+    return Counter(chain(*map(set, rows)))
+
+
+def _lone_or_rare(rows: Rows) -> Signs:
+    users, events = _users(rows), list(chain(*rows))
+    if len(events) == len(rows) > 1:
+        yield "every sequence has one event. Check --id, or part states with --split or --letters"
+    if len(rows) > _SEVERAL and np.mean([users[state] == 1 for state in events]) > _MOSTLY_RARE:
+        yield (
+            "most of the states are rare, like ids or times. Choose a column whose values repeat "
+            "with --state, or group them with --state-names"
+        )
+
+
+def _first_apart(rows: Rows) -> bool:
+    return {row[0] for row in rows}.isdisjoint(chain(*(row[1:] for row in rows)))
+
+
+def _odd_ends(rows: Rows, headless: bool) -> Signs:
+    """An id, a label or a count at one end of every row."""
+    for end, turned in (("first", rows), ("last", [row[::-1] for row in rows])):
+        outer, next_in = [row[0] for row in turned], [row[1] for row in turned if len(row) > 1]
+        apart = _first_apart(turned)
+        telling = len(rows) >= _SEVERAL or apart or all(map(str.isdecimal, outer))
+        unique = telling and len(set(outer)) == len(rows) >= _FEW
+        leading = headless and end == "first"
+        label = leading and apart and len(set(outer)) > 1 and len(rows) >= _SEVERAL
+        if (unique or label) and len(set(next_in)) < len(next_in):
             yield (
-                f"the first state is different in every row ({listing(firsts, 3)}). If it is an "
-                f"id, {cure}"
+                f"the {end} state is {'different in every row' if unique else 'unlike the rest'} "
+                f"({listing(outer, 3)}). If it is an id or a label, "
+                + ("add --leading-id" if leading else "give it its own column, named with --id")
             )
-    runs = 1 + sum(first != following for first, following in pairwise(firsts))
-    if (
-        lines
-        and len(lengths) == 1
-        and 1 < max(lengths) <= 6
-        and 1 < runs == len(set(firsts)) <= len(rows) / 2
-    ):
+
+
+def _stray_rows(rows: Rows) -> Signs:
+    """Titles, totals and notes have words of their own, and stand at an end or follow a mark."""
+    users = _users(rows)
+    alone = [row for row in rows if all(users[state] == 1 for state in row)]
+    strays = [row for row in alone if row in (rows[0], rows[-1]) or re.match(r"[#%;@!]", row[0])]
+    if strays and len(alone) * _FEW <= len(rows):
         yield (
-            "each row looks like one event of a log. If so, add a header line, and name its "
-            "columns with --id and --state"
+            f"no other sequence shares a state with {listing([' '.join(row) for row in strays])}. "
+            "If that is a title, a total or a comment, remove it"
         )
-    elif lines and len(lengths) == 1 and max(lengths) > 1 and len(rows) >= 8:
-        review_columns(
-            np.array(rows).T[:50],
-            [f"column {at + 1}" for at in range(min(max(lengths), 50))],
-            named=False,
-        )
-    if comments := [
-        first for first in firsts if lines and re.fullmatch(r"(#+|%+|//)( .*)?", first)
-    ]:
-        yield (
-            f"{len(comments)} line(s) start with {comments[0][0]}, like comments, and were read "
-            "as sequences. Remove them"
-        )
-    lasts = {names[row[-1]] for row in rows}
-    if lasts == {"-2"} and "-1" in names:
+
+
+def _marks(rows: Rows) -> Signs:
+    """Padding, end marks and separators that were taken for states."""
+    lasts, outer = {row[-1] for row in rows}, {row[at] for row in rows for at in (0, -1)}
+    inner = set(chain(*([state for state, _ in groupby(row)][1:-1] for row in rows)))
+    marks = sorted(filter(_MARK.fullmatch, inner | outer))
+    marks += sorted(filter(_FILLER.fullmatch, outer - inner if inner else []))
+    even = len(set(map(len, rows))) == 1
+    if lasts == {"-2"} and "-1" in inner:
         yield "-1 and -2 look like SPMF's end marks. If so, add --split ' -1 ' --missing=-2"
-    elif len(lengths) == 1 and options.missing is None and any(map(_PADDING.fullmatch, lasts)):
-        marks = listing([name for name in names if _PADDING.fullmatch(name)])
-        yield f"{marks} look like padding or gaps. If so, name each such mark with --missing"
-    users = np.bincount(np.concatenate([np.unique(row) for row in rows]) + 1, minlength=len(names))[
-        1:
-    ]
-    present = events[events != MISSING]
-    if len(rows) >= 10 and np.sum(users[present] == 1) > _MOSTLY_RARE * len(present):
-        yield (
-            f"most of the {len(names) - 1:,} states are rare, like ids or times. Choose a column "
-            "whose values repeat with --state, or group them with --state-names"
-        )
+    elif outer.intersection(marks) if even else len(lasts) == 1 and lasts <= set(marks):
+        yield f"{listing(marks)} may be padding or an end mark. If so, name each with --missing"
+    elif len(marks) == 1 and marks[0] not in outer:
+        yield f"{marks[0]!r} was read as a state. Name a separator with --split, or a gap --missing"
 
 
-def require_clusterable(sequences: Sequences, path: object) -> None:
-    """Refuse what no model could be learnt from, though one could be applied to it."""
-    events, states = np.count_nonzero(sequences.codes != MISSING), len(sequences.states)
-    if sequences.event_counts().max() < 2:
-        raise InputError(
-            f"{path}: no sequence has two events; the states read are "
-            f"{listing(sequences.states, 3)}. Check the --id column, or say how states are "
-            "separated with --split or --letters"
-        )
-    if events == states >= 5 or states > 0.9 * events >= 45:
-        raise InputError(
-            f"{path}: {events:,} events hold {states:,} different states, such as "
-            f"{listing(sequences.states, 3)}. These are unique values, like ids or times: "
-            "choose a column whose values repeat"
-        )
+def _missing_header(rows: Rows) -> Signs:
+    firsts, width = [row[0] for row in rows], len(rows[0])
+    if comments := list(filter(_COMMENT.fullmatch, firsts)):
+        yield f"{len(comments)} line(s) start with {comments[0][0]}, like comments. Remove them"
+    if width == 1 or any(len(row) != width for row in rows):
+        return
+    grouped = len(list(groupby(firsts))) == len(set(firsts))
+    owners = (grouped or _first_apart(rows)) and 1 < len(set(firsts)) <= len(rows) / 2
+    if owners and width <= _WIDEST_LOG:
+        yield "each row looks like one event of a log. If so, add a header line, --id and --state"
+    elif len(rows) >= _SEVERAL:
+        steps = list(zip(*rows, strict=True))[:_MOST_COLUMNS]
+        yield from unlike_columns(steps, [f"column {at + 1}" for at in range(len(steps))])

@@ -16,16 +16,16 @@ _MISSING = pa.array(["", *Options().missing_texts(wide=True)])
 
 def covariates_of(table: Table, rows: Ints | None = None) -> pd.DataFrame | None:
     """Numbers where a column holds nothing else, or else text. The index is the file's rows."""
-    if not table.names["covariates"]:
+    if "covariates" not in table.columns:
         return None
     rows = np.arange(len(table.rows)) if rows is None else rows
     columns = {}
-    for name, cells in zip(table.names["covariates"], table.columns["covariates"], strict=True):
-        cells = cells.take(rows)
+    chosen = table.columns["covariates"].take(rows)
+    for name, cells in zip(chosen.column_names, chosen.columns, strict=True):
         present = ~pc.is_in(cells, _MISSING).to_numpy()
         readings = numbers.readings(cells.filter(present), table.separator) if present.any() else []
         if len(readings) > 1:
-            raise InputError(f"{name!r} could be read two ways. Write numbers as 1234 or as 1.2340")
+            raise InputError(f"{name!r} could be read two ways. {numbers.ONE_WAY}")
         values = readings[0] if readings else cells.filter(present).to_pylist()
         columns[name] = pd.Series(values, table.rows[rows][present])
         words = pd.to_numeric(columns[name], errors="coerce").isna()

@@ -33,7 +33,7 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Sequences:
     if not options.id:
         sequences = replace(sequences, ids=index.tolist())
     elif options.session_gap is None:
-        values = frame.iloc[:, names.index(table.names["id"][0])]
+        values = frame.iloc[:, names.index(table.columns["id"].column_names[0])]
         original = dict(zip(table["id"].to_pylist(), values.tolist(), strict=True))
         sequences = replace(sequences, ids=[original[name] for name in sequences.ids])
     if sequences.covariates is None:

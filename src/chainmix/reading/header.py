@@ -65,9 +65,9 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
                     f"the column {names[column]!r} is both --{roles[column]} and --{role}. "
                     f"Give each its own; the columns are {listing(names, 30)}"
                 )
-    return found | {
-        "covariates": [_position(names, name, "covariates") for name in options.covariates or ()]
-    }
+    if options.covariates:
+        found["covariates"] = [_position(names, name, "covariates") for name in options.covariates]
+    return found
 
 
 def plain_name(name: str) -> str:

@@ -26,11 +26,12 @@ def from_table(table: Table, options: Options) -> Sequences:
     if options.state:
         return _event_log(table, options)
     if options.columns:
-        steps, length = table.columns["columns"], len(table.rows)
+        steps, layout = table.columns["columns"], "a wide table"
         codes, states = _states(steps, options, wide=True)
-        checks.review_columns(codes.reshape(len(steps), length), table.names["columns"])
-        codes = codes.reshape(len(steps), length).T.ravel()
-        offsets, layout = offsets_of(np.full(length, len(steps))), "a wide table"
+        by_step = codes.reshape(steps.num_columns, -1)
+        for sign in checks.unlike_columns(by_step, steps.column_names):
+            warn(sign)
+        codes, offsets = by_step.T.ravel(), offsets_of(np.full(len(steps), len(by_step)))
     else:
         texts, layout = table["sequence"].to_pylist(), "a column of sequences"
         rows = map(splitter(texts, options), texts)
@@ -38,9 +39,7 @@ def from_table(table: Table, options: Options) -> Sequences:
     ids = table["id"].to_pylist() if "id" in table.columns else ordinals(len(table.rows))
     if repeated := [name for name, times in Counter(ids).items() if times > 1]:
         warn(f"each row is its own sequence, though some ids repeat: {listing(repeated)}")
-    return Sequences(
-        codes, offsets, states, ids, _weights(table, options), layout, covariates_of(table)
-    )
+    return Sequences(codes, offsets, states, ids, _weights(table), layout, covariates_of(table))
 
 
 def ordinals(length: int) -> list[str]:
@@ -51,7 +50,7 @@ def _event_log(table: Table, options: Options) -> Sequences:
     for role in [role for role in ("id", "time", "begin", "end") if role in table.columns]:
         table = _without_blanks(table, role, getattr(options, role))
     owners, names = _factorised(table["id"])
-    codes, states = _states([table["state"]], options, wide=False)
+    codes, states = _states(table.columns["state"], options, wide=False)
     ids, layout = names.to_pylist(), "an event log"
     if options.time:
         order, seconds = order_by_time(table, owners, codes, options)
@@ -61,9 +60,9 @@ def _event_log(table: Table, options: Options) -> Sequences:
     else:
         order, layout = np.argsort(owners, kind="stable"), layout + ", in file order"
     offsets = offsets_of(np.bincount(owners))
-    firsts, weights = order[offsets[:-1]], _weights(table, options)
-    constant = dict(zip(table.names["covariates"], table.columns["covariates"], strict=True))
-    per_row = {name: _factorised(cells)[0] for name, cells in constant.items()}
+    firsts, weights = order[offsets[:-1]], _weights(table)
+    constant = table.columns.get("covariates", pa.table({}))
+    per_row = {name: _factorised(constant[name])[0] for name in constant.column_names}
     for name, values in (per_row | ({} if weights is None else {"weight": weights})).items():
         if (differs := values != values[firsts][owners]).any():
             at = differs.argmax()
@@ -83,8 +82,8 @@ def _factorised(cells: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
     return encoded.indices.to_numpy(), encoded.dictionary
 
 
-def _states(columns: list[pa.ChunkedArray], options: Options, wide: bool) -> tuple[Ints, list[str]]:
-    chunks = [chunk for each in columns for chunk in each.chunks]
+def _states(columns: pa.Table, options: Options, wide: bool) -> tuple[Ints, list[str]]:
+    chunks = [chunk for each in columns.columns for chunk in each.chunks]
     codes, texts = _factorised(pa.chunked_array(chunks, pa.string()))
     require_within("states", len(texts))
     return tidied(codes, texts.to_pylist(), options.missing_texts(wide))
@@ -100,23 +99,11 @@ def _without_blanks(table: Table, role: str, name: str) -> Table:
     return table.where(~blank)
 
 
-def _weights(table: Table, options: Options) -> Floats | None:
-    if not options.weight:
+def _weights(table: Table) -> Floats | None:
+    if "weight" not in table.columns:
         return None
-    cells = table["weight"]
-    readings = numbers.readings(cells, table.separator)
-    if len(readings) > 1:
-        at = int(np.argmax(readings[0] != readings[1]))
-        cure = "could be read two ways. Write numbers as 1234 or as 1.2340"
-    elif not readings:
-        at, cure = numbers.first_unreadable(cells), "is not a number. Give every row a weight"
-    elif readings[0].max() > _HEAVIEST:
-        at, cure = (
-            int(readings[0].argmax()),
-            f"is above the limit of {_HEAVIEST:,}. Scale the weights down",
-        )
-    elif readings[0].min() < 0:
-        at, cure = int(readings[0].argmin()), "is negative. Weights are 0 or more"
-    else:
-        return readings[0].astype(float)
-    raise InputError(f"{options.weight!r} on row {table.rows[at]:,}, {cells[at].as_py()!r}, {cure}")
+    weights = numbers.the_reading(table, "weight")
+    if (outside := (weights < 0) | (weights > _HEAVIEST)).any():
+        problem = f"is negative or above the limit of {_HEAVIEST:,}. Correct or scale the weights"
+        raise table.refusal("weight", int(outside.argmax()), problem)
+    return weights

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
+from statistics import fmean
 
 import pandas as pd
 
@@ -14,30 +15,30 @@ from chainmix.reading.checks import LINES
 from chainmix.reading.layouts import ordinals
 from chainmix.reading.options import Options
 from chainmix.reading.sheets import Sheet
-from chainmix.reading.splitting import SAMPLED, are_lists, code_rows, splitter
-from chainmix.reading.tables import is_total
+from chainmix.reading.splitting import SAMPLED, SPACED_ARROW, are_lists, code_rows, splitter
+from chainmix.reading.tables import is_total_or_rule
 
-_TITLE_LINES = 30
+_TITLE_LINES, _LINES_JUDGED = 30, 100
+_COMMENT = re.compile("#|% |%$|//")
 
 
 def is_fasta(sheet: Sheet) -> bool:
-    first, second, *_ = *islice(filter(None, _texts(sheet)), 2), "", ""
+    first, second, *_ = *_first_texts(sheet), "", ""
     return first.startswith(">") and bool(re.fullmatch(r"[A-Za-z*-]+", second))
 
 
 def holds_printed_lists(sheet: Sheet) -> bool:
-    return are_lists(list(islice(filter(None, _texts(sheet)), 100)))
+    return are_lists(_first_texts(sheet))
 
 
 def read_lines(sheet: Sheet, options: Options) -> Sequences:
     """Cells are states if the file is delimited; otherwise each line is split."""
     ids: list[str] = []
     fasta = is_fasta(sheet)
-    delimited = not (
-        fasta or options.letters or options.split or options.leading_id
-    ) and _delimited(sheet)
-    rows = sheet.rows() if delimited else None
-    if rows is None:
+    told = fasta or options.letters or options.split or options.leading_id
+    if delimited := not told and _delimited(sheet):
+        rows = sheet.rows()
+    else:
         texts = _records(sheet, options, ids) if fasta else _texts(sheet)
         texts = _after_ids(texts, ids) if options.leading_id and not fasta else texts
         head = list(islice(texts, SAMPLED))
@@ -57,11 +58,15 @@ def read_lines(sheet: Sheet, options: Options) -> Sequences:
 
 def _delimited(sheet: Sheet) -> bool:
     cells = [cell for row in sheet.rows(strict=False) for cell in row]
-    arrows = sum(" > " in "".join(row) for row in sheet.preview.values())
+    arrows = fmean(bool(SPACED_ARROW.search(text)) for text in _first_texts(sheet) or [""])
     # A comma after a space is a word of its own.
     words = sheet.separator == "," and any(cell[-1:] == " " for cell in cells)
     split = sheet.separator != " " and header.split_share(sheet) >= 0.5
-    return split and not (words or 2 * arrows > len(sheet.preview) or holds_printed_lists(sheet))
+    return split and not (words or arrows > 0.5 or holds_printed_lists(sheet))
+
+
+def _first_texts(sheet: Sheet) -> list[str]:
+    return list(islice(filter(None, _texts(sheet)), _LINES_JUDGED))
 
 
 def _texts(sheet: Sheet) -> Iterator[str]:
@@ -96,12 +101,9 @@ def _records(sheet: Sheet, options: Options, ids: list[str]) -> Iterator[str]:
 def _without_title_or_total(rows: Iterator[list[str]]) -> Iterator[list[str]]:
     """A title ends at an empty line or a comment, and is in words that no sequence uses."""
     head = list(islice(rows, _TITLE_LINES))
-    marked = [
-        at + 1 for at, row in enumerate(head[:-1]) if re.match("#|% |%$|//", " ".join(row[:2]))
-    ]
-    end = max(
-        marked, default=next((at for at, row in enumerate(head[:4]) if at and not any(row)), 0)
-    )
+    marked = [at + 1 for at, row in enumerate(head[:-1]) if _COMMENT.match(" ".join(row[:2]))]
+    blank = next((at for at, row in enumerate(head[:4]) if at and not any(row)), 0)
+    end = max(marked, default=blank)
     title, uses = {word for row in head[:end] for word in row if word}, Counter(chain(*head[end:]))
     if title and not title & set(uses) and max(uses.values(), default=0) > 1:
         warn(f"skipped the first {end} line(s) as a title, from {' '.join(head[0])[:40]!r}")
@@ -111,7 +113,7 @@ def _without_title_or_total(rows: Iterator[list[str]]) -> Iterator[list[str]]:
     for row in filled:
         yield last
         last = row
-    if is_total(last) and uses[last[0]] <= 1:
-        warn(f"skipped the last line, {last[0]!r}, as a total")
+    if is_total_or_rule(last) and uses[last[0]] <= 1:
+        warn(f"skipped the last line, {last[0]!r}, as a total or a rule")
     elif last:
         yield last

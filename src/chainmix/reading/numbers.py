@@ -6,6 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from chainmix.core.arrays import Floats
+from chainmix.reading.tables import Table
+
+ONE_WAY = "Write numbers as 1234 or as 1.2340"
 _SPACES = "[ '’\u00a0\u202f]"
 _FORM = r"^[+-]?(([1-9]\d{{0,2}}(({0}|{2})\d{{3}})+|\d+)({1}\d*)?|{1}\d+)([eE][+-]?\d{{1,2}})?$"
 _POINT, _COMMA = _FORM.format(",", r"\.", _SPACES), _FORM.format(r"\.", ",", _SPACES)
@@ -20,27 +24,33 @@ def readings(cells: pa.ChunkedArray, separator: str) -> list[np.ndarray]:
     if _all_match(cells, _POINT):
         found.append(_as_floats(cells, ",", "."))
     # 1.234 is a thousand only where cells are separated by semicolons, or other cells say so.
-    if (separator == ";" or not found or _any_comma(cells)) and _all_match(cells, _COMMA):
+    if _all_match(cells, _COMMA) and (separator == ";" or not found or _matches(cells, ",").any()):
         found.append(_as_floats(cells, ".", ","))
     return found[:1] if len(found) == 2 and np.array_equal(found[0], found[1]) else found
 
 
+def the_reading(table: Table, role: str) -> Floats:
+    """Of a column that must hold numbers, and be read one way."""
+    found = readings(table[role], table.separator)
+    if not found:
+        raise table.refusal(role, first_unreadable(table[role]), "is not a number. Give it one")
+    if len(found) > 1:
+        at = int(np.argmax(found[0] != found[1]))
+        raise table.refusal(role, at, f"could be read two ways. {ONE_WAY}")
+    return found[0].astype(float)
+
+
 def first_unreadable(cells: pa.ChunkedArray) -> int:
     """Under the convention that suits more of the column."""
-    fits = max(
-        (pc.match_substring_regex(cells, form).to_numpy() for form in (_POINT, _COMMA)), key=np.sum
-    )
-    return int(fits.argmin())
+    return int(max(_matches(cells, _POINT), _matches(cells, _COMMA), key=np.sum).argmin())
 
 
 def _all_match(cells: pa.ChunkedArray, form: str) -> bool:
-    return all(
-        pc.all(pc.match_substring_regex(part, form)).as_py() for part in (cells[:100], cells)
-    )
+    return all(_matches(part, form).all() for part in (cells[:100], cells))
 
 
-def _any_comma(cells: pa.ChunkedArray) -> bool:
-    return pc.any(pc.match_substring(cells, ",")).as_py()
+def _matches(cells: pa.ChunkedArray, form: str) -> np.ndarray:
+    return pc.match_substring_regex(cells, form).to_numpy()
 
 
 def _as_floats(cells: pa.ChunkedArray, thousands: str, decimal: str) -> np.ndarray:

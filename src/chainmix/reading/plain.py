@@ -35,12 +35,8 @@ def understand(path: Path, options: Options) -> Sequences | Options:
     sheet = header.likeliest(views)
     names = sheet.preview[header.likely_header(sheet)]
     split_lines = options.split and not (len(names) > 1 and "sequence" in map(plain_name, names))
-    headless = (
-        split_lines
-        or options.leading_id
-        or lines.is_fasta(sheet)
-        or lines.holds_printed_lists(sheet)
-    )
+    plainly_lines = lines.is_fasta(sheet) or lines.holds_printed_lists(sheet)
+    headless = split_lines or options.leading_id or plainly_lines
     if options.named_columns or (not headless and _has_header(sheet)):
         return table_options(names, options)
     if sheet.title and len(views) > 1:
@@ -50,6 +46,8 @@ def understand(path: Path, options: Options) -> Sequences | Options:
 
 def table_options(names: list[str], options: Options) -> Options:
     """Only a table whose every column is named for its role is read without asking."""
+    if names == [UNNAMED, "0"]:  # a pandas Series
+        return replace(options, id=UNNAMED, sequence="0")
     guesses, steps = _guesses(names) | options.named_columns, _steps(names)
     if "begin" in guesses and "end" in guesses and "time" not in options.named_columns:
         guesses.setdefault("state", guesses.get("sequence", ""))
@@ -99,18 +97,13 @@ def _has_header(sheet: Sheet) -> bool:
     below = [cells for row, cells in sheet.preview.items() if row > number and cells != names]
     others = {cell for cells in sheet.preview.values() if cells != names for cell in cells}
     # pandas numbers the columns that have no names.
-    counting = [name for name in names if name != UNNAMED] == [
-        str(at) for at in range(len(names) - (UNNAMED in names))
-    ]
-    if counting and below and len(names) > 2 and (UNNAMED in names or not others.issuperset(names)):
+    counting = all(name == str(at) for at, name in enumerate(names[UNNAMED in names :]))
+    if counting and below and (UNNAMED in names or (len(names) > 2 and set(names) - others)):
         return sheet.separator != " "
     if not below and set(map(plain_name, names)) <= set(_USUAL_NAMES) and len(set(names)) > 1:
         return True
-    if (
-        not below
-        or len(set(names)) < len(names)
-        or 2 * len(others.intersection(names)) >= len(names)
-    ):
+    reused = 2 * len(others.intersection(names)) >= len(names)
+    if not below or reused or len(set(names)) < len(names):
         return False
     even = len(names) > 1 and all(len(cells) == len(names) for cells in below)
     return sheet.separator != " " or (even and "id" in _guesses(names) and len(_guesses(names)) > 1)

@@ -99,25 +99,20 @@ def read_sequences(
         mapping = None if state_names is None else names.mapping_of(state_names)
     with frames.speaking_of_keywords() if isinstance(path, pd.DataFrame) else _naming(path):
         options.check()
-        sequences = (
-            frames.read_frame(path, options)
-            if isinstance(path, pd.DataFrame)
-            else _read(Path(path), options)
-        )
+        sequences = _read(path, options)
         if session_gap is not None and "sessions" not in sequences.layout:
-            raise InputError(
-                "--session-gap cuts an event log, so it needs --id, --state and --time"
-            )
+            raise InputError("--session-gap cuts an event log, and needs --id, --state and --time")
         sequences = names.renamed(sequences, mapping) if mapping else sequences
         checks.review(sequences, options)
     given["state_names"] = mapping
-    return replace(
-        sequences,
-        options={name: value for name, value in given.items() if value not in (None, False)},
-    )
+    chosen = {name: value for name, value in given.items() if value not in (None, False)}
+    return replace(sequences, options=chosen)
 
 
-def _read(path: Path, options: Options) -> Sequences:
+def _read(source: PathLike | pd.DataFrame, options: Options) -> Sequences:
+    if isinstance(source, pd.DataFrame):
+        return frames.read_frame(source, options)
+    path = Path(source)
     understood = options if options.has_layout else plain.understand(path, options)
     if isinstance(understood, Sequences):
         return understood
@@ -139,13 +134,9 @@ def _naming(path: object) -> Iterator[None]:
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: {error.strerror}. Check the path") from None
     except UnicodeError as error:
-        raise InputError(
-            f"{path}: it is not all in one encoding ({error}). Name it with --encoding"
-        ) from None
+        raise InputError(f"{path}: {error}. Name its encoding with --encoding") from None
     except Exception as error:
         # Each decompressor has an error class of its own.
-        if isinstance(error, _DAMAGE) or re.search(
-            "zlib|lzma|zstd|isal", type(error).__module__ + type(error).__name__.lower()
-        ):
+        if isinstance(error, _DAMAGE) or re.search("(?i)zlib|lzma|zstd|isal", str(type(error))):
             raise InputError(f"{path}: the file is damaged ({error}). Save it again") from None
         raise

@@ -42,8 +42,6 @@ def _periods(table: Table, role: str) -> np.ndarray:
     if len(readings) == 1 and not np.any(readings[0] % 1):
         return readings[0].astype(float)
     at = int(np.argmax(readings[0] % 1 != 0)) if readings else numbers.first_unreadable(table[role])
-    raise InputError(
-        f"{table.names[role][0]!r} on row {table.rows[at]:,}, {table[role][at].as_py()!r}, is not "
-        "a whole "
-        "number. Count a spell's periods, such as months, from any origin"
+    raise table.refusal(
+        role, at, "is not a whole number. Count a spell's periods, such as months, from any origin"
     )

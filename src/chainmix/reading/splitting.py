@@ -21,14 +21,16 @@ Coded = tuple[Ints, Ints, list[str]]
 
 SAMPLED = 5000
 _MOST_SPELLINGS = 4  # of one state, with spaces around it or without
-# An arrow has spaces on both sides or on neither, so >65 is a state. So is a lone comma.
-_HEAD = r"(?:[-=–—~]*>+|[→⇒⟶⟹➔➜➡»›])"
-_SPACED_ARROW = re.compile(rf"\s{_HEAD}\s")
-_ARROW = re.compile(rf"\s{_HEAD}\s|(?<=[^\s,;|]){_HEAD}(?![\s>])|(?<=\w)-?>\s")
+_SYMBOLS = map(chr, range(0x2190, 0x2C00))
+_RIGHTWARD = [each for each in _SYMBOLS if re.search("RIGHT(WA|-P)", unicodedata.name(each, ""))]
+_TYPED, _DRAWN = "[-=–—~]{0,9}(?:[>＞]|&gt;)+", f"[»›{''.join(_RIGHTWARD)}]\ufe0f?"
+SPACED_ARROW = re.compile(rf"\s\|?{_TYPED}\s")
+# A lone comma is a state.
 _OTHER_MARKS = [re.compile(mark) for mark in (r"(?<=\S),", r"\|", r"(?<=\S);", r"\t")]
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_WRAPPER = re.compile(r"^array\(|(?<=\])(, dtype=[^)]*)?\)$|np\.\w+\(([^()]*)\)")
-_LIST = re.compile(rf"""(?s)[\[({{]((?:{_QUOTED}|[^\[\](){{}}'"])*)[\])}}]""")
+_NULLS = ("None", "nan", "NULL", "null")
+_WRAPPER = re.compile(r"^\w+\((?=\[)|(?<=\])(, dtype=[^)]*)?\)$|np\.\w+\(([^()]*)\)")
+_LIST = re.compile(rf"""(?s)[A-Za-z]*[\[({{]((?:{_QUOTED}|[^\[\](){{}}'"])*)[\])}}]""")
 
 
 def splitter(texts: Sequence[str], options: Options) -> Callable[[str], list[str]]:
@@ -42,11 +44,10 @@ def splitter(texts: Sequence[str], options: Options) -> Callable[[str], list[str
     if any(text.endswith(LIST_SEPARATOR) for text in sample):
         return lambda text: text.split(LIST_SEPARATOR)[:-1]
     if are_lists(sample):
-        return partial(
-            _items, by_commas=any("," in re.sub(_QUOTED, "", _unwrapped(text)) for text in sample)
-        )
-    arrow = _SPACED_ARROW if any("<" in text for text in sample) else _ARROW
-    several = [text for text in sample if re.search(rf"[\s,;|]|{_HEAD}", text)]
+        by_commas = any("," in re.sub(_QUOTED, "", _unwrapped(text)) for text in sample)
+        return partial(_items, by_commas=by_commas)
+    arrow = _arrow(sample)
+    several = [text for text in sample if re.search(r"[\s,;|]", text) or arrow.search(text)]
     marks, whole = [], False
     for mark in (arrow, *_OTHER_MARKS):
         marked = [pieces for pieces in map(mark.split, several) if len(pieces) > 1]
@@ -68,6 +69,14 @@ def splitter(texts: Sequence[str], options: Options) -> Callable[[str], list[str
     return split
 
 
+def _arrow(sample: list[str]) -> re.Pattern[str]:
+    """Not >65 or the end of <b>, and not a symbol that begins or ends a sequence, as moves do."""
+    moves = any(re.match(_DRAWN, end) for text in sample for end in (text[0], text[-1]))
+    head = f"(?:{_TYPED})" if moves else f"(?:{_TYPED}|{_DRAWN})"
+    tight = rf"|(?<=[^\s,;|]){head}(?![\s>])|(?<=\w){head}\s|\s(?=[-=]){head}"
+    return re.compile(rf"\s\|?{head}\s" + ("" if any("<" in text for text in sample) else tight))
+
+
 def are_lists(texts: Sequence[str]) -> bool:
     return bool(texts) and all(_LIST.fullmatch(_unwrapped(text)) for text in texts)
 
@@ -79,15 +88,14 @@ def _unwrapped(text: str) -> str:
 def _items(text: str, by_commas: bool) -> list[str]:
     """Of a list as Python, NumPy or a database prints it."""
     found = _LIST.fullmatch(_unwrapped(text))
-    items = re.findall(
-        rf"{_QUOTED}|[^,\s]{'[^,]*' if by_commas else '+'}", found[1] if found else text
-    )
-    if "..." in items:
-        raise InputError(
-            f"the list {text[:60]!r} was cut short with ... when printed. Export it whole"
-        )
-    bare = ["" if item.strip() in ("None", "nan", "NULL", "null") else item for item in items]
-    return [re.sub(r"\\(.)", r"\1", item[1:-1]) if item[:1] in "'\"" else item for item in bare]
+    bare = r"[^,\s][^,]*" if by_commas else r"[^,\s]+"
+    items = re.findall(rf"[ub]?({_QUOTED})|({bare})", found[1] if found else text)
+    if ("", "...") in items:
+        raise InputError(f"the list {text[:60]!r} was cut short when printed. Export it whole")
+    return [
+        re.sub(r"\\(.)", r"\1", quoted[1:-1]) or ("" if word.strip() in _NULLS else word)
+        for quoted, word in items
+    ]
 
 
 def code_rows(rows: Iterable[list[str]], missing: Sequence[str]) -> Coded:
@@ -106,13 +114,11 @@ def code_rows(rows: Iterable[list[str]], missing: Sequence[str]) -> Coded:
 def tidied(codes: Ints, texts: list[str], missing: Sequence[str]) -> tuple[Ints, list[str]]:
     """Merge names that differ only in outer spaces or Unicode form, and mark the missing."""
     names = [unicodedata.normalize("NFC", text.strip()) for text in texts]
-    bare = [re.sub(r"\.0+$", "", name) for name in names]
-    numeric = all(re.fullmatch(r"(-?\d+(\.\d+)?)?", name) or name in missing for name in names)
+    bare = [name if name in missing else re.sub(r"\.0*$", "", name) for name in names]
+    numeric = all(re.fullmatch(r"(-?\d+(\.\d*)?)?", name) or name in missing for name in names)
     if numeric and len(set(bare)) < len(set(names)):
         warn("every state is a number, so spellings such as 1 and 1.0 were read as one state")
-        names = [
-            name if name in missing else short for name, short in zip(names, bare, strict=True)
-        ]
+        names = bare
     absent = [code for code, name in enumerate(names) if name in missing]
     if absent:
         spelt = ", ".join(sorted({names[code] for code in absent}))

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,9 @@ PARQUET = b"PAR1"
 # Joins the items of a Parquet list; no state's name holds it.
 LIST_SEPARATOR = "\x1f"
 _BATCH = 2000
+_TOTAL_OR_RULE = re.compile(
+    r"(?i)((grand )?totals?|sum)\b[\d\s.,%:()n=]*|\(\d+ rows?\)|[-=+:`\s]{3,}"
+)
 _NO_ROWS = "there are no rows below the header. Check that the export finished"
 
 
@@ -29,20 +33,21 @@ _NO_ROWS = "there are no rows below the header. Check that the export finished"
 class Table:
     """Columns by the option that named them. `rows` are numbered as a spreadsheet shows them."""
 
-    columns: dict[str, list[pa.ChunkedArray]]
+    columns: dict[str, pa.Table]
     rows: Ints
     separator: str = ""
-    names: dict[str, list[str]] = field(default_factory=dict)
 
     def __getitem__(self, role: str) -> pa.ChunkedArray:
         return self.columns[role][0]
 
+    def refusal(self, role: str, at: int, problem: str) -> InputError:
+        name, text = self.columns[role].column_names[0], self[role][at].as_py()
+        return InputError(f"{name!r} on row {self.rows[at]:,}, {text!r}, {problem}")
+
     def where(self, kept: np.ndarray) -> "Table":
         if kept.all():
             return self
-        columns = {
-            role: [each.filter(kept) for each in group] for role, group in self.columns.items()
-        }
+        columns = {role: group.filter(kept) for role, group in self.columns.items()}
         return replace(self, columns=columns, rows=self.rows[kept])
 
 
@@ -50,9 +55,8 @@ def equals(column: pa.ChunkedArray, text: str) -> np.ndarray:
     return pc.equal(column, text).to_numpy()
 
 
-def is_total(row: list[str]) -> bool:
-    """A closing sum holds that word, and nothing else but numbers."""
-    return bool(re.fullmatch(r"(?i)((grand )?totals?|sum):?[\d\s.,%]*", " ".join(row).strip()))
+def is_total_or_rule(row: list[str]) -> bool:
+    return bool(_TOTAL_OR_RULE.fullmatch(" ".join(row).strip()))
 
 
 def read_table(path: Path, options: Options) -> Table:
@@ -60,25 +64,24 @@ def read_table(path: Path, options: Options) -> Table:
         return _parquet_table(path, options)
     sheet, number = header.locate(sheets(path, options), options)
     names = sheet.preview[number]
-    wanted = header.positions(names, options)
+    if above := sum(row < number for row in sheet.preview):
+        warn(f"skipped {above} row(s) above the header, which is row {number}")
     try:
-        table = _gathered(sheet.rows(), number, wanted)
+        table = _gathered(sheet.rows(), number, names, options)
     except UnpairedQuote:
         if sheet.separator != "\t":
             raise
         # Tab-separated logs seldom quote, so theirs are ordinary characters.
-        table = _gathered(sheet.rows(quoted=False), number, wanted)
-    if above := sum(row < number for row in sheet.preview):
-        warn(f"skipped {above} row(s) above the header, which is row {number}")
+        table = _gathered(sheet.rows(quoted=False), number, names, options)
     repeated = np.ones(len(table.rows), dtype=bool)
-    for role, group in wanted.items():
-        for column, position in zip(table.columns[role], group, strict=True):
-            repeated &= equals(column, names[position])
+    for group in table.columns.values():
+        for name, column in zip(group.column_names, group.columns, strict=True):
+            repeated &= equals(column, name)
     if repeated.any():
         warn(f"skipped {repeated.sum():,} repeat(s) of the header")
     if repeated.all():
         raise InputError(_NO_ROWS)
-    return replace(table, separator=sheet.separator, names=_named(names, wanted)).where(~repeated)
+    return replace(table, separator=sheet.separator).where(~repeated)
 
 
 def table_of(
@@ -89,38 +92,41 @@ def table_of(
     if not length:
         raise InputError(_NO_ROWS)
     require_within("events", length * len(wanted.get("columns", [0])))
-    columns = {
-        role: [_as_text(column(at), names[at]) for at in group] for role, group in wanted.items()
-    }
-    return Table(columns, np.arange(1, length + 1, dtype=np.int32), names=_named(names, wanted))
+    columns = _by_role(names, wanted, lambda at: _as_text(column(at), names[at]))
+    return Table(columns, np.arange(1, length + 1, dtype=np.int32))
 
 
-def _named(names: list[str], wanted: dict[str, list[int]]) -> dict[str, list[str]]:
-    return {role: [names[at] for at in group] for role, group in wanted.items()}
-
-
-def _gathered(rows: Rows, header_row: int, wanted: dict[str, list[int]]) -> Table:
-    width = len(next(islice(rows, header_row - 1, None)))
-    chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
-    cells_a_row, done = len(wanted.get("columns", [0])), header_row
-    filled, last = bytearray(), [""]
-    while batch := list(islice(rows, _BATCH)):
-        if set(map(len, batch)) != {width}:
-            batch = [_fitted(row, width, number) for number, row in enumerate(batch, done + 1)]
-        for position, column in chunks.items():
-            cells = pa.array([row[position] for row in batch], pa.string())
-            column.append(pc.utf8_trim_whitespace(cells))
-        filled.extend(map(any, batch))
-        done, last = done + len(batch), next(filter(any, reversed(batch)), last)
-        require_within("events", (done - header_row) * cells_a_row)
-    if is_total(last):
-        warn(f"skipped the last row, {last[0]!r}, as a total")
-        filled[filled.rindex(1)] = 0
-    columns = {
-        role: [pa.chunked_array(chunks[position], pa.string()) for position in group]
+def _by_role(
+    names: list[str], wanted: dict[str, list[int]], column: Callable[[int], pa.ChunkedArray]
+) -> dict[str, pa.Table]:
+    return {
+        role: pa.table(list(map(column, group)), [names[at] for at in group])
         for role, group in wanted.items()
     }
-    table = Table(columns, np.arange(header_row + 1, done + 1, dtype=np.int32))
+
+
+def _gathered(rows: Rows, header_row: int, names: list[str], options: Options) -> Table:
+    wanted, width = header.positions(names, options), len(next(islice(rows, header_row - 1, None)))
+    chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
+    first: list[str] = []
+    filled, last = bytearray(), first
+    while batch := list(islice(rows, _BATCH)):
+        if set(map(len, batch)) != {width}:
+            numbered = enumerate(batch, header_row + len(filled) + 1)
+            batch = [_fitted(row, width, number) for number, row in numbered]
+        for position, column in chunks.items():
+            cells = pa.array(list(map(itemgetter(position), batch)), pa.string())
+            column.append(pc.utf8_trim_whitespace(cells))
+        filled.extend(map(any, batch))
+        first = first or next(filter(any, batch), [])
+        last = next(filter(any, reversed(batch)), last)
+        require_within("events", len(filled) * len(wanted.get("columns", [0])))
+    for row, at in ((first, filled.find(1)), (last, filled.rfind(1))):
+        if is_total_or_rule(row):
+            warn(f"skipped row {header_row + at + 1:,}, {' '.join(row)[:40]!r}, as a total or rule")
+            filled[at] = 0
+    columns = _by_role(names, wanted, lambda at: pa.chunked_array(chunks[at], pa.string()))
+    table = Table(columns, np.arange(len(filled), dtype=np.int32) + header_row + 1)
     return table.where(np.frombuffer(filled, dtype=bool))
 
 

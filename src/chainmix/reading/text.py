@@ -15,10 +15,12 @@ from chainmix.reading.limits import LIMITS, require_within
 _CHUNK = 1 << 20
 # How each format begins, and the call that makes a data frame of it.
 _OTHER_FORMATS = {
-    rb'\s*(\[\s*)?\{\s*"[^"]*"\s*:|\s*\[\s*\[': ("JSON", "pandas.read_json"),
+    rb"""\s*(\[\s*)?\{\s*("[^"]*"|'[^']*'|\d+)\s*:|\s*\[\s*\[""": ("JSON", "pandas.read_json"),
+    rb"(---\s+)?\S+:\s*\n\s*- ": ("YAML", "yaml.safe_load"),
+    rb"@.*\n[A-Z]+\r?\n\+": ("FASTQ", "Bio.SeqIO.parse"),
     rb"(?s)\s*(<[?!].{0,2000})?<log[\s>]": ("an XES event log", "pm4py.read_xes"),
     rb"(?i)\s*<(!doctype html|html|table)": ("a web page", "pandas.read_html"),
-    rb"\s*<\?xml": ("XML", "pandas.read_xml"),
+    rb"\s*<(\?xml|\w[^<>]*>\s*\n\s*<)": ("XML", "pandas.read_xml"),
     rb"(?i)(%.*\s+)*@relation": ("ARFF", "scipy.io.arff.loadarff"),
     rb"\xd0\xcf\x11\xe0": ("an old Excel workbook", "pandas.read_excel"),
     rb"\$FL[23]": ("SPSS data", "pandas.read_spss"),
@@ -55,10 +57,7 @@ def find_encoding(path: Path, chosen: str | None) -> str:
     except LookupError:
         raise InputError(f"--encoding {name} is not known; try utf-8 or cp1252") from None
     if not chosen and encoding not in ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-32"):
-        warn(
-            f"the file is not UTF-8, and its encoding was guessed as {encoding}; --encoding "
-            "chooses another"
-        )
+        warn(f"it is not UTF-8, and its encoding was guessed as {encoding}; --encoding sets it")
     return "utf-8-sig" if encoding == "utf-8" else encoding
 
 

@@ -21,29 +21,18 @@ _MOMENT = (
     r"(?::(?P<second>\d\d(?:[.,]\d+)?))?[ \x{202f}]*(?P<half>[ap]\.?m\.?)? *"
     r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?)?$"
 )
-_SETTLED = [
-    "%Y %m %d",
-    "%Y %m",
-    "%m %Y",
-    "%d %b %Y",
-    "%b %d %Y",
-    "%d %b %y",
-    "%b %d %y",
-    "%Y %b %d",
-    "%b %Y",
-    "%Y %b",
-    "%b",
-]
+_LABEL = r"^(?P<year>\d{4})?[ -]?(?P<word>\pL+)[ _.-]?(?P<n>\d{1,9})(?:[ /-](?P<after>\d{4}))?$"
+_NAMED_DAYS = ["%d %b %Y", "%b %d %Y", "%d %b %y", "%b %d %y", "%Y %b %d"]
+_SETTLED = ["%Y %m %d", "%Y %m", "%m %Y", *_NAMED_DAYS, "%b %Y", "%Y %b", "%b"]
 # Each is one way to read what the formats above leave open.
 _ORDERS = {
-    "dmy": ["%d %m %Y", "%d %m %y", "%b %y"],
-    "mdy": ["%m %d %Y", "%m %d %y", "%b %y"],
-    "ymd": ["%y %m %d", "%b %y"],
+    "dmy": ["%d %m %Y", "%d %m %y"],
+    "mdy": ["%m %d %Y", "%m %d %y"],
+    "ymd": ["%y %m %d"],
     "no year": ["%b %d", "%d %b"],
 }
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
-_PUNCTUATION = re.compile(r"(?<=\d)(st|nd|rd|th)\b|[-./,年月日]")
+_NOISE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|[-./,年月日]")
 _EPOCH = datetime(2000, 1, 1)
 _BATCH = 500_000
 
@@ -66,8 +55,7 @@ def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) ->
             cure = "Say which part is the day, month or year, with --date-order or --time-format"
             raise InputError(
                 f"{options.time!r} can be read two ways, which put {first} and {second} in "
-                "different orders. "
-                f"{cure if times.a_second else 'Write numbers as 1234 or as 1.2340'}"
+                f"different orders. {cure if times.a_second else numbers.ONE_WAY}"
             )
     moments, same_owner = times.readings[0], np.diff(owners[order]) == 0
     tied = same_owner & (np.diff(moments[order]) == 0)
@@ -88,9 +76,8 @@ def _times(table: Table, options: Options) -> Times:
         try:
             moments = pd.to_datetime(cells.to_pandas(), format=options.time_format, utc=True)
         except (ValueError, re.error) as error:
-            raise InputError(
-                f"{options.time!r} does not fit --time-format: {str(error).partition('. You')[0]}"
-            ) from None
+            cause = str(error).partition(". You")[0]
+            raise InputError(f"{options.time!r} does not fit --time-format: {cause}") from None
         return Times([(moments - moments.min()).dt.total_seconds().to_numpy()], 1)
     if readings := numbers.readings(cells, table.separator) or _labels(cells):
         return Times(readings)
@@ -108,16 +95,13 @@ def _iso(cells: pa.ChunkedArray) -> list[np.ndarray]:
 
 def _labels(cells: pa.ChunkedArray) -> list[np.ndarray]:
     """One word and a number, as in `wave 10`, with or without a year, as in 2024-Q1."""
-    form = (
-        r"^(?P<year>\d{4})?[ -]?(?P<word>\pL+)[ _.-]?(?P<number>\d{1,9})(?:[ /-](?P<after>\d{4}))?$"
-    )
-    if not pc.match_substring_regex(cells[:1], form)[0].as_py():
+    if not pc.match_substring_regex(cells[:1], _LABEL)[0].as_py():
         return []
-    parts = pc.extract_regex(cells, form).combine_chunks()
+    parts = pc.extract_regex(cells, _LABEL).combine_chunks()
     words = pc.unique(pc.utf8_lower(parts.field("word"))).to_pylist()
     if parts.null_count or len(words) > 1 or _MONTH.match(words[0]):
         return []
-    year, after, number = (_numbers(parts.field(name)) for name in ("year", "after", "number"))
+    year, after, number = (_numbers(parts.field(name)) for name in ("year", "after", "n"))
     return [(year + after) * 1e9 + number]
 
 
@@ -127,35 +111,28 @@ def _dates(table: Table, options: Options) -> list[np.ndarray]:
     batches = [_split(cells[at : at + _BATCH]) for at in range(0, len(cells), _BATCH)]
     days = pa.chunked_array([day for day, _ in batches]).combine_chunks()
     clock = np.concatenate([seconds for _, seconds in batches])
-    words = pd.Series(days.dictionary.to_pylist()).str.lower().str.replace(_WEEKDAY, "", regex=True)
-    words = words.str.replace(_MONTH, r" \1 ", regex=True).str.replace(
-        _PUNCTUATION, " ", regex=True
-    )
-    words = words.str.split().str.join(" ")
-    if not words.any():
+    texts, day = days.dictionary.to_pylist(), days.indices.to_numpy()
+    if not any(texts):
         return [clock]
+    spaced = (_NOISE.sub(" ", _MONTH.sub(r" \1 ", text.lower())) for text in texts)
+    words = pd.Series([" ".join(text.split()) for text in spaced])
     orders = [options.date_order, "no year"] if options.date_order else list(_ORDERS)
-    tried = {order: _day_starts(words, _SETTLED + _ORDERS[order]) for order in orders}
+    # Jan 30 may be a month of 2030, unless it has a time of day.
+    months = [] if clock.any() else ["%b %y"]
+    formats = {order: _ORDERS[order] + (months if order != "no year" else []) for order in orders}
+    tried = {order: _day_starts(words, _SETTLED + formats[order]) for order in orders}
     whole = {order: starts for order, starts in tried.items() if not np.isnan(starts).any()}
     # Most day-first dates also fit year first, as absurd years, which would spread them wider.
     if "ymd" in whole and any(np.ptp(whole["ymd"]) > np.ptp(starts) for starts in whole.values()):
         del whole["ymd"]
     if not whole:
-        at = max(
-            int(np.isnan(starts)[days.indices.to_numpy()].argmax()) for starts in tried.values()
-        )
+        at = max(int(np.isnan(starts)[day].argmax()) for starts in tried.values())
         at = numbers.first_unreadable(cells) if numbers.readings(cells[:1], table.separator) else at
-        raise InputError(
-            f"{options.time!r} on row {table.rows[at]:,}, {cells[at].as_py()!r}, is not a number "
-            "or "
-            "date like the rest. Write times as 2024-01-31 09:30, or give --time-format"
-        )
+        cure = "Write times as 2024-01-31 09:30, or give --time-format"
+        raise table.refusal("time", at, f"is not a number or date like the rest. {cure}")
     if "no year" in whole and np.isnan(_day_starts(words, _SETTLED)).any():
         warn(f"dates such as {cells[0].as_py()!r} may have no year, and then must not cross one")
-    return [
-        starts[days.indices.to_numpy()] + clock
-        for starts in np.unique(list(whole.values()), axis=0)
-    ]
+    return [starts[day] + clock for starts in np.unique(list(whole.values()), axis=0)]
 
 
 def _day_starts(words: pd.Series, formats: list[str]) -> Floats:
@@ -165,9 +142,8 @@ def _day_starts(words: pd.Series, formats: list[str]) -> Floats:
         texts, left = words[np.isnan(starts)], np.isnan(starts)
         # A date with no year is put in a leap year.
         texts, form = (texts, form) if "%y" in form.lower() else (texts + " 2000", form + " %Y")
-        starts[left] = (
-            pd.to_datetime(texts, format=form, errors="coerce") - _EPOCH
-        ).dt.total_seconds()
+        dates = pd.to_datetime(texts, format=form, errors="coerce")
+        starts[left] = (dates - _EPOCH).dt.total_seconds()
     return starts
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from chainmix.core.clusterable import require_clusterable
 from chainmix.core.counts import MISSING
 from chainmix.errors import InputError, warn
 from chainmix.experiments.cache import save_arrays
@@ -12,7 +13,6 @@ from chainmix.experiments.datasets.groups import collapse_runs, save_groups
 from chainmix.experiments.datasets.receipts import received
 from chainmix.experiments.jobs import DatasetJob
 from chainmix.reading import read_sequences
-from chainmix.reading.checks import require_clusterable
 
 
 def prepare(job: DatasetJob, path: str) -> None:
