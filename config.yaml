@@ -97,7 +97,8 @@ figures:
   cyclic_bump:
     caption: >-
       Figure 1: error against trajectory length on the cyclic bump, for each T. EM1 lies mostly under
-      EM10, and from H = 200 both and Stage I meet the oracle at 0. Rounds 2 to 9 are in the table.
+      EM10, and from H = 200 both and Stage I meet the oracle at 0. Kausik's two least thresholds
+      overlap up to H = 300. Rounds 2 to 9 are in the table.
     plot: cyclic_bump
     instance: bump
     methods: [oracle, two_stage, kausik]
@@ -107,7 +108,7 @@ figures:
   em_iterations:
     caption: >-
       Ablation 1: error after each round of Stage II. The later rounds overlap, so each inset
-      magnifies the point where they differ most.
+      magnifies the boxed point, where they differ most.
     plot: em_iterations
     instance: random
     methods: [oracle, two_stage]
@@ -115,7 +116,8 @@ figures:
   scaling:
     caption: >-
       Ablation 2: error and CPU time against the numbers of states and of trajectories. Solid lines
-      time the authors' dense full SVD, over 5 repeats; dashed ones our truncated SVD.
+      time the authors' dense full SVD, over 5 repeats; dashed ones our truncated SVD. In the top
+      row, Stage I lies mostly under EM10.
     plot: scaling
     instance: bump
     methods: [two_stage_timed, dense]
@@ -126,8 +128,8 @@ figures:
   unknown_k:
     caption: >-
       Ablation 3: error when K is not given, for each pair of Stage I's constants. The curves for
-      different c2 mostly hide one another, since c2 hardly matters. The oracle and K given are in
-      the table.
+      different c2 mostly hide one another, since c2 hardly matters, and the two stages meet where
+      there is one cluster or no error. The oracle and K given are in the table.
     plot: unknown_k
     instance: bump
     methods: [oracle, two_stage, unknown_k]

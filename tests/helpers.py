@@ -46,7 +46,8 @@ class Project:
         files = ["--snakefile", ROOT / "Snakefile", "--configfile", QUICK, "mine.yaml"]
         return [sys.executable, "-m", "snakemake", *words, "--cores", str(cores), *files]
 
-    def run(self, *words, cores=2, succeeds=True):
+    def run(self, *words, cores=1, succeeds=True):
+        """On one core unless asked, since each worker takes seconds to start."""
         done = subprocess.run(
             self.command(*words, cores=cores),
             cwd=self.folder,

@@ -80,7 +80,7 @@ def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, expected):
     done = project.stamps()
     (tmp_path / "trouble").write_text("")
     project.run("--unlock")
-    project.run()
+    project.run(cores=2)
     assert project.table() == expected
     redone = done.items() - project.stamps().items()
     assert len(redone) <= 2, "only a cell that was still being recorded, one a core"
@@ -98,7 +98,7 @@ def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, expected):
 def test_a_failed_cell_is_shown_as_missing_and_tried_again(tmp_path, expected, trouble, cause):
     project = fragile_project(tmp_path, trouble)
     project.change(methods={"fragile": {"time_limit": 1 if trouble == "hang" else None}})
-    assert cause in project.run("figures/cyclic_bump.png", succeeds=False)
+    assert cause in project.run("figures/cyclic_bump.png", cores=2, succeeds=False)
     table = project.frame()
     missing = table[table["mean"].isna()]
     assert missing[["method", "H", "repeats"]].to_numpy().tolist() == [["fragile", 40, 0]]
@@ -150,7 +150,7 @@ def test_a_failed_cell_is_named_with_its_log_and_its_own_command(tmp_path):
 
 def test_damaged_and_deleted_files_are_named_and_redone(tmp_path, expected):
     project = fragile_project(tmp_path)
-    project.run()
+    project.run(cores=2)
     cell = min(project.stamps())
     cell.write_bytes(cell.read_bytes()[:10])
     assert f"{cell.relative_to(tmp_path)} was damaged" in project.run(succeeds=False)

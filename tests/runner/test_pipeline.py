@@ -116,7 +116,7 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     grids["real"] = {"datasets": ["activity", "context"], "methods": ["mixture", "lsa"]}
     targets = {"beyond": ["beyond_bump", "calibration"], "real_checks": []}
     project = Project(tmp_path, mirror=str(data), repeats=2, figures=grids, targets=targets)
-    project.run("reference")
+    project.run("reference", cores=2)
     kept = tmp_path / "figures/reference"
     assert "| `lastfm` | **not run**" in (kept / "verdicts.md").read_text()
     drawn = {path.stem for path in kept.rglob("*.png")}

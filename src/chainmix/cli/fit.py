@@ -11,17 +11,10 @@ from chainmix.report.page import percent, render
 from chainmix.report.profiles import Profile
 from chainmix.report.summary import Summary
 
+_ASSIGNMENT_FILES = ("clusters.csv", "probabilities.csv")
+_CLUSTER_FILES = ("shares.csv", "transitions.csv", "fitted_transitions.csv")
 _COVARIATE_FILES = ("coefficients.csv", "makeup.csv")
-FILES = (
-    *(
-        "clusters.csv",
-        "probabilities.csv",
-        "shares.csv",
-        "transitions.csv",
-        "fitted_transitions.csv",
-    ),
-    *(*_COVARIATE_FILES, "model.json", "report.html"),
-)
+FILES = (*_ASSIGNMENT_FILES, *_CLUSTER_FILES, *_COVARIATE_FILES, "model.json", "report.html")
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:

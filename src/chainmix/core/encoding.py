@@ -45,10 +45,9 @@ def require_only_states(frame: pd.DataFrame) -> None:
     if odd:
         raise InputError(
             f"X is a data frame, and {listing(odd)} do not look like steps. Say where the "
-            "sequences "
-            "are, with read_sequences(frame, id=…, state=…, time=…) for a row an event, "
-            "columns='FIRST:LAST' for a column a step, or sequence=… for a cell a sequence. "
-            "If every column is a step, pass frame.to_numpy()"
+            "sequences are, with read_sequences(frame, id=…, state=…, time=…) for a row an "
+            "event, columns='FIRST:LAST' for a column a step, or sequence=… for a cell a "
+            "sequence. If every column is a step, pass frame.to_numpy()"
         )
 
 

@@ -288,9 +288,8 @@ class MarkovMixture(SequenceClusterer):
         if sequences.weights is not None and sequences.weights.mean() > _INFLATING_WEIGHT:
             warn(
                 f"whole weights count as copies, so {len(sequences):,} sequences give the "
-                "certainty of "
-                f"{sequences.weights.sum():,.0f}. If they are relative, as survey weights are, add "
-                "--relative-weights (relative_weights=True in Python)"
+                f"certainty of {sequences.weights.sum():,.0f}. If they are relative, as survey "
+                "weights are, add --relative-weights (relative_weights=True in Python)"
             )
         with closing(ProgressBar(self.verbose)) as bar:
             fit, logit = fit_sequences(sequences, K, rng, most, self.first_states, bar)

@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from time import process_time
 from typing import Any, NamedTuple
@@ -124,8 +125,13 @@ class _View:
 def _told(name: str, point: Point, truth: Ints) -> Any:
     if name == "labels":
         return truth
-    chains = samples.read_instance(point.source)
-    return chains if name == "chains" else pseudo_spectral_gap(chains)
+    return samples.read_instance(point.source) if name == "chains" else _gap(point.source)
+
+
+@cache
+def _gap(instance_file: str) -> float:
+    """It costs more than the cells that ask for it, and a file's name fixes its content."""
+    return pseudo_spectral_gap(samples.read_instance(instance_file))
 
 
 def _cpu_seconds() -> float:

@@ -92,8 +92,7 @@ def estimated(
         names = listing([terms(categories)[1 + term] for term in np.flatnonzero(extreme)])
         warn(
             f"the covariate term(s) {names} separate the clusters almost perfectly. Trust the "
-            "sign of "
-            "those coefficients, but not their size or their intervals"
+            "sign of those coefficients, but not their size or their intervals"
         )
     estimate, reach = coefficients @ back.T, norm.ppf((1 + _LEVEL) / 2) * errors
     return Logit(categories, estimate, estimate - reach, estimate + reach)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import svd
 
 from chainmix.algorithms.projection import k_means
 from chainmix.core.arrays import Floats, Ints, floored_log, normalised
@@ -14,8 +15,9 @@ def dense_two_stage(
     """`lap` is called after the embedding, the SVD, k-means and the refinement."""
     W = np.array([_embedded(trajectory, S) for trajectory in trajectories])
     lap()
-    # The default builds the whole S² by S² right factor, which nothing then uses.
-    U, singular_values, _ = np.linalg.svd(W)
+    # The default builds the whole S² by S² right factor, which nothing then uses. NumPy's
+    # would also copy it.
+    U, singular_values, _ = svd(W)
     lap()
     labels = k_means(U[:, :K] * singular_values[:K], K, 1, seed)
     lap()

@@ -23,6 +23,7 @@ def em_iterations(table: pd.DataFrame, settings: style.Settings) -> Figure:
         curves.error_curves(ax, rows[~is_round], "H", settings)
         _rounds(ax, rows[is_round], settings)
         _magnify(ax, rows[is_round].dropna(subset="mean"), settings)
+        ax.set_ylabel(ax.get_ylabel() if ax in axes[::3] else "")
         ax.set_xticks(sorted(rows["H"].unique()))
     axes[0].set_ylim(-0.01, 1.35 * table["high"].fillna(1).max() + 0.01)
     style.legend_below(figure)
@@ -51,4 +52,6 @@ def _magnify(ax: Axes, rows: pd.DataFrame, settings: style.Settings) -> None:
     inset.tick_params(labelsize=6, pad=1)
     inset.locator_params(axis="y", nbins=3)
     inset.spines[:].set_visible(True)
-    ax.indicate_inset_zoom(inset, edgecolor="0.4", linewidth=0.5)
+    box = ax.indicate_inset_zoom(inset, edgecolor="0.2", linewidth=0.6, alpha=1)
+    for connector in box.connectors or ():
+        connector.set_visible(False)

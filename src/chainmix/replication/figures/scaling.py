@@ -20,7 +20,7 @@ def scaling(table: pd.DataFrame, settings: style.Settings) -> Figure:
         rows = timing.sweep(table, axis)
         errors.set_title(f"{other} = {rows[other].iloc[0]}, H = {rows['H'].iloc[0]}")
         curves.error_curves(errors, rows[rows["method"] != timing.DENSE], axis, settings)
-        errors.legend()
+        errors.legend(loc="upper left" if axis == "S" else "lower left")
         for method, (version, line) in _VERSIONS.items():
             own = rows[rows["method"] == method]
             for (metric, name), colour in zip(timing.PARTS.items(), _COLOURS, strict=True):

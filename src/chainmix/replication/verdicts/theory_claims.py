@@ -117,8 +117,7 @@ def inequalities(results: Results) -> Iterator[Check]:
         totals, draws = by_metric["mean"].sum(), by_metric["repeats"].sum().max()
         evidence = (
             f"{totals['violations']:.0f} counterexamples in {draws:,} sets of chains; "
-            "the ratio of the "
-            f"sides reaches {by_metric['mean'].max()['largest_ratio']:.3f}"
+            f"the ratio of the sides reaches {by_metric['mean'].max()['largest_ratio']:.3f}"
         )
         if totals["vacuous"]:
             evidence += f"; it says nothing in {totals['vacuous'] / draws:.0%} of them"
