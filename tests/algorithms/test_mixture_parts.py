@@ -11,7 +11,7 @@ from sklearn.cluster import KMeans
 from chainmix import MarkovMixture, TwoStageClustering
 from chainmix.algorithms.mixture import backoff, shrinkage
 from chainmix.algorithms.mixture.evidence import gather
-from chainmix.algorithms.mixture.routes import allowing_for_bursts
+from chainmix.algorithms.mixture.routes import Shrunk, allowing_for_bursts
 from chainmix.algorithms.small_k_means import small_k_means
 from chainmix.algorithms.soft_em import soft_em
 from chainmix.algorithms.two_stage.refinement import refine
@@ -176,3 +176,22 @@ def test_left_out_scores_ignore_how_states_are_numbered(X, numbers):
         return backoff.log_joint(evidence, memberships, SMOOTHING)
 
     assert scores(numbers) == pytest.approx(scores(range(5)), abs=1e-3)
+
+
+def test_sweeps_from_given_memberships_keep_their_numbering_and_mend_their_errors():
+    paths, truth = draw(T=300, H=200, seed=4)
+    rng = np.random.default_rng(0)
+    spoilt = np.where(rng.random(300) < 0.3, rng.integers(3, size=300), truth)
+    route = Shrunk(tally_of(count_trajectories(paths, 10)), 10)
+    found = route.sampled_near(one_hot(spoilt, 3), rng)
+    assert np.mean(found.argmax(axis=0) != truth) < 0.01 < 0.1 < np.mean(spoilt != truth)
+
+
+def test_the_fallback_is_no_worse_than_the_pooled_states_when_clusters_share_theirs():
+    """The prior on a cluster's states must be able to outweigh all of the data."""
+    rng = np.random.default_rng(0)
+    paths = np.minimum(rng.zipf(1.3, (2000, 10)), 4000) - 1
+    evidence = gather(tally_of(count_trajectories(paths, 4000)), 4000)
+    halves = one_hot(np.arange(2000) % 2, 2)
+    smoothing, _ = backoff.tuned(evidence, halves)
+    assert backoff.gain_from_own_states(evidence, halves, smoothing) > -0.02

@@ -27,7 +27,7 @@ class Smoothing(NamedTuple):
 _GRIDS = {
     "row_strength": [1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0],
     "pooled_share": [0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97],
-    "state_strength": [5.0, 50.0, 500.0, 5000.0],
+    "state_strength": [5.0, 50.0, 500.0, 5e3, 5e4, 5e5],
 }
 # So strong that a cluster's law of states is the pooled one.
 _STATES_POOLED = 1e12

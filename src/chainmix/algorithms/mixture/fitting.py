@@ -1,6 +1,7 @@
 """Fit our estimator to counts: search, sample, or do both and keep the better."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -29,8 +30,12 @@ _FINAL_STEPS = 12
 # the chains that we generate stay far below it. Up to the second, a short run is a useful guess.
 _SAMPLER_MAY_WIN, _SAMPLER_MAY_HELP = 0.01, 0.3
 _SHORT_RUN = 0.1
-# In standard errors of the paired difference in left-out likelihood.
-_CLEAR_LEAD = 2.0
+# Where a transition is taken by so many of a cluster's sequences, on average, the two models are
+# about as good, and the mean of their probabilities is better than either.
+_WELL_COUNTED = 3
+# In standard errors of the paired difference in left-out likelihood, which the search has climbed
+# and the sampler has not.
+_CLEAR_LEAD = 3.0
 _VAGUE, _CERTAIN = 0.9, 0.99
 
 
@@ -77,16 +82,16 @@ def _clustered(
     few = tally.n_rows < _FEW_ROWS_A_CLUSTER * K
     states_differ = first.state_gain > 0
     sampler_may_win = not states_differ or first.fallback_gain < _SAMPLER_MAY_WIN
-    if sampler_may_win:
+    sampler_may_help = sampler_may_win or first.fallback_gain < _SAMPLER_MAY_HELP
+    if sampler_may_help:
         shrunk = allowing_for_bursts(tally, n_states, K, rng)
+    if sampler_may_win:
         sampled = shrunk.sampled(K, rng, progress=partial(progress, "Sampling"))
         if not (states_differ or few):
             return shrunk, sampled
         guesses.append(sampled[:, : evidence.tally.n_rows].argmax(axis=0))
-    elif first.fallback_gain < _SAMPLER_MAY_HELP:
-        short_run = allowing_for_bursts(evidence.tally, n_states, K, rng).sampled(
-            K, rng, _SHORT_RUN
-        )
+    elif sampler_may_help:
+        short_run = replace(shrunk, tally=evidence.tally).sampled(K, rng, _SHORT_RUN)
         guesses.append(short_run.argmax(axis=0))
 
     search = Search(evidence, first.vectors, first.smoothing, rng)
@@ -95,7 +100,10 @@ def _clustered(
     if sampler_may_win and not _search_wins(evidence, found, smoothing, sampled, few):
         return shrunk, sampled
     whole = evidence if evidence.tally is tally else gather(tally, n_states)
-    return BackedOff(whole, smoothing), _finished(whole, found, smoothing)
+    memberships = _finished(whole, found, smoothing)
+    if sampler_may_help and tally.matrix.nnz >= _WELL_COUNTED * K * tally.n_transitions:
+        memberships = (memberships + shrunk.sampled_near(memberships, rng)) / 2
+    return BackedOff(whole, smoothing), memberships
 
 
 def _of_a_handful(

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from chainmix.algorithms.mixture import backoff, burstiness, posterior
 from chainmix.algorithms.mixture.evidence import Evidence, gather
+from chainmix.algorithms.mixture.gibbs import run_block
 from chainmix.algorithms.mixture.shrinkage import mean_kernels
 from chainmix.core.arrays import Floats, normalised
 from chainmix.core.model import Bursts, Kernels, Model, smoothed_kernels
@@ -16,6 +17,7 @@ from chainmix.core.tally import Tally, discounted
 
 _PILOT_SHARE = 0.01
 _PILOT_ENTRIES = 200_000
+_NEAR_RUNS = 2
 _LARGE = 1_000_000
 
 
@@ -88,6 +90,11 @@ class Shrunk:
                 **{each.name: getattr(counted, each.name) for each in fields(counted)}
             )
         return posterior.mean_memberships(counted, K, rng, effort, progress)
+
+    def sampled_near(self, memberships: Floats, rng: np.random.Generator) -> Floats:
+        """The mean of a few sweeps that begin at these memberships, too few to leave their mode."""
+        runs = np.repeat(normalised(memberships.astype(float), axis=0)[:, None], _NEAR_RUNS, axis=1)
+        return run_block(self.counted, runs, rng)[1].memberships.mean(axis=1)
 
     def scores(self, memberships: Floats) -> Floats:
         return self.counted.row_sums(np.log(mean_kernels(self.counted, memberships)))
