@@ -10,6 +10,8 @@ rule sample:
         sample=f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
     log:
         f"{RESULTS}/samples/{{point}}/{{repeat}}.log",
+    # Tables and drawing wait until last, since they leave a worker larger.
+    priority: 1
     group:
         "point"
     run:
@@ -28,7 +30,7 @@ rule cell:
     log:
         f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.log",
     # Cells before further samples keeps the scheduler's list of ready jobs short.
-    priority: 1
+    priority: 2
     group:
         "point"
     run:
@@ -45,7 +47,7 @@ rule point:
         scores=f"{RESULTS}/points/{{summary}}.csv",
     log:
         f"{RESULTS}/points/{{summary}}.log",
-    priority: 2
+    priority: 3
     group:
         "point"
     # These cover the point's samples and cells, which share its submission.

@@ -22,7 +22,8 @@ from chainmix.reading.sheets import Rows, UnpairedQuote, sheets, signature
 PARQUET = b"PAR1"
 # Joins the items of a Parquet list; no state's name holds it.
 LIST_SEPARATOR = "\x1f"
-_BATCH = 2000
+# Few enough rows that the garbage collector seldom runs while they are alive.
+_BATCH = 500
 _TOTAL_OR_RULE = re.compile(
     r"(?i)((grand )?totals?|sum)\b[\d\s.,%:()n=]*|\(\d+ rows?\)|[-=+:`\s]{3,}"
 )

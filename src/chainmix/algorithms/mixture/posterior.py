@@ -50,7 +50,7 @@ def affordable_effort(tally: Tally, K: int, share: float = 1.0) -> Effort:
     products = 0.2 * tally.n_rows * tally.n_transitions if tally.is_dense else 2.5 * entries
     sweep = K * (products + 70 * tally.n_transitions + 30 * tally.n_rows)
     # The unit is about a nanosecond.
-    budget = share * min(K * max(2.2e9, 4000 * entries), 6e10)
+    budget = share * min(K * max(2.2e9, 4000 * entries), 4e10)
     return next((each for each in EFFORTS if each.sweeps * sweep <= budget), EFFORTS[-1])
 
 

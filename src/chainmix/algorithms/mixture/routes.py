@@ -33,7 +33,10 @@ class _SinglePrecision(Tally):
     @cached_property
     def _operand(self) -> csr_array | Floats:
         matrix = self.matrix.astype(np.float32)
-        return matrix.toarray() if self.is_dense else matrix
+        if self.is_dense:
+            return matrix.toarray()
+        # The products jump about in the other axis, which should be the one that fits the cache.
+        return matrix.tocsc() if self.n_transitions > self.n_rows else matrix
 
 
 @dataclass(frozen=True)
