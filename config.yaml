@@ -224,7 +224,8 @@ figures:
   inequalities:
     caption: >-
       Each inequality of Proposition 5.1, as its smaller side over its larger, on 200 random sets of
-      chains for each family, S and K. A ratio above 1 would be a counterexample.
+      chains for each family, S and K. A ratio above 1 would be a counterexample. The families
+      overlap in the relaxed form, and at S = 10.
     plot: inequalities
     table: inequalities
     repeats: 200
@@ -232,7 +233,7 @@ figures:
   embeddings:
     caption: >-
       Stage I on the L-embedding and three others, where the stationary laws are skewed, differ
-      between chains (tilt), or both.
+      between chains (tilt), or both. With no skew, all but the plain kernel overlap.
     plot: families
     instance: skewed
     methods: [oracle, embedded]

@@ -165,6 +165,7 @@ def test_stray_quotes_never_swallow_rows(read):
         ("s,w\na b,1e19\n", {"sequence": "s", "weight": "w"}, "row 2.*above the limit"),
         ("who,when,what\n", LOG, "no rows"),
         ("id,time,state\n", {}, "no rows"),
+        ("id,t1,t2\n", {}, "no rows"),
         (TEXT, {}, "columns 'who', 'when', 'what'.*\n.*--id"),
         ("user,date,page\n1,2,a\n", {}, "perhaps +--id user --time date --state page"),
         (TEXT, LOG | {"state": "wat"}, "no column 'wat'.*Did you mean 'what'"),

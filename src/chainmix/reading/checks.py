@@ -38,9 +38,9 @@ def review(sequences: Sequences, options: Options) -> None:
     if broken := [state for state in sequences.states if "\0" in state]:
         raise InputError(f"{listing(broken, 1)} holds a NUL byte. Save the file again as CSV")
     names, codes, offsets = np.array(sequences.states, object), sequences.codes, sequences.offsets
-    filled = _ends(np.flatnonzero(np.diff(offsets)), _SEQUENCES_SEEN)
-    cut = (_ends(codes[offsets[row] : offsets[row + 1]], _EVENTS_SEEN) for row in filled)
-    rows = list(filter(None, (names[row[row != MISSING]].tolist() for row in cut)))
+    seen = _ends(np.flatnonzero(sequences.event_counts()), _SEQUENCES_SEEN)
+    coded = (codes[offsets[row] : offsets[row + 1]] for row in seen)
+    rows = [names[_ends(row[row != MISSING], _EVENTS_SEEN)].tolist() for row in coded]
     signs = [_leftovers(rows), _spellings(sequences.states, options), _lone_or_rare(rows)]
     if not options.state:
         signs += [_odd_ends(rows, sequences.layout == LINES), _stray_rows(rows)]
@@ -104,7 +104,7 @@ def _users(rows: Rows) -> Counter[str]:
 def _lone_or_rare(rows: Rows) -> Signs:
     users, events = _users(rows), list(chain(*rows))
     if len(events) == len(rows) > 1:
-        yield "every sequence has one event. Check --id, or part states with --split or --letters"
+        yield "every sequence has one event. Check --id, or add --split or --letters"
     if len(rows) > _SEVERAL and np.mean([users[state] == 1 for state in events]) > _MOSTLY_RARE:
         yield (
             "most of the states are rare, like ids or times. Choose a column whose values repeat "

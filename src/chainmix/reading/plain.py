@@ -100,7 +100,8 @@ def _has_header(sheet: Sheet) -> bool:
     counting = all(name == str(at) for at, name in enumerate(names[UNNAMED in names :]))
     if counting and below and (UNNAMED in names or (len(names) > 2 and set(names) - others)):
         return sheet.separator != " "
-    if not below and set(map(plain_name, names)) <= set(_USUAL_NAMES) and len(set(names)) > 1:
+    roles = set(map(plain_name, set(names) - set(_steps(names))))
+    if not below and roles and roles <= set(_USUAL_NAMES) and len(set(names)) > 1:
         return True
     reused = 2 * len(others.intersection(names)) >= len(names)
     if not below or reused or len(set(names)) < len(names):

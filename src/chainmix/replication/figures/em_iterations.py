@@ -25,7 +25,9 @@ def em_iterations(table: pd.DataFrame, settings: style.Settings) -> Figure:
         _magnify(ax, rows[is_round].dropna(subset="mean"), settings)
         ax.set_ylabel(ax.get_ylabel() if ax in axes[::3] else "")
         ax.set_xticks(sorted(rows["H"].unique()))
-    axes[0].set_ylim(-0.01, 1.35 * table["high"].fillna(1).max() + 0.01)
+    # The curves' right halves stay in the lower half of a panel, below the inset.
+    heights = table["high"].fillna(1) * np.where(table["H"] >= table["H"].median(), 2, 1.05)
+    axes[0].set_ylim(-0.01, min(heights.max(), 1.2) + 0.01)
     style.legend_below(figure)
     return figure
 
@@ -45,7 +47,7 @@ def _magnify(ax: Axes, rows: pd.DataFrame, settings: style.Settings) -> None:
         return
     H, reach = spread.idxmax(), _INSET_REACH * np.ptp(by_length.index)
     low, high = by_length.loc[H]
-    inset = ax.inset_axes((0.58, 0.47, 0.4, 0.5))
+    inset = ax.inset_axes((0.58, 0.58, 0.4, 0.4))
     _rounds(inset, rows, settings, band=0)
     margin = 0.15 * (high - low)
     inset.set(xlim=(H - reach, H + reach), ylim=(low - margin, high + margin), xticks=[H])
