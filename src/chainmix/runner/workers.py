@@ -15,6 +15,16 @@ import psutil
 
 from chainmix.errors import DataWarning, InputError
 
+# Jobs already fill the cores, and results must not depend on the number of BLAS threads.
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+# Otherwise Arrow and glibc keep what a large job has freed.
+_RETURN_MEMORY = {
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+    "MALLOC_MMAP_THRESHOLD_": str(2**22),
+    "MALLOC_TRIM_THRESHOLD_": str(2**23),
+}
 # A pool of one for each running job: a worker that dies then fails its own job and no other.
 _idle: list[ProcessPoolExecutor] = []
 _processes: dict[ProcessPoolExecutor, psutil.Process] = {}
@@ -59,10 +69,7 @@ def stop_on_signals() -> None:
 def _take() -> ProcessPoolExecutor:
     with suppress(IndexError):
         return _idle.pop()
-    # One BLAS thread each: jobs already fill the cores, and results must not depend on them.
-    for name in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{name}_NUM_THREADS"] = "1"
-    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    os.environ.update(_ONE_THREAD | _RETURN_MEMORY)
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
     _processes[pool] = psutil.Process(pool.submit(os.getpid).result())
     return pool
