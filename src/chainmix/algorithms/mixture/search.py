@@ -4,23 +4,27 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import entr
 
 from chainmix.algorithms.mixture import backoff, likeness
 from chainmix.algorithms.mixture.evidence import Evidence
 from chainmix.algorithms.mixture.moves import dissolved, drawn_by_size
-from chainmix.core.arrays import Floats, Ints, hardened, log_sum_exp, one_hot, softmax
+from chainmix.core.arrays import Floats, Ints, hardened, log_sum_exp, normalised, one_hot, softmax
 
 _STEPS = 12
 # Steps stop once the memberships move by less than this, on average.
 _SETTLED = 0.002
 _MOVES_A_CLUSTER, _MOST_MOVES = 2, 16
+# The likelihood would rather split a varied group and merge two like ones. So a gain counts
+# times the evenness of the shares, from 0 to 1, to this power.
+_EVENNESS_POWER = 0.5
 
 
 @dataclass(frozen=True)
 class Candidate:
     memberships: Floats
     scores: Floats
-    likelihood: float
+    merit: float
 
 
 class Search:
@@ -38,6 +42,7 @@ class Search:
         self._evidence, self._vectors, self._rng = evidence, vectors, rng
         self._included = evidence.everyone if included is None else included
         self._weights = evidence.tally.weights * self._included
+        self._one_chain = self._likelihoods(self._included[None])
 
     def best(self, given: list[Ints], K: int, progress: Callable[[float], None]) -> Floats:
         """Climb from the given labels and three more guesses, then jump from the best so far."""
@@ -48,20 +53,22 @@ class Search:
             likeness.by_k_means(vectors[:, : 4 * K], weights, K, rng),
             likeness.by_neighbours(vectors, weights, K, rng),
         ]
-        best = likeliest([self.climbed(one_hot(labels, K)) for labels in guesses])
+        best = most_merit([self.climbed(one_hot(labels, K)) for labels in guesses])
         n_moves = min(_MOVES_A_CLUSTER * (K - 1), _MOST_MOVES)
         for done in range(n_moves):
             progress((len(guesses) + done) / (len(guesses) + n_moves))
             labels, freed = dissolved(best.scores, weights, rng)
-            best = likeliest([best, self.climbed(one_hot(self.split(labels, freed, K), K))])
+            best = most_merit([best, self.climbed(one_hot(self.split(labels, freed, K), K))])
         return best.memberships
 
     def climbed(self, memberships: Floats, steps: int = _STEPS) -> Candidate:
         """The blended scores lead the way, and the chains alone judge where it ends."""
         memberships, scores = settled(self._scores, memberships, self._weights, steps)
         placed = hardened(scores) * self._included
-        each = log_sum_exp(backoff.log_joint(self._evidence, placed, self._smoothing))
-        return Candidate(memberships, scores, float(np.average(each, weights=self._weights)))
+        gain = np.average(self._likelihoods(placed) - self._one_chain, weights=self._weights)
+        shares = normalised(memberships @ self._weights)
+        evenness = entr(shares).sum() / np.log(len(shares))
+        return Candidate(memberships, scores, float(min(gain, gain * evenness**_EVENNESS_POWER)))
 
     def split(self, labels: Ints, new: int, K: int) -> Ints:
         """Give one side of a large cluster the label `new`."""
@@ -76,9 +83,12 @@ class Search:
     def _scores(self, memberships: Floats) -> Floats:
         return backoff.blended_joint(self._evidence, memberships, self._smoothing)
 
+    def _likelihoods(self, memberships: Floats) -> Floats:
+        return log_sum_exp(backoff.log_joint(self._evidence, memberships, self._smoothing))
 
-def likeliest(candidates: list[Candidate]) -> Candidate:
-    return max(candidates, key=lambda candidate: candidate.likelihood)
+
+def most_merit(candidates: list[Candidate]) -> Candidate:
+    return max(candidates, key=lambda candidate: candidate.merit)
 
 
 def settled(

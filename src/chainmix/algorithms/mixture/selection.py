@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from chainmix.algorithms.mixture import backoff, likeness
 from chainmix.algorithms.mixture.routes import Shrunk, allowing_for_bursts
-from chainmix.algorithms.mixture.search import Search, likeliest
+from chainmix.algorithms.mixture.search import Search, most_merit
 from chainmix.algorithms.mixture.survey import Survey, survey
 from chainmix.core.arrays import Floats, log_sum_exp, one_hot
 from chainmix.core.model import Scores
@@ -117,7 +117,7 @@ def _searched(first: Survey, held_out: np.ndarray, rng: np.random.Generator) -> 
             likeness.by_k_means(first.vectors[:, : 2 * K], weights, K, rng),
         ]
         climbed = [search.climbed(one_hot(labels, K), _STEPS) for labels in guesses]
-        memberships = likeliest(climbed).memberships
+        memberships = most_merit(climbed).memberships
 
 
 def _gains(likelihoods: Floats, weights: Floats) -> tuple[Floats, Floats]:
