@@ -134,3 +134,10 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     project.change(instances={"bump": {"params": {"zeta": 0.002}}})
     assert "have drifted" in project.run("drift", succeeds=False)
     assert project.stamps("figures/reference/*") == stamps
+
+
+def test_editing_an_estimator_does_not_prepare_the_data_sets_again():
+    files = functions._sources("chainmix.experiments.datasets.preparing")
+    assert {"reading", "algorithms", "estimators"} & {file.parent.name for file in files} == {
+        "reading"
+    }

@@ -4,6 +4,7 @@ import hashlib
 import shutil
 import time
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,6 @@ from tqdm import tqdm
 from urllib3 import Retry
 from urllib3.exceptions import HTTPError
 
-from chainmix import __version__
 from chainmix.errors import InputError
 from chainmix.experiments.config import Download, Network
 from chainmix.files import replacing
@@ -23,7 +23,7 @@ _WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
 _RETRIES_UNANSWERED = 2
 _LONGEST_WAIT = 900
 # Zenodo has blocked the User-Agent that `requests` sends.
-_HEADERS = {"User-Agent": f"chainmix/{__version__}", "Accept-Encoding": "identity"}
+_HEADERS = {"User-Agent": f"chainmix/{version('chainmix')}", "Accept-Encoding": "identity"}
 
 
 class Unavailable(Exception):
