@@ -1,6 +1,9 @@
 from pathlib import Path
 
-from chainmix.runner import console, snakemake_internals, workers
+from snakemake.utils import min_version
+
+min_version("9.16")
+
 from chainmix.runner.execution import Runner
 from chainmix.runner.plan import Plan
 
@@ -12,13 +15,10 @@ plan = Plan(config, ["config.yaml", *map(str, workflow.config_settings.configfil
 in_worker = Runner(workflow)
 OUTPUT, RESULTS, DATA = plan.config.output, plan.config.results, plan.config.data
 TARGETS = plan.config.targets
-snakemake_internals.lighten_scheduler(workflow)
-snakemake_internals.write_fewer_files()
 
 
 onstart:
-    console.show_progress()
-    workers.stop_on_signals()
+    in_worker.start()
 
 
 onsuccess:

@@ -207,7 +207,7 @@ figures:
     plot: stage_one_rate
     instance: bump
     methods: [two_stage]
-    quantities: [gamma_ps, Delta_W2]
+    quantities: [gamma_ps, Delta_W2, pi_min]
     grid:
       - {T: 1000, S: 5, H: [20, 30, 40, 60, 80]}
       - {T: 1000, S: 10, H: [40, 60, 80, 120, 160]}
@@ -219,8 +219,8 @@ figures:
     plot: stage_two_rate
     instance: half_bump
     methods: [oracle, two_stage]
-    quantities: [gamma_ps, D_pi, eta_p]
-    grid: {T: 2000, H: [200, 300, 400, 500, 600, 700]}
+    quantities: [gamma_ps, D_pi, Delta_W2, eta_p, eta_pi, pi_min]
+    grid: {T: 2000, S: 10, H: [200, 300, 400, 500, 600, 700]}
   inequalities:
     caption: >-
       Each inequality of Proposition 5.1, as its smaller side over its larger, on 200 random sets of

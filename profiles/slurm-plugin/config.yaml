@@ -2,12 +2,9 @@
 executor: slurm
 # This needs no accounting database. With one, sacct is lighter on the controller.
 slurm-status-command: squeue
-slurm-init-seconds-before-status-checks: 10
 jobs: 100
 retries: 2
 latency-wait: 60
-# A point's jobs run one after another. Without this, it asks for a CPU for each of them.
-cores: 1
 # Add your site's here, as in slurm_account=lab and slurm_partition=short.
 default-resources: [mem_mb=0, disk_mb=0]
 local-cores: 2

@@ -9,8 +9,6 @@ jobs: 100
 retries: 2
 latency-wait: 60
 max-status-checks-per-second: 10
-# A point's jobs run one after another, within the limits of its summary job.
-cores: 1
 default-resources: [mem_mb=0, disk_mb=0]
 local-cores: 2
 force-use-threads: true

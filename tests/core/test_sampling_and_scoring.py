@@ -6,10 +6,11 @@ from baselines import dense_counts
 from helpers import draw
 from scipy import stats
 
+from chainmix.core import sampling
 from chainmix.core.arrays import normalised
 from chainmix.core.chains import Chains
-from chainmix.experiments.bootstrap import interval
-from chainmix.instances import maze, random_chains
+from chainmix.experiments.intervals import interval
+from chainmix.instances import cyclic_bump, maze, random_chains
 from chainmix.metrics import permutation_error
 
 
@@ -47,6 +48,13 @@ def test_error_is_the_least_over_all_matchings(found):
     truth, labels = rng.integers(3, size=40), rng.integers(found, size=40)
     least = min(np.mean(np.array(order)[labels] != truth) for order in permutations(range(5)))
     assert permutation_error(truth, labels) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("chains", [cyclic_bump(), maze(), random_chains(4)])
+def test_walking_by_table_and_by_search_give_the_same_trajectories(chains, monkeypatch):
+    by_table = draw(chains, 200, 100)[0]
+    monkeypatch.setattr(sampling, "_LARGEST_TABLE", 0)
+    assert np.array_equal(by_table, draw(chains, 200, 100)[0])
 
 
 def test_bootstrap_matches_scipy():

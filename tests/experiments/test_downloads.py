@@ -41,6 +41,8 @@ class Handler(BaseHTTPRequestHandler):
             return self.send_error(416)
         start = 0 if mode == "no-range" else start
         body = {"page": b"<html>Sign in</html>", "wrong": BODY[::-1]}.get(mode, BODY)[start:]
+        if mode in ("unsized", "short"):
+            return self.send_a_little(body[:100_000], start, ranged=mode == "short")
         self.send_response(206 if start else 200)
         self.send_header("Content-Type", "text/html" if mode == "page" else "application/gzip")
         self.send_header("Content-Length", str(len(body)))
@@ -49,6 +51,15 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         cut = mode == "cut" or (mode == "no-range" and first)
         return self.wfile.write(body[:100_000] if cut else body)
+
+    def send_a_little(self, body, start, ranged):
+        """A reply that ends cleanly, before the file does."""
+        self.send_response(206 if start or ranged else 200)
+        if ranged:
+            self.send_header("Content-Range", f"bytes {start}-{start + len(body) - 1}/{len(BODY)}")
+            self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
 
     def log_message(self, *_):
         pass
@@ -92,8 +103,10 @@ def test_the_wayback_address_asks_for_raw_bytes():
     assert address.split("/")[4].endswith("id_")
 
 
-def test_a_cut_transfer_resumes(server, tmp_path):
-    fetch(server, tmp_path, "cut")
+@pytest.mark.parametrize("mode", ["cut", "unsized", "short"])
+def test_a_cut_transfer_resumes(server, tmp_path, mode):
+    fetch(server, tmp_path, mode)
+    assert (tmp_path / "f.gz").read_bytes() == BODY
     starts = [start for _, start in server.seen]
     assert len(starts) > 2
     assert starts == sorted(set(starts))

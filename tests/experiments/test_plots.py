@@ -5,6 +5,7 @@ from helpers import config
 
 from chainmix.experiments import comparison
 from chainmix.experiments.functions import load
+from chainmix.experiments.plots import style
 from chainmix.runner.plan import Plan
 
 EXACT = {"gamma_ps": 0.5, "lower_bound": 0.01, "Delta_W2": 0.1, "D_pi": 0.1, "eta_p": 2}
@@ -92,3 +93,10 @@ def test_ranks_and_tests_on_a_table_worked_by_hand():
     # Eight differences of one sign have p = 2/2⁸, and Holm triples the least of three.
     assert tests["p"].tolist() == pytest.approx([1, 2 / 256, 2 / 256])
     assert tests["p_holm"].tolist() == pytest.approx([1, 6 / 256, 6 / 256])
+
+
+def test_a_name_that_starts_with_an_underscore_stays_in_the_legend():
+    legend = {"figures": {"beyond_bump": {"legend": {"oracle": "_best"}}}}
+    figure = drawn("beyond_bump", [{"method": "oracle"}], **legend)
+    style.typeset(figure)
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["_best"]

@@ -81,7 +81,8 @@ def passing():
         ],
         "stage_one_rate": [rows("stage1", lambda T, S, H: 100 / H**2, **sizes)],
         "stage_two_rate": [
-            rows(name, lambda H: np.exp(-H / 100), H=[100, 200]) for name in ("em1", "oracle")
+            rows(name, lambda H, scale=scale: scale * np.exp(-H / 100), H=[100, 200])
+            for name, scale in {"stage1": 1.5, "em1": 1, "oracle": 1}.items()
         ],
         "embeddings": [
             rows("embedded", 0.2, embedding=["L", "doublet", "symmetrised", "kernel"], **skews)
@@ -102,8 +103,12 @@ def passing():
 
 
 def checks(results):
-    claims = [*judge(results, Results({})).values(), *judge_theory(results).values()]
-    return [[check.holds for check in claim if check.holds is not None] for claim in claims]
+    claims = judge(results, Results({})) | judge_theory(results)
+    return [
+        [check.holds for check in claim if check.holds is not None and not check.hypothesis]
+        for name, claim in claims.items()
+        if "lemma on pairs" not in name  # it reads no table
+    ]
 
 
 # By claim, for each of its checks: the figure, the rows to change, and their new value.
@@ -119,7 +124,7 @@ DOCTORINGS = [
         ("scaling", "metric == 'error'", "1 / S"),
         ("scaling", "metric == 'error'", "T / 1000"),
         ("scaling", "metric == 'total_time'", "S**3 * T"),
-        ("scaling", "metric == 'total_time'", "S**2 * T**0.3"),
+        ("scaling", "metric == 'total_time'", "S**2 * T**0.55"),
         ("scaling", "metric == 'svd_time'", "0.5"),
         ("scaling", "metric == 'refinement_time'", "0.5"),
     ],
@@ -139,11 +144,8 @@ DOCTORINGS = [
         ("concentration", "metric == 'row_bound'", "0.001"),
         ("concentration", "metric == 'row_norm'", "H**-0.3"),
     ],
-    [("stage_one_rate", "H > 0", "H**-0.5"), ("stage_one_rate", "H > 0", "S**2 / H**2")],
-    [
-        ("stage_two_rate", "method == 'em1'", "0.1"),
-        ("stage_two_rate", "method == 'em1'", "exp(-(H - 100) / 10)"),
-    ],
+    [("stage_one_rate", "H > 0", "H**-0.5")],
+    [("stage_two_rate", "method == 'em1'", "1.5 * exp(-H / 100)")],
     [("inequalities", f"method == '{name}'", "1") for name in ("a", "b", "b_relaxed", "c")],
     [
         ("embeddings", f"embedding == '{name}'", "0.1")

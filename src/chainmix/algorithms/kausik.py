@@ -78,13 +78,10 @@ def refine(paths: Ints, S: int, K: int, labels: Ints, max_rounds: int) -> Ints:
 
 def _next_state_laws(paths: Ints, S: int) -> Floats:
     """S by T by S empirical laws, all zero where a trajectory does not leave the state."""
-    counts = count_trajectories(paths, S)
-    columns = counts.matrix.indices
-    laws = np.zeros((S, len(paths), S))
-    laws[counts.source[columns], counts.entry_rows, counts.target[columns]] = (
-        counts.matrix.data / counts.departures()
-    )
-    return laws
+    T = len(paths)
+    cells = (paths[:, :-1].astype(np.intp) * T + np.arange(T)[:, None]) * S + paths[:, 1:]
+    counts = np.bincount(cells.ravel(order="K"), minlength=S * T * S).reshape(S, T, S)
+    return counts / np.maximum(counts.sum(axis=2, keepdims=True), 1)
 
 
 def _fit(counts: Counts, labels: Ints, K: int) -> tuple[Floats, Floats, Floats]:

@@ -8,6 +8,10 @@ from chainmix.core.arrays import Floats, Ints, normalised
 from chainmix.core.chains import Chains
 from chainmix.core.counts import MISSING
 
+# A table of moves is the quicker way while it fits the processor's cache.
+_LARGEST_TABLE = 100_000
+_BINS = 2**12
+
 
 def sample_mixture(
     chains: Chains,
@@ -53,21 +57,49 @@ def sample_mixture(
 def _walk(
     kernels: Floats, kernel_of: Ints, first: Ints, steps: int, rng: np.random.Generator
 ) -> Ints:
-    """Move all trajectories together, with one search a step.
-
-    Row r of the stacked kernels has its cumulative law laid out on [2r, 2r + 1], so that a
-    single sorted array inverts every row.
-    """
+    """Move all trajectories together, each step by inverting its row's cumulative law."""
     S = kernels.shape[1]
-    stacked = kernels.reshape(-1, S)
-    row, target = np.nonzero(stacked)
-    cumulative = np.cumsum(stacked, axis=1)
-    edges = 2 * row + (cumulative / cumulative[:, -1:])[row, target]
-    next_position = 2.0 * (row - row % S + target)
+    cumulative = np.cumsum(kernels.reshape(-1, S), axis=1)
+    cumulative /= cumulative[:, -1:]
+    uniforms, cuts = rng.random((steps, len(first))), np.unique(cumulative)
+    if len(cumulative) * len(cuts) <= min(uniforms.size, _LARGEST_TABLE):
+        later = _by_table(cumulative, cuts, kernel_of * S + first, uniforms)
+    else:
+        later = _by_search(kernels, cumulative, kernel_of * S + first, uniforms)
+    return np.vstack([first, later]).T
 
-    position = 2.0 * (kernel_of * S + first)
-    moves = np.empty((steps, len(first)), dtype=np.intp)
-    for step, uniform in enumerate(rng.random(moves.shape)):
+
+def _by_table(cumulative: Floats, cuts: Floats, rows: Ints, uniforms: Floats) -> Ints:
+    """Between two neighbouring `cuts`, every uniform takes a row to the same next state."""
+    S, width = cumulative.shape[1], len(cuts)
+    next_state = np.array([law.searchsorted(cuts) for law in cumulative])
+    kernel_start = np.arange(len(cumulative)) // S * S
+    next_place = ((kernel_start[:, None] + next_state) * width).ravel()
+    places, place = _ranks(cuts, uniforms), rows * width
+    for step in places:
+        step += place
+        place = next_place.take(step)
+    return next_state.take(places)
+
+
+def _ranks(cuts: Floats, uniforms: Floats) -> Ints:
+    """`cuts.searchsorted(uniforms)`, searching only for those in a bin that holds a cut."""
+    at_edges = cuts.searchsorted(np.arange(_BINS + 1) / _BINS)
+    of_bin = np.where(at_edges[:-1] == at_edges[1:], at_edges[:-1], -1)
+    ranks = of_bin.take((uniforms * _BINS).astype(np.int32))
+    unsure = np.flatnonzero(ranks < 0)
+    ranks.flat[unsure] = cuts.searchsorted(uniforms.take(unsure))
+    return ranks
+
+
+def _by_search(kernels: Floats, cumulative: Floats, rows: Ints, uniforms: Floats) -> Ints:
+    """Row r has its law laid out on [2r, 2r + 1], so that one sorted array inverts every row."""
+    S = cumulative.shape[1]
+    row, target = np.nonzero(kernels.reshape(-1, S))
+    edges = 2 * row + cumulative[row, target]
+    next_position = 2.0 * (row - row % S + target)
+    position, moves = 2.0 * rows, np.empty(uniforms.shape, dtype=np.intp)
+    for step, uniform in enumerate(uniforms):
         moves[step] = move = edges.searchsorted(position + uniform)
         position = next_position[move]
-    return np.vstack([first, target[moves]]).T
+    return target[moves]

@@ -4,6 +4,7 @@ import json
 import os
 from dataclasses import asdict
 from functools import cache
+from numbers import Integral, Real
 from pathlib import Path
 from time import process_time
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from chainmix.core.arrays import Ints
-from chainmix.errors import InputError
+from chainmix.errors import InputError, listing
 from chainmix.experiments import samples
 from chainmix.experiments.cache import reading_cached
 from chainmix.experiments.functions import load
@@ -163,14 +164,28 @@ def _stored(name: str, answer: Any, point: Point, order: Ints) -> dict[str, Any]
 
 
 def _numbered(name: str, labels: Any, expected: int) -> Ints:
-    if np.shape(labels) != (expected,):
+    whole_numbers = isinstance(labels, np.ndarray) and labels.dtype.kind in "iu"
+    labels = labels if whole_numbers else np.asarray(labels, dtype=object)
+    if labels.shape != (expected,):
         raise InputError(
             f"{name} must return one label for each of {expected} trajectories, "
-            f"but returned shape {np.shape(labels)}"
+            f"but returned shape {labels.shape}"
         )
-    labels = np.asarray(labels)
-    if labels.dtype.kind in "iu" and labels.min() >= 0:
+    if whole_numbers and labels.min() >= 0:
         return labels
     if pd.isna(labels).any():
         raise InputError(f"{name} returned NaN or None as a label. Give every row a cluster")
+    if odd := [label for label in labels if not _is_label(label)]:
+        raise InputError(
+            f"{name} returned {listing(odd, 2)} as labels. A label is a whole number or text: "
+            "return each row's cluster, not its score or probability"
+        )
+    if all(isinstance(label, Integral) and label >= 0 for label in labels):
+        return labels.astype(int)
     return pd.factorize(labels, sort=True)[0]
+
+
+def _is_label(label: Any) -> bool:
+    if isinstance(label, Real):
+        return float(label).is_integer()
+    return isinstance(label, str | bytes | np.bool_)

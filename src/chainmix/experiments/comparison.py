@@ -8,7 +8,7 @@ from scipy.stats import wilcoxon
 
 from chainmix.core.arrays import Floats
 from chainmix.experiments import naming
-from chainmix.experiments.bootstrap import interval
+from chainmix.experiments.intervals import interval
 from chainmix.experiments.naming import Settings
 
 _PAIR_COLUMNS = ["first", "second", "difference", "low", "high", "p", "p_holm", "pairs"]

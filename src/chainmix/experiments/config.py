@@ -54,7 +54,7 @@ class Section(BaseModel):
 
 class Bootstrap(Section):
     resamples: Annotated[int, Field(gt=0, le=100_000)]
-    """Resamples behind each percentile interval."""
+    """Resamples behind each [percentile interval](pipeline.md#intervals)."""
     level: Share
     """Coverage of the intervals."""
 
@@ -139,7 +139,16 @@ class Figure(Section):
     table: Literal["means", "quantile", "quantities", "calibration", "inequalities"] = "means"
     """How repeats are summarised."""
     quantities: list[
-        Literal["gamma_ps", "D_pi", "Delta_W2", "alpha_Delta2", "eta_p", "lower_bound"]
+        Literal[
+            "gamma_ps",
+            "D_pi",
+            "Delta_W2",
+            "alpha_Delta2",
+            "eta_p",
+            "eta_pi",
+            "pi_min",
+            "lower_bound",
+        ]
     ] = []
     """Exact values of the instance to add to the table."""
     delta: Annotated[float, Field(gt=0, le=0.5)] = 0.1

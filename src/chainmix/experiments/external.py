@@ -3,6 +3,7 @@
 import re
 import shlex
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,7 +18,7 @@ _NO_LABEL = {"na", "nan", "none", "null"}
 _LAST_OUTPUT = 1000
 
 
-def external(sample: Sample, command: str, values: dict[str, Any]) -> list[str]:
+def external(sample: Sample, command: str, values: dict[str, Any]) -> list[str] | list[float]:
     """No shell is involved, so a value stays one word whatever it holds."""
     with TemporaryDirectory() as folder:
         sequences, labels = Path(folder, "sequences.txt"), Path(folder, "labels.txt")
@@ -39,6 +40,9 @@ def external(sample: Sample, command: str, values: dict[str, Any]) -> list[str]:
         found = labels.read_text(encoding="utf-8-sig").split()
     if any(label.lower() in _NO_LABEL for label in found):
         raise InputError(f"{words[0]} wrote NA or NaN as a label. Give every row a cluster")
+    # As numbers, so that scores or probabilities are not taken for names.
+    with suppress(ValueError):
+        return [float(label) for label in found]
     return found
 
 

@@ -10,32 +10,38 @@ import pandas as pd
 from chainmix import theory
 from chainmix.core.arrays import Floats
 from chainmix.errors import InputError, warn
-from chainmix.experiments.bootstrap import interval
+from chainmix.experiments import intervals
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import FigureJob
 from chainmix.experiments.samples import read_instance
 from chainmix.experiments.summaries import by_repeat, failed_cells, read_repeats
 from chainmix.files import write_text
 
-_QUANTITIES = {
+_QUANTITIES: dict[str, Callable[..., float]] = {
     "gamma_ps": theory.pseudo_spectral_gap,
     "D_pi": theory.stationary_divergence,
     "Delta_W2": theory.delta_w_squared,
     "alpha_Delta2": theory.alpha_delta_squared,
     "eta_p": theory.eta_p,
+    "eta_pi": theory.eta_pi,
+    "pi_min": lambda chains: float(theory.stationary_laws(chains).min()),
 }
+# An interval is cut to the values that its metric can take.
+_SHARES = ("error", "nmi", "found_k", "scored", "share_right")
 
 
 def write_table(job: FigureJob, repeats_file: str, path: str) -> list[str]:
     """Write the table, and name the cells that failed."""
     repeats, kind = read_repeats(repeats_file), job.settings["table"]
     table = (_TABLES.get(kind) or load(kind))(job, repeats)
+    shares = table["metric"].isin(_SHARES)
+    table.loc[shares, ["low", "high"]] = table.loc[shares, ["low", "high"]].clip(0, 1)
     write_text(path, table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
     return failed_cells(repeats)
 
 
 def _means(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
-    table = _summarised(job, repeats, np.mean)
+    table = _summarised(job, repeats, np.mean, partial(_interval, job, statistic=np.mean))
     if job.settings["datasets"]:
         table = table.sort_values("dataset", kind="stable")
         return table[["dataset", *table.columns.drop(["dataset", "se"])]]
@@ -46,12 +52,21 @@ def _quantile(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
     """The 1 - δ quantile, in the column `mean`."""
     level = 1 - job.settings["delta"]
     statistic = partial(np.quantile, q=level, method="inverted_cdf")
-    table = _summarised(job, repeats, statistic).drop(columns="se")
+
+    def ends(values: Floats) -> Floats:
+        if values.shape[-1] >= intervals.ENOUGH_TO_BOOTSTRAP:
+            return _interval(job, values, statistic)
+        return intervals.around_quantile(values, level, job.settings["bootstrap"]["level"])
+
+    table = _summarised(job, repeats, statistic, ends).drop(columns="se")
     return _with_quantities(job, table.assign(metric=table["metric"] + f"_quantile_{level:g}"))
 
 
 def _summarised(
-    job: FigureJob, repeats: pd.DataFrame, statistic: Callable[..., Any]
+    job: FigureJob,
+    repeats: pd.DataFrame,
+    statistic: Callable[..., Any],
+    ends: Callable[[Floats], Floats],
 ) -> pd.DataFrame:
     """A row with a failed repeat has no mean; `repeats` counts those that did finish."""
     wanted = job.settings["metrics"]
@@ -69,7 +84,7 @@ def _summarised(
         rows = (planned == count) & (finished == count)
         values = wide.iloc[rows, :count]
         mean[rows], se[rows] = statistic(values.to_numpy(), axis=-1), values.sem(axis=1)
-        low[rows], high[rows] = _interval(job, values.to_numpy(), statistic)
+        low[rows], high[rows] = ends(values.to_numpy())
     columns = {"mean": mean, "low": low, "high": high, "repeats": finished, "se": se}
     return wide.index.to_frame(index=False).assign(**columns)
 
@@ -112,6 +127,7 @@ def _quantities(job: FigureJob, _: pd.DataFrame) -> pd.DataFrame:
 
 
 def _interval(job: FigureJob, values: Floats, statistic: Callable[..., Any]) -> Floats:
+    interval = intervals.bootstrap if job.settings["as_in_paper"] else intervals.interval
     return interval(values, statistic, seed=job.settings["seed"], **job.settings["bootstrap"])
 
 

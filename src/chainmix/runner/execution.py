@@ -7,27 +7,56 @@ import traceback
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from os.path import getsize
 from pathlib import Path
 from typing import Any
 
+from snakemake.logging import logger
+
 from chainmix.errors import InputError
-from chainmix.experiments import cells
+from chainmix.experiments import cells, samples
 from chainmix.experiments.cache import Damaged
-from chainmix.experiments.jobs import MethodJob, Point
+from chainmix.experiments.jobs import MethodJob, Point, SummaryJob
 from chainmix.files import write_text
 from chainmix.runner import console, freshness, workers
+from chainmix.runner.pacing import Pace
 
 
 class Runner:
     def __init__(self, workflow: Any) -> None:
+        self._workflow, self._pace = workflow, Pace()
         self._settings = workflow.config_settings
         self._snakefile = workflow.main_snakefile
         self._failed_cells: set[str] = set()
         self._tables_with_gaps: set[str] = set()
         self._explained: set[str] = set()
         self._damaged: set[str] = set()
+        self._logs: list[str] = []
         # Not sooner: Snakemake stops the whole run if a waiting job's input goes.
         atexit.register(_remove, self._damaged)
+
+    @property
+    def on_cluster(self) -> bool:
+        """Whether this Snakemake submits jobs, or is one that was submitted."""
+        return self._workflow.non_local_exec or self._workflow.remote_exec
+
+    @property
+    def cores_a_small_job(self) -> int:
+        """None, where such jobs are threads that share out the cores: see `pacing`."""
+        settings = self._workflow.execution_settings  # there are none for --dag and its kin
+        return 0 if settings and settings.use_threads and not self.on_cluster else 1
+
+    def start(self) -> None:
+        """Called once, as the first jobs are about to run."""
+        local = (
+            self._workflow.resource_settings.local_cores
+            if self.on_cluster
+            else self._workflow.cores
+        )
+        self._pace = Pace(local)
+        logger.addFilter(self._pace)
+        console.show_progress()
+        workers.stop_on_signals()
 
     def __call__(
         self,
@@ -38,6 +67,7 @@ class Runner:
         repeats: Sequence[str] = (),
     ) -> bool:
         """Whether no cell was missing. A function of `repeats` returns those that are."""
+        self._logs += log
         try:
             failed = self._in_worker(function, *arguments)
         except Exception as error:
@@ -64,6 +94,7 @@ class Runner:
         self, point: Point, method: MethodJob, repeat: int, sample: str, path: str, log: str
     ) -> None:
         """A failure is written as the cell's result, so that the rest of its figure is drawn."""
+        self._logs.append(log)
         try:
             arguments = point, method, repeat, sample, path
             self._in_worker(cells.run_cell, *arguments, time_limit=method.time_limit)
@@ -74,8 +105,19 @@ class Runner:
             cells.write_failure(path, _cause(error))
             self._failed_cells.add(path)
 
+    def fill_point(self, job: SummaryJob, cell_files: list[str], sample_files: list[str]) -> None:
+        """Make what a point lacks. On a cluster, its samples and cells are not jobs themselves."""
+        for repeat, file in enumerate(sample_files):
+            if not Path(file).exists():
+                self([file], [_log_of(file)], samples.write_sample, job.point, repeat, file)
+        for (method, repeat), file in zip(job.cells, cell_files, strict=True):
+            if not Path(file).exists():
+                self.cell(job.point, method, repeat, sample_files[repeat], file, _log_of(file))
+
     def finish(self) -> None:
         """Forget failed cells and what was built on them, so that the next run tries again."""
+        # Snakemake makes an empty log for each job, which would double the number of files.
+        _remove({log for log in self._logs if Path(log).exists() and not getsize(log)})
         if not self._failed_cells:
             return
         failed = sorted(map(Path, self._failed_cells))
@@ -93,7 +135,8 @@ class Runner:
     def _in_worker(
         self, function: Callable[..., Any], *arguments: Any, time_limit: float | None = None
     ) -> Any:
-        result, notes = workers.call(function, *arguments, time_limit=time_limit)
+        with self._pace.core():
+            result, notes = workers.call(function, *arguments, time_limit=time_limit)
         for note in notes:
             console.say(note)
         return result
@@ -127,6 +170,10 @@ class Runner:
 
 def _cause(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _log_of(file: str) -> str:
+    return str(Path(file).with_suffix(".log"))
 
 
 def _remove(files: set[str]) -> None:

@@ -5,6 +5,7 @@ import shlex
 import shutil
 from difflib import get_close_matches
 from importlib.metadata import PackageNotFoundError
+from inspect import getfile, unwrap
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,7 @@ def metric_functions(config: Config, figure: Figure, place: str) -> dict[str, st
 def _may_be_reported(name: str, references: list[str], known: list[str]) -> bool:
     if not get_close_matches(name.lower(), known, cutoff=_MISSPELT):
         return bool(references)
-    files = [Path(load(reference).__code__.co_filename) for reference in references]
+    files = [Path(getfile(unwrap(load(reference)))) for reference in references]
     return any(name.encode() in file.read_bytes() for file in files)
 
 

@@ -8,6 +8,7 @@ from chainmix.errors import InputError
 from chainmix.experiments import scoring
 from chainmix.experiments.config import Figure, unknown
 from chainmix.experiments.functions import reference_to
+from chainmix.experiments.intervals import ENOUGH_TO_BOOTSTRAP
 from chainmix.experiments.jobs import RESULT_COLUMNS, FigureJob, MethodJob, Point, SummaryJob
 from chainmix.experiments.methods.kausik import kausik
 from chainmix.replication.inequalities import inequalities_table
@@ -18,6 +19,8 @@ from chainmix.runner.method_jobs import method_jobs, metric_functions
 from chainmix.runner.points import LASTFM, Points
 
 MOST_CELLS = 500_000
+# These keep the paper's bootstrap, however few their repeats.
+PAPERS_FIGURES = ("cyclic_bump", "em_iterations", "scaling", "unknown_k", "spectral_gap", LASTFM)
 
 
 def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> FigureJob:
@@ -63,12 +66,30 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
 
     settings = _settings(config, figure) | {
         "repeats": repeats,
+        "as_in_paper": name in PAPERS_FIGURES,
+        "caption": f"{figure.caption} {_intervals_in_words(config, name, figure, runs)}".strip(),
         "swept": list(dict.fromkeys(column for job in methods for column in job.columns)),
         "plot": arguments.resolve("plots", figure.plot, f"{place}.plot"),
     }
     if figure.table == "inequalities":
         settings["table"] = reference_to(inequalities_table)
     return FigureJob(f"{name}-{digest(list(summaries))}", name, tuple(summaries.values()), settings)
+
+
+def _intervals_in_words(
+    config: Config, name: str, figure: Figure, runs: tuple[tuple[MethodJob, int], ...]
+) -> str:
+    if not runs:
+        return ""
+    of_few = "order-statistic" if figure.table == "quantile" else "Student's t"
+    kinds = {
+        count: "percentile bootstrap"
+        if name in PAPERS_FIGURES or count >= ENOUGH_TO_BOOTSTRAP
+        else of_few
+        for _, count in runs
+    }
+    parts = [f"{kind} over {count} repeats" for count, kind in sorted(kinds.items(), reverse=True)]
+    return f"Intervals are {config.bootstrap.level:.0%}, {', or '.join(parts)}."
 
 
 def _check_methods(config: Config, figure: Figure, methods: list[MethodJob], place: str) -> None:

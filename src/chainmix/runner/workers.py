@@ -38,9 +38,9 @@ def call(
     pool = None
     # Snakemake waits for ever on a job that raises BrokenProcessPool itself.
     with suppress(BrokenProcessPool):
+        _refuse_if_stopping()
         pool = _take()
-        if stopping.is_set():
-            raise InputError("the run was stopped")
+        _refuse_if_stopping()
         future = pool.submit(_collect_warnings, function, *arguments)
         if not wait([future], time_limit).done:
             _kill(_processes.pop(pool))
@@ -64,6 +64,11 @@ def stop_on_signals() -> None:
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, stop)
+
+
+def _refuse_if_stopping() -> None:
+    if stopping.is_set():
+        raise InputError("the run was stopped")
 
 
 def _take() -> ProcessPoolExecutor:

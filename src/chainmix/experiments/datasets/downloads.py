@@ -1,9 +1,11 @@
 """Fetch a file from a mirror or the network. It gets its name only once it is verified."""
 
 import hashlib
+import re
 import shutil
 import time
 from dataclasses import dataclass
+from enum import Enum, auto
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,14 @@ class Unavailable(Exception):
 
 class _Refused(Exception):
     """An address failed in a way that a retry would not mend."""
+
+
+class _Rest(Enum):
+    """How much of a file is still to come, by the server's word."""
+
+    NONE = auto()
+    SOME = auto()
+    UNKNOWN = auto()
 
 
 @dataclass(frozen=True)
@@ -78,32 +88,40 @@ class Fetcher:
 
     def _download(self, url: str, name: str) -> None:
         part = self.folder / f"{name}.part"
-        stalls, furthest, inherited = 0, _size(part), part.exists()
+        inherited = part.exists()
+        while not self._complete(url, part, name):
+            part.unlink()
+            if not inherited:
+                raise _Refused("wrong checksum")
+            # The bytes that an earlier run or address left may have been the bad ones.
+            inherited = False
+        part.replace(self.folder / name)
+
+    def _complete(self, url: str, part: Path, name: str) -> bool:
+        """Ask for the rest until the file is right, or is wrong though the server has no more."""
+        stalls, furthest = 0, _size(part)
         while True:
             try:
-                self._continue(url, part, as_sent=name.endswith(".gz"))
+                rest = self._continue(url, part, as_sent=name.endswith(".gz"))
             except requests.RequestException as error:
                 raise _Refused(
                     "timed out" if "timed out" in str(error) else "no connection"
                 ) from None
             except HTTPError:
-                # The reply began, so the session's retries are over. Resume from where it broke.
-                stalls += _size(part) <= furthest
-                furthest = max(furthest, _size(part))
-                if stalls >= self.network.attempts:
-                    raise _Refused("the transfer broke") from None
-                time.sleep(self.network.pause * stalls)
-                continue
-            if matches(part, self.downloads[name].checksum):
-                part.replace(self.folder / name)
-                return
-            part.unlink()
-            if not inherited:
-                raise _Refused("wrong checksum")
-            # The bytes that an earlier run or address left may have been the bad ones.
-            furthest, inherited = 0, False
+                # The reply began, so the session's retries are over.
+                rest = _Rest.SOME
+            if rest is not _Rest.SOME and matches(part, self.downloads[name].checksum):
+                return True
+            if rest is _Rest.NONE:
+                return False
+            stalls += _size(part) <= furthest
+            furthest = max(furthest, _size(part))
+            if stalls >= self.network.attempts:
+                doubt = ", or the file has a wrong checksum" if rest is _Rest.UNKNOWN else ""
+                raise _Refused(f"the transfer broke{doubt}")
+            time.sleep(self.network.pause * stalls)
 
-    def _continue(self, url: str, part: Path, as_sent: bool) -> None:
+    def _continue(self, url: str, part: Path, as_sent: bool) -> _Rest:
         """Some servers call an archive's own compression an encoding, so that is kept `as_sent`."""
         have = _size(part)
         headers = _HEADERS | ({"Range": f"bytes={have}-"} if have else {})
@@ -112,27 +130,29 @@ class Fetcher:
             session.get(url, headers=headers, stream=True, timeout=self.network.timeout) as reply,
         ):
             if reply.status_code == 416 and have:
-                return
+                return _Rest.NONE
             if not reply.ok:
                 raise _Refused(f"status {reply.status_code}")
             if "text/html" in reply.headers.get("Content-Type", ""):
                 raise _Refused("sent a web page instead of the file")
-            have = have if reply.status_code == 206 else 0
-            length = reply.headers.get("Content-Length", "")
-            total = have + int(length) if length.isdigit() else None
+            start, total = _span(reply, have)
             with (
-                part.open("ab" if have else "wb") as file,
+                part.open("ab") as file,
                 tqdm(
                     desc=part.stem,
-                    initial=have,
+                    initial=start,
                     total=total,
                     unit="B",
                     unit_scale=True,
                     disable=None,
                 ) as bar,
             ):
+                file.truncate(start)
                 for chunk in reply.raw.stream(_CHUNK, decode_content=not as_sent):
                     bar.update(file.write(chunk))
+        if total is None:
+            return _Rest.UNKNOWN
+        return _Rest.SOME if _size(part) < total and reply.status_code == 206 else _Rest.NONE
 
     def _session(self) -> requests.Session:
         """Patient with a server that is busy, and not with a machine that is offline."""
@@ -162,6 +182,19 @@ def matches(path: Path, checksum: str) -> bool:
         start = hashlib.new(kind, usedforsecurity=False)
     with path.open("rb") as file:
         return hashlib.file_digest(file, lambda: start).hexdigest() == expected
+
+
+def _span(reply: requests.Response, have: int) -> tuple[int, int | None]:
+    """Where in the file a reply starts, and the file's whole size if the server gives it."""
+    if reply.status_code != 206:
+        length = reply.headers.get("Content-Length", "")
+        return 0, int(length) if length.isdigit() else None
+    stated = re.fullmatch(r"bytes (\d+)-\d+/(?:(\d+)|\*)", reply.headers.get("Content-Range", ""))
+    if not stated:
+        return have, None
+    if int(stated[1]) > have:
+        raise _Refused("sent another part of the file than the one asked for")
+    return int(stated[1]), int(stated[2]) if stated[2] else None
 
 
 def _size(path: Path) -> int:

@@ -11,7 +11,7 @@ from chainmix.core.counts import count_trajectories
 from chainmix.experiments.method import Clustering, Sample
 
 _PARTS = ("embedding_time", "svd_time", "kmeans_time", "refinement_time")
-_TIMED_RUNS = 3
+_TIMED_RUNS = 4
 
 Lap = Callable[[], object]
 
@@ -44,14 +44,14 @@ def timed_two_stage(
 def timed(run: Callable[[Lap], list[Ints]], runs: int) -> tuple[list[Ints], dict[str, float]]:
     """The answer, and the CPU seconds between laps.
 
-    CPU time does not count waiting for a core. The least of several runs, after one to warm
-    up, also sheds most of what neighbouring jobs cost in shared caches.
+    CPU time does not count waiting for a core. The least of several runs also sheds the cost of
+    warming up, and most of what neighbouring jobs cost in shared caches.
     """
     clock: list[float] = []
     laps = []
-    for _ in range(1 + runs):
+    for _ in range(runs):
         clock[:] = [process_time()]
         answer = run(lambda: clock.append(process_time()))
         laps.append(np.diff(clock))
-    seconds = np.min(laps[1:], axis=0)
+    seconds = np.min(laps, axis=0)
     return answer, dict(zip(_PARTS, seconds, strict=True), total_time=seconds.sum())

@@ -33,7 +33,7 @@ _MARKERS = "DvPXho"
 
 
 def curve(ax: Axes, rows: pd.DataFrame, x: str, band: float = 0.17, **look: Any) -> None:
-    """The means against x, with their bootstrap band. A missing mean leaves a gap."""
+    """The means against x, with their band. A missing mean leaves a gap."""
     if rows.empty:
         return
     rows = rows.sort_values(x)
@@ -50,7 +50,7 @@ def looks(table: pd.DataFrame, settings: Settings) -> Iterator[tuple[pd.DataFram
     seen: Counter[str] = Counter()
     by_setting: dict[str, tuple[str, str]] = {}
     for name, values, rows in found:
-        look = LOOKS.get(name, {}) | {"label": naming.label(name, values, settings)}
+        look = LOOKS.get(name, {}) | {"label": style.verbatim(naming.label(name, values, settings))}
         if name in ("kausik", "kausik_em"):
             blues = sns.blend_palette(_KAUSIK_BLUES, variants[name])
             look |= {"color": blues[seen[name]], "marker": "vPX"[seen[name] % 3]}

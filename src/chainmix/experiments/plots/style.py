@@ -30,7 +30,7 @@ THEME: dict[Any, Any] = {
     "text.parse_math": False,
     "axes.formatter.use_mathtext": False,
 }
-_MATH_MARK = "\ue000"
+_MATH_MARK, _ZERO_WIDTH = "\ue000", "\u200b"
 # In inches, at the legend's size of type.
 _CHARACTER, _HANDLE, _LINE = 0.056, 0.5, 0.15
 
@@ -40,10 +40,16 @@ def math(text: str) -> str:
     return _MATH_MARK + text
 
 
+def verbatim(name: str) -> str:
+    """Matplotlib leaves a label out of its legend if it starts with an underscore."""
+    return _ZERO_WIDTH + name if name.startswith("_") else name
+
+
 def typeset(figure: Figure) -> None:
     for text in figure.findobj(Text):
         if text.get_text().startswith(_MATH_MARK):
             text.set(text=text.get_text().removeprefix(_MATH_MARK), parse_math=True)
+        text.set_text(text.get_text().removeprefix(_ZERO_WIDTH))
 
 
 ERROR = "Error rate"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from chainmix.core.arrays import Floats
-from chainmix.experiments.bootstrap import interval
+from chainmix.experiments.intervals import interval
 from chainmix.replication.verdicts.agreement import CURVE_AXES, POINT_AXES
 
 # The least difference in error that counts as one.
@@ -23,11 +23,12 @@ class NotRun(Exception):
 
 @dataclass(frozen=True)
 class Check:
-    """One part of a claim. With `holds` None it only informs."""
+    """One part of a claim, or one of its hypotheses. With `holds` None it only informs."""
 
     statement: str
     holds: bool | None
     evidence: str
+    hypothesis: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,17 @@ class Estimate:
     low: float
     high: float
 
+    def __post_init__(self) -> None:
+        if not np.isfinite([self.low, self.high]).all():  # one repeat gives no interval
+            raise NotRun
+
     def __format__(self, sign: str) -> str:
         mean, low, high = (round(value, 3) + 0.0 for value in (self.mean, self.low, self.high))
         return f"{mean:{sign}.3f} [{low:{sign}.3f}, {high:{sign}.3f}]"
 
 
 def estimate(values: pd.DataFrame | pd.Series) -> Estimate:
-    """The mean over points, with a 95% bootstrap interval over repeats, which are the columns."""
+    """The mean over points, with a 95% interval over repeats, which are the columns."""
     by_repeat = np.atleast_2d(values.to_numpy()).mean(axis=0, keepdims=True)
     if not np.isfinite(by_repeat).all():
         raise NotRun

@@ -37,6 +37,7 @@ def judge_theory(results: Results) -> dict[str, list[Check]]:
         "Lemma B.1, the concentration of Ŵ": theory_claims.concentration,
         "Theorem 4.1, the error of Stage I": theory_claims.stage_one_rate,
         "Theorem 4.2, the error after Stage II": theory_claims.stage_two_rate,
+        "The lemma on pairs, in the proof of Theorem 4.2": theory_claims.gap_of_pairs,
         "Proposition 5.1, the three separations": theory_claims.inequalities,
         "Appendix G, the choice of embedding": theory_claims.embeddings,
     }
@@ -56,7 +57,10 @@ def _judged(
 
 
 def verdict(checks: list[Check]) -> str:
-    outcomes = [check.holds for check in checks if check.holds is not None]
+    outcomes = [check.holds for check in checks if check.holds is not None and not check.hypothesis]
     if not outcomes:
         return "not run"
+    if not all(check.holds for check in checks if check.hypothesis):
+        # A run outside a theorem's hypotheses can neither confirm nor refute it.
+        return "consistent, but not tested" if all(outcomes) else "not tested"
     return "holds" if all(outcomes) else "holds in part" if any(outcomes) else "does not hold"

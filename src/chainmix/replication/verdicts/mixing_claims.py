@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from chainmix.core.arrays import Floats
-from chainmix.experiments.bootstrap import interval
+from chainmix.experiments.intervals import interval
 from chainmix.replication.verdicts.evidence import (
     LEAST_ERROR,
     Check,

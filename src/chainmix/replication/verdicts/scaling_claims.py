@@ -21,8 +21,8 @@ from chainmix.replication.verdicts.evidence import (
 
 _POWERS = {"S": ("quadratic", 2), "T": ("linear", 1)}
 _DOMINANT = {"S": "svd_time", "T": "refinement_time"}
-# A power agrees if its whole interval rounds to the one claimed.
-_POWER_SLACK = 0.5
+# A power agrees if its whole interval is nearer to the one claimed than to half a power off.
+_POWER_SLACK = 0.25
 
 
 def scales(results: Results, authors: Results) -> Iterator[Check]:

@@ -1,10 +1,14 @@
 """The paper's lemma, theorems and proposition, as checks on the tables of `theory`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
+import pandas as pd
 
+from chainmix import instances, theory
+from chainmix.core.chains import Chains
 from chainmix.replication import rates
+from chainmix.replication.pairs import chains_of_pairs
 from chainmix.replication.verdicts.evidence import (
     MATERIAL,
     Check,
@@ -34,6 +38,12 @@ def lower_bound(results: Results) -> Iterator[Check]:
         raise NotRun
     ratios = rows["mean"] / rows["lower_bound"]
     yield Check(
+        "Hypotheses: ergodic chains, and an εT of 1 or more",
+        True,
+        f"met in {len(rows)} of {len(table)} rows; the rest are left out",
+        hypothesis=True,
+    )
+    yield Check(
         "Wherever the bound says anything, no method's quantile is below it",
         bool(ratios.min() >= 1),
         f"the errors are {ratios.min():.0f} to {ratios.max():.0f} times the bound",
@@ -48,12 +58,18 @@ def concentration(results: Results) -> Iterator[Check]:
     met = least.max(axis=1) <= levels(least, "H")
     if not met.any():
         raise NotRun
+    yield Check(
+        "Hypotheses: H meets the lemma's conditions, with their constants",
+        True,
+        f"met at {met.sum()} of {len(met)} points; the rest are left out of the next check",
+        hypothesis=True,
+    )
     ratios = (norms / bounds)[met].to_numpy()
     yield Check(
         f"Where H meets the conditions, the largest row norm passes its bound in "
         f"at most {_LEMMA_DELTA:.0%} of draws",
         bool(np.mean(ratios > 1) <= _LEMMA_DELTA),
-        f"{np.sum(ratios > 1)} of {ratios.size} draws, at {met.sum()} points; "
+        f"{np.sum(ratios > 1)} of {ratios.size} draws; "
         f"the norm is {ratios.min():.3f} to {ratios.max():.3f} of the bound",
     )
     slopes = [
@@ -74,6 +90,7 @@ def stage_one_rate(results: Results) -> Iterator[Check]:
     rate = rates.stage_one_rate(means).set_axis(means.set_index(errors.index.names).index)[
         errors.index
     ]
+    yield _long_enough(means, rates.stage_one_length)
     sizes = np.unique(levels(errors, "S"))
     slopes = {
         S: log_slope(at(errors, "S", S), np.log(rate.xs(S, level="S").to_numpy())) for S in sizes
@@ -83,31 +100,65 @@ def stage_one_rate(results: Results) -> Iterator[Check]:
         all(slope.low >= 1 for slope in slopes.values()),
         "; ".join(f"{slope} at S = {S}" for S, slope in slopes.items()),
     )
-    constants = (errors.mean(axis=1) / rate).groupby("S").max()
     yield Check(
-        "The constant that the bound would need does not grow with S",
-        bool(constants.iloc[-1] <= constants.iloc[0]),
-        "; ".join(f"{constant:.1e} at S = {S}" for S, constant in constants.items()),
+        "The bound on the share misplaced, with the appendix's constant of 2¹³",
+        None,
+        f"{rates.BOUND_CONSTANT * rate.min():,.0f} at least; {rate.min():,.0f} with a constant of 1",
     )
-    yield Check("The least value of the rate itself", None, f"{rate.min():.0f}")
 
 
 def stage_two_rate(results: Results) -> Iterator[Check]:
-    least, most = rates.exponents(results.summary("stage_two_rate").iloc[0])
-    em1, oracle = (results.curve("stage_two_rate", name) for name in ("em1", "oracle"))
+    means = results.summary("stage_two_rate")
+    least, most = rates.exponents(means.iloc[0])
+    stage1, em1, oracle = (
+        results.curve("stage_two_rate", name) for name in ("stage1", "em1", "oracle")
+    )
+    yield _long_enough(means, rates.stage_two_length)
+    gain = estimate(stage1 - em1)
+    yield Check("One round of Stage II lowers Stage I's error", gain.low > 0, f"by {gain}")
     hundreds = levels(em1, "H") / 100
-    fall, oracles = (log_slope(curve, -hundreds) for curve in (em1, oracle))
+    fall, stage1s, oracles = (log_slope(curve, -hundreds) for curve in (em1, stage1, oracle))
     yield Check(
-        "After one round, log error falls over 100 steps by at least the exponent in the proof",
-        fall.low >= 100 * least,
-        f"{fall} against {100 * least:.2g}",
+        "The fall of log error over 100 steps",
+        None,
+        f"{fall} after one round, {stage1s} for Stage I alone and {oracles} for the oracle. The "
+        f"proof gives {100 * least:.2g} or more, and Theorem 3.1 allows {100 * most:.3g}",
     )
+
+
+def gap_of_pairs(_: Results) -> Iterator[Check]:
+    examples = {
+        "independent draws": Chains(np.full((1, 2, 2), 0.5), np.full((1, 2), 0.5)),
+        "the bump of Theorem 4.2's figure": instances.scaled_bump(),
+        "a lazy bump": instances.lazy_bump(speed=0.1),
+    }
+    gaps = {
+        name: [theory.pseudo_spectral_gap(each) for each in (chains, chains_of_pairs(chains))]
+        for name, chains in examples.items()
+    }
     yield Check(
-        "It falls no faster than Theorem 3.1 allows",
-        fall.high <= 100 * most,
-        f"the limit is {100 * most:.3g}",
+        "The chain of pairs has the same pseudo-spectral gap as the chain",
+        all(np.isclose(own, of_pairs) for own, of_pairs in gaps.values()),
+        "; ".join(
+            f"{pairs:.3f} against {own:.3f} for {name}" for name, (own, pairs) in gaps.items()
+        ),
     )
-    yield Check("The oracle's fall", None, f"{oracles}")
+
+
+def _long_enough(means: pd.DataFrame, needed: Callable[[pd.DataFrame], pd.Series]) -> Check:
+    statement = "Hypotheses: H is as long as the theorem asks, even with a constant of 1"
+    try:
+        lengths = needed(means)
+    except KeyError as absent:
+        return Check(statement, None, f"unknown: the table has no column {absent}", hypothesis=True)
+    short = lengths / means["H"]
+    return Check(
+        statement,
+        bool(short.max() <= 1),
+        f"it asks for {short.min():,.0f} to {short.max():,.0f} times our H: {lengths.min():.2g} "
+        f"steps or more",
+        hypothesis=True,
+    )
 
 
 def inequalities(results: Results) -> Iterator[Check]:
