@@ -90,3 +90,18 @@ rule real_auto:
 rule real_checks:
     input:
         figures=lambda wildcards: plan.target(TARGETS.real_checks),
+
+
+rule real_uneven:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.real_uneven),
+
+
+rule mdp:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.mdp),
+
+
+rule streaming:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.streaming),

@@ -18,6 +18,9 @@ targets:
   real: [real]
   real_auto: [real_auto]
   real_checks: [real_embeddings, real_calibration]
+  real_uneven: [real_uneven]
+  mdp: [mdp]
+  streaming: [streaming]
 
 # Your own labelled data, as in  tags: {path: tags.csv, sequence: tags, label: language}
 datasets: {}
@@ -36,6 +39,10 @@ instances:
   sparse: {function: sparse_chains, params: {S: 50, K: 3, successors: 5}}
   ragged: {function: cyclic_bump, shortest: 5}
   bursty: {function: cyclic_bump, concentration: 10}
+  gridworld: {function: gridworld}
+  opposite_responses: {function: opposite_responses}
+  dense_bump: {function: cyclic_bump}
+  sparse_graph: {function: sparse_chains, params: {S: 200, K: 3, successors: 5}}
 
 methods:
   oracle: {function: oracle, given: [chains]}
@@ -82,6 +89,15 @@ methods:
   soft_em: {function: soft_em, params: {starts: 10}, cost: 3}
   mixture: {function: mixture, cost: 100}
   mixture_auto: {function: mixture, params: {choose_k: true}, cost: 100}
+  mixture_of_states: {function: mixture, params: {use_actions: false}, cost: 100}
+  exact: {function: streamed, params: {keeping: exact}}
+  on_a_sample:
+    function: streamed
+    params: {keeping: sample}
+    sweep: &memories {memory: [0.02, 0.05, 0.1, 0.25, 0.5]}
+  on_a_sketch: {function: streamed, params: {keeping: sketch}, sweep: *memories}
+  partial_fit: {function: partial_fit, sweep: *memories, cost: 100}
+  one_cluster: {function: one_cluster}
   tfidf_kmeans: {function: tfidf_kmeans, cost: 10}
   lsa: {function: lsa, cost: 3}
   knn_spectral: {function: knn_spectral, cost: 30}
@@ -317,6 +333,36 @@ figures:
     repeats: 10
     methods: [mixture]
     table: calibration
+  real_uneven:
+    caption: >-
+      The 13 public sets, with their groups cut so that the largest is ten times the smallest. Error
+      flatters a method that finds nothing, so read the adjusted Rand index beside it.
+    plot: by_metric
+    datasets: *public
+    skew: 10
+    repeats: 5
+    methods: [two_stage_as_written, soft_em, mixture, tfidf_kmeans, lsa, knn_spectral, one_cluster]
+    metrics: [error, ari]
+
+  mdp:
+    caption: >-
+      Mixtures of decision processes. The paper's two stages and soft EM count (state, action) pairs.
+      On the gridworld, both of our curves lie close to the oracle's.
+    plot: families
+    methods: [oracle, two_stage_as_written, soft_em, mixture, mixture_of_states]
+    grid:
+      instance: [gridworld, opposite_responses]
+      T: 1000
+      H: [21, 41, 61, 81, 101]
+  streaming:
+    caption: >-
+      Error against memory, in numbers held at once. Dashed lines are Stage I alone, and solid ones add
+      a pass of Stage II.
+    plot: by_memory
+    methods: [oracle, exact, on_a_sample, on_a_sketch, partial_fit]
+    metrics: [error, numbers]
+    repeats: 5
+    grid: {instance: [dense_bump, sparse_graph], T: 5000, H: 60}
 
 # Where the authors' code departs from their text. `as_written` applies them together, and
 # `verdicts` also tries each alone.

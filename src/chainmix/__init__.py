@@ -4,14 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from chainmix.core.contexts import END
     from chainmix.errors import InputError
     from chainmix.estimators import MarkovMixture, TwoStageClustering
     from chainmix.experiments.cells import load_cell
     from chainmix.reading import read_sequences
     from chainmix.report import write_report
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "END",
     "InputError",
     "MarkovMixture",
     "TwoStageClustering",
@@ -22,6 +24,7 @@ __all__ = [
 
 # Loaded on first use, so that `chainmix --help` does not wait for scikit-learn.
 _HOMES = {
+    "END": "core.contexts",
     "InputError": "errors",
     "MarkovMixture": "estimators",
     "TwoStageClustering": "estimators",

@@ -1,12 +1,13 @@
-"""Families of chains: the paper's, and a sparse one of our own."""
+"""Families of chains: the paper's, others of our own, and two of decision processes."""
 
 from math import ceil
 
 import numpy as np
 
 from chainmix.core.arrays import Floats, normalised
-from chainmix.core.chains import Chains
+from chainmix.core.chains import Chains, DecisionProcesses
 from chainmix.errors import InputError
+from chainmix.gridworld import gridworld_processes
 
 
 def cyclic_bump(S: int = 10, K: int = 3, zeta: float | None = None, first_shift: int = 1) -> Chains:
@@ -205,6 +206,55 @@ def sparse_chains(S: int = 50, K: int = 3, successors: int = 5, seed: int = 0) -
         steps = np.r_[0, 1, rng.choice(np.arange(2, S), successors - 2, replace=False)]
         kernels[:, state, (state + steps) % S] = rng.dirichlet(np.full(successors, 5.0), K)
     return _with_uniform_starts(kernels)
+
+
+def gridworld() -> DecisionProcesses:
+    """The 8 by 8 gridworld of Kausik, Tan and Tewari (2023), after Bruns-Smith (2021).
+
+    One process leans towards each cell's best move, and the other towards its worst.
+
+    Parameters
+    ----------
+    None
+
+    Returns
+    -------
+    DecisionProcesses
+        With uniform start laws, four actions and one policy. The last cell is never left.
+    """
+    return gridworld_processes()
+
+
+def opposite_responses(
+    S: int = 6, height: float = 0.4, policies: int = 2, seed: int = 0
+) -> DecisionProcesses:
+    """Two processes that answer two actions in opposite ways.
+
+    Averaged over the policies, their states follow the same uniform chain.
+
+    Parameters
+    ----------
+    S : int
+        States.
+    height : float
+        How far a probability is from 1/S, as a share of it: above 0 and at most 1.
+    policies : int
+        With more than one, each leans its own way in each state, whatever the process.
+    seed : int
+        Fixes the policies.
+
+    Returns
+    -------
+    DecisionProcesses
+        With uniform start laws.
+    """
+    _require_sizes(policies=(policies, 1))
+    uniform, bumped = scaled_bump(S, 2, height).kernels
+    signs = np.array([[1, -1], [-1, 1]])[:, None, :, None]
+    leanings = np.random.default_rng(seed).choice([-0.25, 0.25], (policies, S, 1))
+    even_on_average = 0.5 + (leanings - leanings.mean(axis=0)) * [1, -1]
+    kernels = uniform[:, None] + signs * (bumped - uniform)[:, None]
+    return DecisionProcesses(kernels, np.full((2, S), 1 / S), even_on_average)
 
 
 def _with_uniform_starts(kernels: Floats) -> Chains:

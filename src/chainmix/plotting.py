@@ -3,6 +3,7 @@
 All give a state the same colour in every cluster, and share one grey among the rarer states.
 """
 
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,17 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from chainmix.colouring import Selection
 from chainmix.core.counts import MISSING
-from chainmix.core.encoding import as_sequences
-from chainmix.core.selection import Selection, shortened
+from chainmix.errors import InputError
 from chainmix.estimators import SequenceClusterer
+from chainmix.intake import admit
+from chainmix.text import shortened
 
 __all__ = ["sequence_index", "state_distribution", "time_in_states", "transitions"]
 
 _MOST_ROWS, _MOST_STEPS = 200, 300
+_MOST_TICKS, _LETTERS_AN_INCH = 6, 14
 _MAPPED_STATES, _NUMBERED_STATES = 15, 10
 
 
@@ -57,7 +61,7 @@ def state_distribution(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['a', 'b']
     """
-    chosen, ax = Selection(as_sequences(X), labels, cluster), _axes(ax)
+    chosen, ax = Selection(admit(X), labels, cluster), _axes(ax)
     steps = chosen.steps(_MOST_STEPS)
     totals = np.zeros((len(chosen.colours), len(steps)))
     for column, step in enumerate(steps):
@@ -107,7 +111,7 @@ def sequence_index(
     -------
     Axes
     """
-    chosen, ax = Selection(as_sequences(X), labels, cluster), _axes(ax)
+    chosen, ax = Selection(admit(X), labels, cluster), _axes(ax)
     steps, n_shown = chosen.steps(_MOST_STEPS), min(len(chosen.rows), _MOST_ROWS)
     by_cluster = chosen.rows[np.argsort(chosen.labels[chosen.rows], kind="stable")]
     rows = by_cluster[np.linspace(0, len(by_cluster) - 1, n_shown).astype(int)]
@@ -149,7 +153,7 @@ def time_in_states(
     -------
     Axes
     """
-    chosen, ax = Selection(as_sequences(X), labels, cluster), _axes(ax)
+    chosen, ax = Selection(admit(X), labels, cluster), _axes(ax)
     places = range(len(chosen.names))
     ax.barh(places, chosen.mean_events(), color=chosen.colours)
     ax.set_yticks(places, [shortened(name, 20) for name in chosen.names], parse_math=False)
@@ -183,9 +187,11 @@ def transitions(
     fitted = isinstance(X, SequenceClusterer)
     if fitted:
         steps = X.transitions_.rename(columns={"probability": "amount"})
+        if list(steps) != ["cluster", "from", "to", "amount"]:
+            raise InputError("this model's contexts are not single states. Pass the sequences")
         steps = steps[steps["cluster"] == (cluster or 0)]
     else:
-        steps = Selection(as_sequences(X), labels, cluster).step_counts()
+        steps = Selection(admit(X), labels, cluster).step_counts()
     moves = steps[steps["from"] != steps["to"]] if changes_only else steps
     # Every state counts once as a source of a kernel, so there the targets tell which are common.
     ends = [steps.groupby(end, sort=False)["amount"].sum() for end in ("from", "to")]
@@ -235,8 +241,17 @@ def _heat_map(ax: Axes, shares: np.ndarray, names: list[str], title: str) -> Axe
 
 
 def _with_steps_and_legend(ax: Axes, chosen: Selection, legend: bool) -> Axes:
-    ax.set_xlabel("Step")
-    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    last = int(max(ax.get_xlim()))
+    if names := chosen.step_names:
+        labels = [shortened(name, 16) for name in names[:last]]
+        room = _LETTERS_AN_INCH * ax.bbox.width / ax.figure.dpi / (max(map(len, labels)) + 3)
+        stride = ceil(len(labels) / np.clip(room, 2, _MOST_TICKS))
+        ax.set_xticks(range(1, len(labels) + 1, stride), labels[::stride], parse_math=False)
+        ax.set_xlabel(chosen.time_name or "", parse_math=False)
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True))
+        order = f", by {shortened(chosen.time_name, 16)}" if chosen.time_name else ""
+        ax.set_xlabel(f"Event number{order}", parse_math=False)
     if legend:
         patches = [Patch(color=colour) for colour in chosen.colours]
         names = [shortened(name, 24) for name in chosen.names]

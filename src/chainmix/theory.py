@@ -11,11 +11,12 @@ from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.special import rel_entr
 
 from chainmix.core.arrays import Floats, normalised
-from chainmix.core.chains import Chains
+from chainmix.core.chains import Chains, DecisionProcesses
 from chainmix.errors import InputError
 
 __all__ = [
     "Chains",
+    "DecisionProcesses",
     "alpha_delta_squared",
     "delta_w_squared",
     "divergence",

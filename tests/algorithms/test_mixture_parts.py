@@ -9,34 +9,49 @@ from scipy.special import logsumexp
 from sklearn.cluster import KMeans
 
 from chainmix import MarkovMixture, TwoStageClustering
-from chainmix.algorithms.mixture import backoff, shrinkage
-from chainmix.algorithms.mixture.evidence import gather
-from chainmix.algorithms.mixture.routes import Shrunk, allowing_for_bursts
+from chainmix.algorithms.mixture.routes import allowing_for_bursts
+from chainmix.algorithms.mixture.sampler import shrinkage
+from chainmix.algorithms.mixture.search import backoff
+from chainmix.algorithms.mixture.search.evidence import gather
 from chainmix.algorithms.small_k_means import small_k_means
 from chainmix.algorithms.soft_em import soft_em
 from chainmix.algorithms.two_stage.refinement import refine
 from chainmix.core.arrays import normalised, one_hot
+from chainmix.core.contexts import Dynamics
 from chainmix.core.counts import count_trajectories
+from chainmix.core.steps import Events, steps_of
 from chainmix.core.tally import discounted, distinct_rows, tally_of
+from chainmix.core.totals import Recipe, Smoothing, Totals
 from chainmix.instances import cyclic_bump, random_chains
 from chainmix.metrics import permutation_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
-SMOOTHING = backoff.Smoothing(7.0, 0.3, 11.0)
+SMOOTHING = Smoothing(7.0, 0.3, 11.0, 4.0, 0.2)
 
 
-def test_left_out_scores_equal_those_of_really_leaving_the_sequence_out():
-    S, paths = 6, draw(random_chains(6), T=12, H=9)[0]
-    memberships = np.random.default_rng(0).dirichlet(np.ones(3), 12).T
-    tally = tally_of(count_trajectories(paths, S))
-    found = backoff.chain_scores(gather(tally, S, discount=False), memberships, SMOOTHING)
-    for row, path in enumerate(paths):
+def kernels_of(tally, memberships):
+    totals = Totals.of(tally, tally, memberships, Recipe())
+    return backoff.kernels(totals.as_tally(totals.counts), SMOOTHING)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [{}, {"order": 3}, {"order": 0, "periods": 3}, {"order": 2, "ends": True, "n_actions": 2}],
+)
+def test_left_out_scores_equal_those_of_really_leaving_the_sequence_out(kind):
+    rng, paths = np.random.default_rng(0), draw(random_chains(4), T=12, H=9)[0]
+    memberships = rng.dirichlet(np.ones(3), 12).T
+    events = Events(paths.ravel(), np.arange(13) * 9, rng.integers(2, size=paths.size))
+    tally = steps_of(events, Dynamics(4, span=9, **kind)).tally
+    found = backoff.chain_scores(gather(tally, discount=False), memberships, SMOOTHING)
+    for row in range(12):
         others = np.arange(12) != row
-        kernels = backoff.kernels(
-            gather(tally.of_rows(others), S, False), memberships[:, others], SMOOTHING
+        steps = kernels_of(tally.of_rows(others), memberships[:, others]).at(
+            tally.source, tally.target
         )
-        steps = kernels.at(np.append(S, path[:-1]), path)
-        assert found[:, row] == pytest.approx(np.log(steps).sum(axis=1), rel=1e-4)
+        assert found[:, row] == pytest.approx(
+            np.log(steps) @ tally.matrix[[row]].toarray()[0], rel=1e-4
+        )
 
 
 def test_kernels_follow_the_formula():
@@ -45,8 +60,8 @@ def test_kernels_follow_the_formula():
     counts = np.zeros((2, S + 1, S))
     for path, label in zip(paths, labels, strict=True):
         np.add.at(counts[label], (np.append(S, path[:-1]), path), 1)
-    evidence = gather(tally_of(count_trajectories(paths, S)), S, discount=False)
-    kernels, pooled = backoff.kernels(evidence, one_hot(labels, 2), SMOOTHING), counts.sum(axis=0)
+    evidence = gather(tally_of(count_trajectories(paths, S)), discount=False)
+    kernels, pooled = kernels_of(evidence.tally, one_hot(labels, 2)), counts.sum(axis=0)
     for cluster, own in enumerate(counts):
         law = normalised(own.sum(axis=0) + b * normalised(pooled.sum(axis=0) + 0.5))
         expected = normalised(own + a * (w * normalised(pooled + 5 * law) + (1 - w) * law))
@@ -57,7 +72,7 @@ def test_left_out_draws_equal_a_loop():
     paths = draw(random_chains(4), T=8, H=6)[0]
     counts = np.array([np.bincount(path, minlength=4) for path in paths])
     members = np.random.default_rng(1).random(8)
-    states = gather(tally_of(count_trajectories(paths, 4)), 4, discount=False).states
+    states = gather(tally_of(count_trajectories(paths, 4)), discount=False).states
     prior = 0.3 * 4 * normalised(np.sqrt(counts.sum(axis=0)))
     expected = [
         own @ np.log(normalised(members @ counts - weight * own + prior))
@@ -74,11 +89,9 @@ def test_a_repeat_is_worth_its_chance_of_being_a_fresh_draw():
 @pytest.mark.parametrize("concentration", [2, 8])
 def test_both_routes_recover_the_concentration_of_bursts(concentration):
     paths, _ = draw(cyclic_bump(K=1), T=200, H=200, concentration=concentration)
-    tally = distinct_rows(count_trajectories(paths, 10))[0]
-    assert gather(tally, 10).concentration == concentration
-    assert (
-        allowing_for_bursts(tally, 10, 2, np.random.default_rng(0)).concentration == concentration
-    )
+    tally = distinct_rows(tally_of(count_trajectories(paths, 10)))[0]
+    assert gather(tally).concentration == concentration
+    assert allowing_for_bursts(tally, 2, np.random.default_rng(0)).concentration == concentration
 
 
 def test_allowing_for_bursts_beats_the_true_chains():
@@ -172,26 +185,17 @@ def test_left_out_scores_ignore_how_states_are_numbered(X, numbers):
         paths = np.array(
             [[numbering["abcde".index(s)] for s in row] + [-1] * (8 - len(row)) for row in X]
         )
-        evidence = gather(tally_of(count_trajectories(paths, 5)), 5, discount=False)
+        evidence = gather(tally_of(count_trajectories(paths, 5)), discount=False)
         return backoff.log_joint(evidence, memberships, SMOOTHING)
 
     assert scores(numbers) == pytest.approx(scores(range(5)), abs=1e-3)
-
-
-def test_sweeps_from_given_memberships_keep_their_numbering_and_mend_their_errors():
-    paths, truth = draw(T=300, H=200, seed=4)
-    rng = np.random.default_rng(0)
-    spoilt = np.where(rng.random(300) < 0.3, rng.integers(3, size=300), truth)
-    route = Shrunk(tally_of(count_trajectories(paths, 10)), 10)
-    found = route.sampled_near(one_hot(spoilt, 3), rng)
-    assert np.mean(found.argmax(axis=0) != truth) < 0.01 < 0.1 < np.mean(spoilt != truth)
 
 
 def test_the_fallback_is_no_worse_than_the_pooled_states_when_clusters_share_theirs():
     """The prior on a cluster's states must be able to outweigh all of the data."""
     rng = np.random.default_rng(0)
     paths = np.minimum(rng.zipf(1.3, (2000, 10)), 4000) - 1
-    evidence = gather(tally_of(count_trajectories(paths, 4000)), 4000)
+    evidence = gather(tally_of(count_trajectories(paths, 4000)))
     halves = one_hot(np.arange(2000) % 2, 2)
-    smoothing, _ = backoff.tuned(evidence, halves)
+    smoothing = backoff.tune_smoothing(evidence, halves)
     assert backoff.gain_from_own_states(evidence, halves, smoothing) > -0.02

@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
+from chainmix.intake import admit
 from helpers import draw
 from matplotlib.figure import Figure
 
 from chainmix import MarkovMixture, plotting, read_sequences, write_report
-from chainmix.core.arrays import one_hot
-from chainmix.core.encoding import as_sequences
 from chainmix.report.profiles import Profiler
 from chainmix.report.summary import Summary
 
@@ -41,8 +40,8 @@ def test_a_fitted_heat_map_is_the_kernel_and_names_stay_text():
 def test_a_few_extreme_members_do_not_describe_a_cluster():
     usual, extreme, other = list("ttteeeeeee"), list("j" * 10), list("ssssshhhhh")
     labels = np.repeat([0, 0, 1], [14, 6, 20])
-    sequences = as_sequences([usual] * 14 + [extreme] * 6 + [other] * 20)
-    profile = Profiler(sequences, labels, one_hot(labels, 2).T).profiles()[0]
+    sequences = admit([usual] * 14 + [extreme] * 6 + [other] * 20)
+    profile = Profiler(MarkovMixture(2).fit(sequences)._fitted(), sequences, labels).profiles()[0]
     assert [mark.states for mark in profile.headline[:2]] == [("e",), ("t",)]
     assert all("j" not in mark.states for mark in profile.headline)
     assert profile.examples[0].runs == [("t", 3), ("e", 7)]
@@ -50,9 +49,9 @@ def test_a_few_extreme_members_do_not_describe_a_cluster():
 
 def test_separation_is_traced_to_first_states():
     paths = draw(T=60, H=300)[0]
-    by_steps = Summary(MarkovMixture(3).fit(paths), as_sequences(paths))
+    by_steps = Summary(MarkovMixture(3).fit(paths), admit(paths))
     assert by_steps.first_states["separation"] < 0.05
-    doors = as_sequences([list("xaa")] * 30 + [list("yaa")] * 30)
+    doors = admit([list("xaa")] * 30 + [list("yaa")] * 30)
     assert Summary(MarkovMixture(2).fit(doors), doors).first_states["told_by_start"] == 1
 
 

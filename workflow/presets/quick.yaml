@@ -43,6 +43,13 @@ figures:
   real_auto: *few_sets
   real_embeddings: *few_sets
   real_calibration: *few_sets
+  real_uneven: *few_sets
+  mdp:
+    repeats: 2
+    grid: {T: 200, H: [21, 61]}
+  streaming:
+    repeats: 2
+    grid: {T: 600}
   beyond_bump:
     repeats: 3
     grid: {T: 100, H: [50, 100]}

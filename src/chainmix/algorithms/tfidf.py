@@ -1,17 +1,23 @@
-"""A sequence as a document, whose words are its states and its transitions."""
+"""A sequence as a document, whose words are its states and its steps."""
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
-from sklearn.feature_extraction.text import TfidfTransformer
+from sklearn.preprocessing import normalize
 
-from chainmix.core.counts import Counts
-from chainmix.core.tally import tally_of
+from chainmix.core.tally import Tally
 
 
-def tfidf(counts: Counts) -> csr_array:
-    """1 + log count, times inverse document frequency, in rows of length 1."""
-    tally = tally_of(counts)
-    words = csr_array(hstack([tally.state_counts(counts.n_states), counts.matrix]))
+def tfidf(tally: Tally, shared_only: bool = False) -> csr_array:
+    """1 + log count, times smoothed inverse document frequency, in rows of length 1.
+
+    `shared_only` leaves out words that one sequence alone uses, which cannot make it like another.
+    """
+    words = hstack([tally.outcome_counts(), tally.matrix[:, ~tally.is_start]], format="csr")
+    users = tally.weights @ (words > 0)
+    if shared_only and (users > 1).any():
+        words, users = words[:, np.flatnonzero(users > 1)], users[users > 1]
+    rarity = 1 + np.log((1 + tally.weights.sum()) / (1 + users))
+    words.data = (1 + np.log(words.data)) * rarity[words.indices]
     # Some of scikit-learn's solvers take only 32-bit indices.
     words.indices, words.indptr = words.indices.astype(np.int32), words.indptr.astype(np.int32)
-    return TfidfTransformer(sublinear_tf=True).fit_transform(words)
+    return normalize(words)

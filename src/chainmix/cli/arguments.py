@@ -1,39 +1,26 @@
 """The command line's arguments."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+import re
+from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
 from chainmix import __version__
+from chainmix.options import FIELDS, NAMING_COLUMNS, flag
 
-READING: dict[str, dict[str, Any]] = {
-    "id": {"metavar": "COLUMN", "help": "the column that names each sequence"},
-    "state": {"metavar": "COLUMN", "help": "an event log: the column of states"},
-    "time": {"metavar": "COLUMN", "help": "orders an event log (default: file order)"},
-    "session_gap": {"metavar": "LENGTH", "help": "cut an event log at longer pauses, as in 30min"},
-    "begin": {"metavar": "COLUMN", "help": "spells: the first period of each"},
-    "end": {"metavar": "COLUMN", "help": "spells: the last period of each"},
-    "columns": {"metavar": "FIRST:LAST", "help": "a wide table: its columns of states, or A,B,C"},
-    "sequence": {"metavar": "COLUMN", "help": "a column that holds whole sequences"},
-    "letters": {"action": "store_true", "help": "each letter is a state, as in FASTA"},
-    "leading_id": {"action": "store_true", "help": "the first word of each line is its id"},
-    "split": {"metavar": "TEXT", "help": "what separates states (default: >, commas or spaces)"},
-    "weight": {"metavar": "COLUMN", "help": "the column of case weights"},
-    "covariates": {"metavar": "A,B", "help": "columns that the clusters' shares depend on"},
-    "state_names": {"metavar": "FILE", "help": "a code and its name on each line"},
-    "missing": {
-        "metavar": "TEXT",
-        "action": "append",
-        "help": "marks a missing event; may be repeated (default: NA and its kin, in a wide table)",
-    },
-    "date_order": {"choices": ["dmy", "mdy", "ymd"], "help": "settles dates such as 01/02/2024"},
-    "time_format": {
-        "metavar": "FORMAT",
-        "help": "how times are written, as in '%%d/%%m/%%Y %%H:%%M'",
-    },
-    "encoding": {"metavar": "NAME", "help": "the text's encoding (default: detected)"},
-    "sheet": {"metavar": "NAME", "help": "the worksheet of an xlsx file"},
-}
+_BYTES_IN = {"k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+_GOAL = "give the chance of reaching this state"
+
+
+class _Once(Action):
+    """Otherwise the last would silently win."""
+
+    def __call__(self, _: Any, namespace: Namespace, value: Any, name: str | None = None) -> None:
+        if (earlier := getattr(namespace, self.dest)) is not None:
+            takes_list = self.dest in ("id", "time", "columns", "covariates")
+            cure = f"Write {name} {earlier},{value}" if takes_list else "It takes one column"
+            raise ArgumentError(self, f"it is given twice, as {earlier!r} and {value!r}. {cure}")
+        setattr(namespace, self.dest, value)
 
 
 def parse(argv: list[str]) -> Namespace:
@@ -65,6 +52,19 @@ def parse(argv: list[str]) -> Namespace:
         default="mixture",
         help="mixture (the default) is ours; paper, or two-stage, is the paper's algorithm",
     )
+    model = fit.add_argument_group("what the next state depends on")
+    model.add_argument(
+        "--order", type=int, default=1, metavar="N", help="the last N states, 0 to 3 (default: 1)"
+    )
+    model.add_argument(
+        "--periods", type=int, default=1, metavar="N", help="which of N equal parts of time it is"
+    )
+    model.add_argument("--ends", action="store_true", help="a sequence may also end")
+    fit.add_argument("--goal", metavar="STATE", help=_GOAL)
+    fit.add_argument("--names", metavar="A,B", help="your names for the clusters, from the largest")
+    fit.add_argument(
+        "--fixed-chains", action="store_true", help="covariates explain the chains, and leave them"
+    )
     fit.add_argument(
         "--ignore-first-states", action="store_true", help="cluster by the steps alone"
     )
@@ -90,6 +90,15 @@ def parse(argv: list[str]) -> Namespace:
     predict.add_argument(
         "--next", action="store_true", help="also write next.csv: the chance of each next state"
     )
+    predict.add_argument("--goal", metavar="STATE", help=_GOAL)
+
+    update = commands.add_parser(
+        "update",
+        help="add new sequences to a saved model",
+        description="Writes the new model.json, changes.csv, and the new sequences' clusters.",
+    )
+    update.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
+    _add_file_arguments(update)
 
     replicate = commands.add_parser(
         "replicate",
@@ -108,7 +117,17 @@ def parse(argv: list[str]) -> Namespace:
 
 def _add_file_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="CSV, TSV, text, FASTA, xlsx or Parquet"
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="CSV, TSV, text, FASTA, xlsx or Parquet; or several tables, or their folder",
+    )
+    parser.add_argument(
+        "--memory",
+        type=_bytes,
+        metavar="SIZE",
+        help="work in passes if a log needs more, as in 2GB",
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
     parser.add_argument(
@@ -117,8 +136,21 @@ def _add_file_arguments(parser: ArgumentParser) -> None:
         help="put no apostrophe before names that a spreadsheet would run as formulas",
     )
     reading = parser.add_argument_group("reading the file", "One sequence a line needs no option.")
-    for name, settings in READING.items():
-        reading.add_argument(f"--{name.replace('_', '-')}", **settings)
+    for name, option in FIELDS.items():
+        settings: dict[str, Any] = {
+            **option.metadata,
+            "help": option.metadata["help"].replace("%", "%%"),
+        }
+        if name in NAMING_COLUMNS:
+            settings["action"] = _Once
+        reading.add_argument(flag(name), **settings)
+
+
+def _bytes(text: str) -> int:
+    size = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([kmgt])(?:i?b)?", text.strip().lower())
+    if not size or not float(size[1]):
+        raise ArgumentTypeError(f"must be a size such as 800MB or 2GB, not {text!r}")
+    return max(round(float(size[1]) * _BYTES_IN[size[2]]), 1)
 
 
 def _clusters(text: str) -> int | str:

@@ -1,4 +1,4 @@
-"""A set of Markov chains."""
+"""A set of Markov chains, or of decision processes."""
 
 from dataclasses import dataclass
 
@@ -40,6 +40,58 @@ class Chains:
     def n_states(self) -> int:
         """S."""
         return self.starts.shape[1]
+
+
+@dataclass(frozen=True)
+class DecisionProcesses:
+    """A set of Markov decision processes over the same states and actions.
+
+    Parameters
+    ----------
+    kernels : array
+        K by S by A by S: the next state, given a state and an action.
+    starts : array
+        K by S start laws.
+    policies : array
+        Any number by S by A. Each sequence follows one, drawn evenly whatever its process.
+    """
+
+    kernels: Floats
+    starts: Floats
+    policies: Floats
+
+    def __post_init__(self) -> None:
+        for name in ("kernels", "starts", "policies"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+        dimensions = self.kernels.ndim, self.starts.ndim, self.policies.ndim
+        if dimensions != (4, 2, 3) or not (
+            self.kernels.shape == (*self.starts.shape, self.n_actions, self.n_states)
+            and self.policies.shape[1] == self.n_states
+        ):
+            raise InputError(
+                "kernels must be K by S by A by S, start laws K by S, and each policy S by A"
+            )
+        _require_laws(self.kernels, "kernel")
+        _require_laws(self.starts, "start law")
+        _require_laws(self.policies, "policy")
+
+    @property
+    def n_chains(self) -> int:
+        """K."""
+        return self.starts.shape[0]
+
+    @property
+    def n_states(self) -> int:
+        """S."""
+        return self.starts.shape[1]
+
+    @property
+    def n_actions(self) -> int:
+        """A."""
+        return self.policies.shape[2]
+
+
+Instance = Chains | DecisionProcesses
 
 
 def _require_laws(rows: Floats, name: str) -> None:

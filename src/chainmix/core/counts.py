@@ -13,7 +13,10 @@ MISSING = -1
 
 @dataclass(frozen=True)
 class Counts:
-    """A row a sequence, a column a transition that occurs, sorted by source and then target."""
+    """A row a sequence, a column a transition that occurs, sorted by source and then target.
+
+    With actions, the source of action a in state s is s·A + a.
+    """
 
     matrix: csr_array
     source: Ints
@@ -21,6 +24,11 @@ class Counts:
     first: Ints  # MISSING for a sequence with no event, as is `last`
     last: Ints
     n_states: int
+    n_actions: int = 1
+
+    @property
+    def n_sources(self) -> int:
+        return self.n_states * self.n_actions
 
     @property
     def n_sequences(self) -> int:
@@ -53,7 +61,7 @@ class Counts:
 
     def by_source(self, table: Floats) -> Floats:
         """Sum each row of a table over the transitions that leave each state."""
-        sums = [np.bincount(self.source, row, minlength=self.n_states) for row in table]
+        sums = [np.bincount(self.source, row, minlength=self.n_sources) for row in table]
         return np.array(sums, dtype=float)
 
 
@@ -94,9 +102,33 @@ def count_trajectories(trajectories: Ints, n_states: int) -> Counts:
     return _from_keys(keys.ravel(order="K"), first, last, n_states)
 
 
+def count_with_actions(trajectories: Ints, actions: Ints, n_states: int, n_actions: int) -> Counts:
+    """Count T by H states, by the action taken in each."""
+    T = len(trajectories)
+    taken = trajectories[:, 1:] != MISSING
+    source = (trajectories[:, :-1] * n_actions + actions[:, :-1])[taken]
+    shape = T, n_states * n_actions, n_states
+    pairs = count_pairs(np.nonzero(taken)[0], source, trajectories[:, 1:][taken], shape)
+    # No step leaves the last state, so it is the source of none.
+    return Counts(*pairs, trajectories[:, 0], np.full(T, MISSING), n_states, n_actions)
+
+
+def count_pairs(
+    rows: Ints, source: Ints, target: Ints, shape: tuple[int, int, int]
+) -> tuple[csr_array, Ints, Ints]:
+    """A row a sequence and a column a pair that occurs; and each column's source and target."""
+    return _matrix((rows.astype(np.int64) * shape[1] + source) * shape[2] + target, *shape)
+
+
 def _from_keys(keys: Ints, first: Ints, last: Ints, n_states: int) -> Counts:
-    """Each key is (sequence * S + source) * S + target."""
-    n_sequences, n_pairs = len(first), n_states**2
+    return Counts(*_matrix(keys, len(first), n_states, n_states), first, last, n_states)
+
+
+def _matrix(
+    keys: Ints, n_sequences: int, n_sources: int, n_targets: int
+) -> tuple[csr_array, Ints, Ints]:
+    """Each key is (sequence * n_sources + source) * n_targets + target."""
+    n_pairs = n_sources * n_targets
     entries, totals = _tally(keys, n_sequences * n_pairs)
     row_starts = np.searchsorted(entries, np.arange(n_sequences + 1) * n_pairs).astype(np.int32)
     # Division by a scalar is vectorised, and the remainder is not.
@@ -111,8 +143,7 @@ def _from_keys(keys: Ints, first: Ints, last: Ints, n_states: int) -> Counts:
     matrix = csr_array(
         (totals.astype(float), columns, row_starts), shape=(n_sequences, len(transitions))
     )
-    source, target = np.divmod(transitions, n_states)
-    return Counts(matrix, source, target, first, last, n_states)
+    return matrix, *np.divmod(transitions, n_targets)
 
 
 def _tally(keys: Ints, n_possible: int) -> tuple[Ints, Ints]:

@@ -11,6 +11,7 @@ from chainmix.errors import InputError, listing
 
 MOST_TERMS = 200
 INTERCEPT = "intercept"
+_MISSING_CURE = "Fill it in, or leave those out with --drop-incomplete (drop_incomplete=True)"
 
 # For each covariate, its categories with the reference first; or None if it is a number.
 Categories = dict[str, list[str] | None]
@@ -38,25 +39,6 @@ def log_shares(design: Floats, coefficients: Floats) -> Floats:
     """Clusters by sequences. Cluster 0 has log odds 0."""
     odds = np.vstack([np.zeros(len(design)), coefficients @ design.T])
     return odds - log_sum_exp(odds)
-
-
-def as_frame(covariates: Any, ids: list[Any]) -> pd.DataFrame:
-    """Rows go by position, unless the frame's index is named and holds exactly the ids."""
-    try:
-        frame = pd.DataFrame(covariates).rename(columns=str)
-    except (TypeError, ValueError):
-        raise InputError("covariates must be a data frame, with a row for each sequence") from None
-    if len(frame) != len(ids):
-        raise InputError(
-            f"covariates has {len(frame):,} rows, and there are {len(ids):,} sequences"
-        )
-    if frame.columns.empty or not frame.columns.is_unique:
-        raise InputError("covariates must have one or more columns, each with its own name")
-    if frame.index.name is not None and frame.index.is_unique:
-        places = frame.index.astype(str).get_indexer(pd.Index(ids).astype(str))
-        if np.array_equal(np.sort(places), np.arange(len(ids))):
-            return frame.iloc[places]
-    return frame
 
 
 def categories_of(frame: pd.DataFrame) -> Categories:
@@ -91,7 +73,8 @@ def categories_of(frame: pd.DataFrame) -> Categories:
 def terms(categories: Categories) -> list[str]:
     found = [INTERCEPT]
     for name, levels in categories.items():
-        found += [name] if levels is None else [f"{name}={level}" for level in levels[1:]]
+        own = f"{name} (covariate)" if name == INTERCEPT else name
+        found += [own] if levels is None else [f"{name}={level}" for level in levels[1:]]
     return found
 
 
@@ -102,9 +85,7 @@ def design_matrix(frame: pd.DataFrame, categories: Categories, ids: list[Any]) -
     columns = [np.ones(len(frame))]
     for name, levels in categories.items():
         column = frame[name]
-        _require(
-            column.isna(), f"{name!r} is missing", "Fill it in, or leave those sequences out", ids
-        )
+        _require(column.isna(), f"{name!r} is missing", _MISSING_CURE, ids)
         if levels is None:
             values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float)
             _require(~np.isfinite(values), f"{name!r} is not a finite number", "Correct it", ids)

@@ -1,11 +1,12 @@
 """Draw trajectories from a mixture of chains."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from chainmix.core.arrays import Floats, Ints, normalised
-from chainmix.core.chains import Chains
+from chainmix.core.chains import Chains, DecisionProcesses
 from chainmix.core.counts import MISSING
 
 # A table of moves is the quicker way while it fits the processor's cache.
@@ -52,6 +53,27 @@ def sample_mixture(
         trajectories[np.arange(H) >= lengths[:, None]] = MISSING
     order = rng.permutation(T) if shuffle else slice(None)
     return trajectories[order], labels[order]
+
+
+def sample_processes(
+    processes: DecisionProcesses,
+    T: int,
+    H: int,
+    rng: np.random.Generator,
+    *,
+    shares: Sequence[float] | None = None,
+    **options: Any,
+) -> tuple[Ints, Ints, Ints]:
+    """T by H states, the action taken in each, and each row's process. Options are as above."""
+    policies, (K, S, A, _) = processes.policies, processes.kernels.shape
+    # A process under a policy is a chain over pairs of a state and its action.
+    pairs = Chains(
+        np.einsum("ksat,ptb->kpsatb", processes.kernels, policies).reshape(-1, S * A, S * A),
+        np.einsum("ks,psa->kpsa", processes.starts, policies).reshape(-1, S * A),
+    )
+    each = np.repeat(np.ones(K) if shares is None else shares, len(policies)).tolist()
+    paths, chain = sample_mixture(pairs, T, H, rng, shares=each, **options)
+    return paths // A, np.where(paths == MISSING, MISSING, paths % A), chain // len(policies)
 
 
 def _walk(

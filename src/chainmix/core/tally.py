@@ -1,7 +1,7 @@
-"""The counts in the form that the mixture's arithmetic wants.
+"""Each sequence's counts of steps, in the form that the mixture's arithmetic wants.
 
-A transition is a transition that occurs. A start is a transition too, from an extra state S.
-Arrays keep transitions or rows on their last axis, so that any number of fits run side by side.
+A column is a step that occurs: a `source` context and a `target` outcome. A first event is a step
+too, from the start. Arrays keep steps or rows on their last axis, so that fits run side by side.
 """
 
 from dataclasses import dataclass, replace
@@ -12,10 +12,39 @@ from scipy.sparse import csr_array, hstack
 from scipy.special import digamma
 
 from chainmix.core.arrays import Floats, Ints
+from chainmix.core.contexts import Contexts
 from chainmix.core.counts import MISSING, Counts, departures
 
 # Above this density a dense product is quicker, and takes at most ten times the memory.
 _DENSE_FROM = 0.1
+
+
+@dataclass(frozen=True)
+class Level:
+    """The steps that occur, with their contexts cut to one length."""
+
+    source: Ints
+    target: Ints
+    column: Ints  # for each column of the tally, its step here
+
+    def summed(self, values: Floats) -> Floats:
+        """Over the tally's columns that merge."""
+        if self._is_whole:
+            return values
+        flat = values.reshape(-1, len(self.column)) @ self._merging
+        return np.ascontiguousarray(flat).reshape(*values.shape[:-1], -1)
+
+    def spread(self, values: Floats) -> Floats:
+        """Back over the tally's columns."""
+        return values if self._is_whole else values.take(self.column, axis=-1)
+
+    @cached_property
+    def _is_whole(self) -> bool:
+        return np.array_equal(self.column, np.arange(len(self.column)))
+
+    @cached_property
+    def _merging(self) -> csr_array:
+        return merging(self.column, len(self.source))
 
 
 @dataclass(frozen=True)
@@ -27,6 +56,32 @@ class Tally:
     target: Ints
     weights: Floats
     copies: Ints
+    contexts: Contexts
+
+    @property
+    def n_outcomes(self) -> int:
+        return self.contexts.n_outcomes
+
+    @cached_property
+    def is_start(self) -> np.ndarray:
+        """For each column."""
+        return self.contexts.is_start[self.source]
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """Each row's number of steps."""
+        return self.matrix.sum(axis=1)
+
+    @cached_property
+    def levels(self) -> list["Level"]:
+        """The columns as they merge when contexts are shortened: the roots first, these last."""
+        found = [Level(self.source, self.target, np.arange(self.n_transitions))]
+        for _ in range(self.contexts.depth):
+            source, target, column = found[0].source, found[0].target, found[0].column
+            pairs = self.contexts.parent[source] * self.n_outcomes + target
+            shorter, merged = np.unique(pairs, return_inverse=True)
+            found.insert(0, Level(*np.divmod(shorter, self.n_outcomes), merged[column]))
+        return found
 
     @property
     def n_rows(self) -> int:
@@ -57,11 +112,9 @@ class Tally:
         """For each stored entry, how often its row leaves the entry's source."""
         return departures(self.matrix, self.entry_rows, self.source)
 
-    def state_counts(self, n_states: int) -> csr_array:
-        """How often each row enters each state, at its start or by a transition."""
-        columns = np.arange(self.n_transitions)
-        into = csr_array((np.ones(len(columns)), (columns, self.target)), (len(columns), n_states))
-        return self.matrix @ into
+    def outcome_counts(self) -> csr_array:
+        """How often each row has each outcome, in any context."""
+        return self.matrix @ merging(self.target, self.n_outcomes)
 
     def transition_counts(self, row_weights: Floats) -> Floats:
         flat = row_weights.reshape(-1, self.n_rows) @ self._operand
@@ -86,7 +139,18 @@ class Tally:
         matrix = self.matrix[kept]
         taken = np.flatnonzero(np.bincount(matrix.indices, minlength=self.n_transitions))
         source, target = self.source[taken], self.target[taken]
-        return Tally(matrix[:, taken], source, target, self.weights[kept], self.copies[kept])
+        weights, copies = self.weights[kept], self.copies[kept]
+        return Tally(matrix[:, taken], source, target, weights, copies, self.contexts)
+
+    def in_contexts(self, contexts: Contexts) -> "Tally":
+        """For a model to look up: a context that it lacks becomes a shorter one, so some repeat."""
+        source = contexts.find(self.contexts.keys[self.source])
+        return replace(self, source=source, contexts=contexts)
+
+    def without_starts(self) -> "Tally":
+        kept = np.flatnonzero(~self.is_start)
+        source, target = self.source[kept], self.target[kept]
+        return replace(self, matrix=self.matrix[:, kept], source=source, target=target)
 
     def with_values(self, values: Floats) -> "Tally":
         matrix = self.matrix
@@ -103,8 +167,15 @@ class Tally:
         return np.unique(self.source, return_index=True, return_counts=True)[1:]
 
 
+def merging(group: Ints, n_groups: int) -> csr_array:
+    """A product with this adds up the columns of each group."""
+    return csr_array(
+        (np.ones(len(group)), group, np.arange(len(group) + 1)), (len(group), n_groups)
+    )
+
+
 def tally_of(counts: Counts) -> Tally:
-    """A row for each sequence, in order."""
+    """First-order counts with no actions, a row for each sequence."""
     started = counts.first != MISSING
     states, columns = np.unique(counts.first[started], return_inverse=True)
     row_starts = np.append(0, np.cumsum(started)).astype(np.int32)
@@ -117,16 +188,16 @@ def tally_of(counts: Counts) -> Tally:
         np.append(counts.target, states),
         np.ones(len(started)),
         np.ones(len(started), dtype=int),
+        Contexts.of_chain(counts.n_states),
     )
 
 
-def distinct_rows(counts: Counts, weights: Floats | None = None) -> tuple[Tally, Ints, Ints]:
+def distinct_rows(tally: Tally, weights: Floats | None = None) -> tuple[Tally, Ints, Ints]:
     """Merge equal sequences, none of them empty. Gives each one's row, and a sequence for each row.
 
     Rows come in an order of their own, so that neither the order of the data nor writing a
     weight out as copies changes a fit. Weights that are not whole numbers are only relative.
     """
-    tally = tally_of(counts)
     matrix = tally.matrix
     # A fixed hash, not a random choice.
     salts = np.random.default_rng(0).integers(2**64, size=tally.n_transitions, dtype=np.uint64)
@@ -138,7 +209,7 @@ def distinct_rows(counts: Counts, weights: Floats | None = None) -> tuple[Tally,
         totals = copies.astype(float)
     else:
         copies, totals = np.bincount(row_of), np.bincount(row_of, weights / weights.mean())
-    return Tally(matrix[first], tally.source, tally.target, totals, copies), row_of, first
+    return replace(tally, matrix=matrix[first], weights=totals, copies=copies), row_of, first
 
 
 def discounted(counts: Floats, chances: Floats, beta: float) -> Floats:

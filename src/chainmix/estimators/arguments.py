@@ -1,13 +1,14 @@
 """Check what is passed to an estimator."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
 
-from chainmix.core.encoding import as_sequences, require_only_states
+from chainmix.core.arrays import Floats
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 
@@ -15,22 +16,31 @@ MOST_CLUSTERS = 100
 _MOST_COPIES = 10**15
 
 
-def training_data(X: Any, y: Any, sample_weight: Any) -> Sequences:
-    if isinstance(X, pd.DataFrame):
-        require_only_states(X)
-    sequences = as_sequences(X, sample_weight)
-    one_event_each = len(sequences.codes) == len(sequences) > 1
-    if one_event_each and np.ndim(y) == 1 and len(y) != len(sequences):
-        raise InputError(
-            "X is one column of events, and y looks like hmmlearn's lengths. Pass a list of "
-            "sequences: np.split(np.ravel(X), np.cumsum(lengths)[:-1])"
-        )
-    if one_event_each and getattr(X, "ndim", 1) == 2:
-        warn(
-            "X has one column, so each row is a sequence of one event. A row should be a whole "
-            "sequence"
-        )
-    return sequences
+@dataclass(frozen=True)
+class Given:
+    """The weights and covariates of a fit, and a fingerprint by which to know its sequences."""
+
+    fingerprint: tuple[int, int]
+    weights: Floats | None
+    covariates: pd.DataFrame | None
+
+    @classmethod
+    def of(cls, sequences: Sequences) -> "Given":
+        return cls(_fingerprint(sequences), sequences.weights, sequences.covariates)
+
+    def is_of(self, sequences: Sequences) -> bool:
+        return self.fingerprint == _fingerprint(sequences)
+
+    def restored(self, sequences: Sequences) -> Sequences:
+        """If these are the fit's sequences, with its weights and covariates where they lack any."""
+        lacking = [name for name in ("weights", "covariates") if getattr(sequences, name) is None]
+        own = {name: getattr(self, name) for name in lacking}
+        return replace(sequences, **own) if self.is_of(sequences) else sequences
+
+
+def _fingerprint(sequences: Sequences) -> tuple[int, int]:
+    codes, offsets = sequences.codes.astype(np.int32), sequences.offsets.astype(np.int64)
+    return crc32(codes.tobytes()), crc32(offsets.tobytes())
 
 
 def with_checked_weights(sequences: Sequences, relative: bool) -> Sequences:
@@ -57,10 +67,18 @@ def with_events(sequences: Sequences) -> np.ndarray:
     return filled
 
 
-def whole_number(name: str, value: Any, most: float = np.inf, otherwise: str = "") -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not 1 <= int(value) <= most:
+def whole_number(
+    name: str, value: Any, most: float = np.inf, otherwise: str = "", least: int = 1
+) -> int:
+    if (
+        not isinstance(value, Integral)
+        or isinstance(value, bool)
+        or not least <= int(value) <= most
+    ):
         limit = "up" if most == np.inf else f"to {most}"
-        raise InputError(f"{name} must be a whole number from 1 {limit}{otherwise}, not {value!r}")
+        raise InputError(
+            f"{name} must be a whole number from {least} {limit}{otherwise}, not {value!r}"
+        )
     return int(value)
 
 

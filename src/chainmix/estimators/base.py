@@ -11,15 +11,16 @@ from sklearn.utils.validation import check_is_fitted
 from threadpoolctl import threadpool_limits
 
 from chainmix.core.arrays import Floats, Ints
-from chainmix.core.counts import MISSING, count_events
-from chainmix.core.covariates import Logit, as_frame, design_matrix, log_shares
-from chainmix.core.encoding import as_sequences
+from chainmix.core.counts import MISSING
+from chainmix.core.covariates import Logit, design_matrix, log_shares
 from chainmix.core.model import Fit, Model, Scores
 from chainmix.core.sequences import Sequences
-from chainmix.core.tally import Tally, tally_of
-from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import arguments, model_file
+from chainmix.core.steps import Events, Steps, steps_of
+from chainmix.errors import InputError, warn
+from chainmix.estimators import arguments, cautions, model_file, outlook, tables
+from chainmix.estimators.coding import events_for
 from chainmix.files import PathLike
+from chainmix.intake import admit
 
 
 class SequenceClusterer(ClusterMixin, BaseEstimator):
@@ -28,8 +29,15 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
     # These defaults also serve estimators that were pickled before they existed.
     relative_weights: bool = False
     first_states: bool = True
+    order: int = 1
+    periods: int = 1
+    ends: bool = False
+    fixed_chains: bool = False
     _logit: Logit | None = None
     _reading: dict[str, Any] | None = None
+    _folds_case: bool = False
+    _surprise: Floats | None = None
+    _given: arguments.Given | None = None
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -51,7 +59,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         self
         """
-        return self._fit(replace(arguments.training_data(X, y, sample_weight), covariates=None))
+        return self._fit(replace(admit(X, y, sample_weight), covariates=None))
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None, **more: Any) -> Ints:
         """Cluster the sequences, and give their labels.
@@ -68,33 +76,31 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         """
         return self.fit(X, y, sample_weight, **more).labels_
 
-    def predict(self, X: Any, *, covariates: Any = None) -> Ints:
+    def predict(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Ints:
         """The likeliest cluster of each sequence.
 
         Parameters
         ----------
-        X : list of sequences, 2-D array or Sequences
-            States are any hashable values; None, NaN and "" are missing.
-        covariates : DataFrame, optional
-            A row for each sequence, if the model was fitted with covariates.
+        X, covariates, actions
+            As for `fit`. A model that was fitted with covariates or actions wants them here too.
 
         Returns
         -------
         array
             Clusters from 0, and -1 for a sequence with no events.
         """
-        sequences = self._new_data(X, covariates)
-        return _labels(self._memberships(sequences), arguments.with_events(sequences))
+        sequences = self._new_data(X, covariates, actions)
+        return _labels(self._placed(sequences)[0], arguments.with_events(sequences))
 
-    def assignments(self, X: Any = None, *, covariates: Any = None) -> pd.DataFrame:
+    def assignments(
+        self, X: Any = None, *, covariates: Any = None, actions: Any = None
+    ) -> pd.DataFrame:
         """Clusters and probabilities, by the sequences' ids.
 
         Parameters
         ----------
-        X : list of sequences, 2-D array or Sequences, optional
-            New sequences. Without it, those that the model was fitted to.
-        covariates : DataFrame, optional
-            A row for each sequence, if the model was fitted with covariates.
+        X, covariates, actions
+            As for `predict`. Without them, the sequences that the model was fitted to.
 
         Returns
         -------
@@ -103,70 +109,64 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             missing for a sequence with no events.
         """
         if X is None:
-            self._fitted()
-            if not hasattr(self, "ids_"):
-                raise InputError("a saved model does not hold its training data. Pass sequences")
-            ids, labels, memberships = self.ids_, self.labels_, self.memberships_
-        else:
-            sequences = self._new_data(X, covariates)
-            ids, memberships = sequences.ids, self._memberships(sequences)
-            labels = _labels(memberships, arguments.with_events(sequences))
-        table = pd.DataFrame(memberships).add_prefix("p")
-        table.insert(0, "probability", memberships.max(axis=1))
-        table.insert(0, "cluster", pd.array(labels, dtype="Int64"))
-        table = table.where(pd.Series(labels != MISSING), axis=0)
-        return table.set_axis(pd.Index(ids, name="id", tupleize_cols=False))
+            return assignment_table(self._training_ids(), self.labels_, self.memberships_)
+        return self._assigned(X, covariates, actions)[0]
 
-    def predict_next(self, X: Any, *, covariates: Any = None) -> pd.DataFrame:
+    def surprise(self, X: Any = None, *, covariates: Any = None, actions: Any = None) -> pd.Series:
+        """How odd each sequence is: minus its log-likelihood, over its number of steps.
+
+        Parameters
+        ----------
+        X, covariates, actions
+            As for `predict`. Without them, the sequences that the model was fitted to, which
+            `MarkovMixture` scores with their own counts left out.
+
+        Returns
+        -------
+        Series
+            In nats a step, by id. Higher is odder, and a sequence with no events has none.
+        """
+        if X is None:
+            index = id_index(self._training_ids())
+            if self._surprise is None:
+                raise InputError("this estimator was pickled without them. Pass the sequences")
+            return pd.Series(self._surprise, index, name="surprise")
+        return self._assigned(X, covariates, actions)[1]
+
+    def predict_next(self, X: Any, *, covariates: Any = None, actions: Any = None) -> pd.DataFrame:
         """The probability of each state coming next, averaged over the sequence's likely clusters.
 
         Parameters
         ----------
-        X : list of sequences, 2-D array or Sequences
-            Whole or partial. For one with no event that the model knows, it gives the first state.
-        covariates : DataFrame, optional
-            A row for each sequence, if the model was fitted with covariates.
+        X, covariates, actions
+            As for `predict`, but each sequence is still running. For one with no event that the
+            model knows, it gives the first state. With no last action, the policy chooses it.
 
         Returns
         -------
         DataFrame
-            A row a sequence, by id, and a column a state.
+            A row a sequence, by id, and a column a state; with `ends`, also `chainmix.END`. After
+            a state that was never left there is no forecast, and the row is NaN.
         """
-        sequences, model = self._new_data(X, covariates), self._fitted()
-        memberships, S = self._memberships(sequences), len(model.states)
-        last = count_events(self._codes(sequences)[sequences.codes], sequences.offsets, S).last
-        chances = np.empty((len(sequences), S))
-        for state, rows in pd.Series(last).groupby(last).indices.items():
-            chances[rows] = memberships[rows] @ model.kernels.row(S if state == MISSING else state)
-        return pd.DataFrame(chances, pd.Index(sequences.ids, name="id"), self._names())
+        sequences, model = self._new_data(X, covariates, actions), self._fitted()
+        chances = outlook.next_outcomes(model, *self._running(sequences))
+        names = tables.outcome_names(model.states, model.dynamics)
+        return pd.DataFrame(chances, id_index(sequences.ids), names)
 
     @property
     def starts_(self) -> pd.DataFrame:
         """The fitted start laws: a row a cluster, a column a state."""
-        model = self._fitted()
-        return pd.DataFrame(model.kernels.row(len(model.states)), columns=self._names())
+        return tables.starts(self._fitted())
 
     @property
     def kernels_(self) -> list[pd.DataFrame]:
-        """An S by S table for each cluster, built on demand. For a large S, use `transitions_`."""
-        kernels, names = self._fitted().kernels, self._names()
-        dense = np.stack([kernels.row(source) for source in range(len(names))], axis=1)
-        return [pd.DataFrame(kernel, names.rename("from"), names.rename("to")) for kernel in dense]
+        """For each cluster, a row a context and a column an outcome. Large? Use `transitions_`."""
+        return tables.kernels(self._fitted())
 
     @property
     def transitions_(self) -> pd.DataFrame:
-        """The fitted kernels at the transitions that occurred: cluster, from, to, probability."""
-        kernels, names = self._fitted().kernels, self._names()
-        n_steps = int(np.sum(kernels.source < len(names)))
-        cluster, step = np.indices((self.n_clusters_, n_steps)).reshape(2, -1)
-        return pd.DataFrame(
-            {
-                "cluster": cluster,
-                "from": names[kernels.source[step]],
-                "to": names[kernels.target[step]],
-                "probability": kernels.probabilities[cluster, step],
-            }
-        )
+        """The kernels at the steps that occurred: cluster, the context's parts, to, probability."""
+        return tables.transitions(self._fitted())
 
     @property
     def reading_(self) -> dict[str, Any]:
@@ -187,8 +187,13 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         None
         """
         params = {key: _plain(value) for key, value in self.get_params().items()}
-        about = {"estimator": type(self).__name__, "params": params, "reading": self.reading_}
-        model_file.save(path, self._fitted(), self._logit, scores=self._scores, **about)
+        about: dict[str, Any] = {
+            "estimator": type(self).__name__,
+            "params": params,
+            "reading": self.reading_,
+        }
+        about |= {"folds_case": self._folds_case, "scores": self._scores}
+        model_file.save(path, self._fitted(), self._logit, **about)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -212,73 +217,130 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         estimator.set_params(
             **{name: saved.params[name] for name in saved.params.keys() & estimator.get_params()}
         )
-        estimator._keep(model, saved.scores, logit, saved.reading.model_dump(exclude_defaults=True))
+        estimator._keep(model)
+        estimator._scores, estimator._logit = saved.scores, logit
+        estimator._reading, estimator._folds_case = saved.reading.given, saved.folds_case
         return estimator
 
-    def _fit_checked(
-        self, sequences: Sequences, K: int | None, rng: np.random.Generator
-    ) -> tuple[Fit, Logit | None]:
+    def _fit_checked(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
         raise NotImplementedError
 
-    def _fit(self, sequences: Sequences) -> Self:
+    def _fit(self, sequences: Sequences, **options: Any) -> Self:
         K = None
         if not (isinstance(self.n_clusters, str) and self.n_clusters == "auto"):
             K = arguments.whole_number(
                 "n_clusters", self.n_clusters, arguments.MOST_CLUSTERS, ' or "auto"'
             )
-        filled = arguments.with_events(sequences)
-        used = filled if self.first_states else sequences.counts().lengths > 1
-        used = used if sequences.weights is None else used & (sequences.weights > 0)
-        if not used.any():
-            raise InputError(
-                f"no sequence has both {'an event' if self.first_states else 'a step'} and a "
-                "weight above 0"
-            )
-        training = arguments.with_checked_weights(sequences.subset(used), self.relative_weights)
+        training, used = self._usable(sequences, self.first_states or self.ends)
         # Products this small are slower on several threads, and sums must not depend on them.
         with threadpool_limits(1):
-            fit, logit = self._fit_checked(training, K, arguments.generator(self.random_state))
-        self._keep(replace(fit.model, states=training.states), fit.scores, logit, sequences.options)
-
-        self.memberships_ = np.tile(self.shares_, (len(sequences), 1))
-        self.memberships_[used] = fit.memberships
-        if (unused := filled & ~used).any():
-            self.memberships_[unused] = self._memberships(sequences.subset(unused), quiet=True)
-        self.ids_, self.labels_ = sequences.ids, _labels(self.memberships_, filled)
+            fit = self._fit_checked(training, K, arguments.generator(self.random_state), **options)
+        self._scores: Scores = fit.scores
+        self._logit, self._reading = fit.logit, sequences.options
+        self._folds_case = sequences.layout == "FASTA"
+        self._keep(replace(fit.model, states=training.states, actions=training.action_names))
+        self._describe(sequences, used, fit)
         if K and self.n_clusters_ < K:
             warn(f"the data do not hold {K} clusters: found only {self.n_clusters_}")
         return self
 
-    def _keep(
-        self, model: Model, scores: Scores, logit: Logit | None, reading: dict[str, Any] | None
-    ) -> None:
-        self._model, self._scores, self._logit, self._reading = model, scores, logit, reading
+    def _usable(self, sequences: Sequences, one_event_counts: bool) -> tuple[Sequences, np.ndarray]:
+        """Those that can be learnt from, and which they are."""
+        used = arguments.with_events(sequences)
+        used = used if one_event_counts else sequences.counts().lengths > 1
+        used = used if sequences.weights is None else used & (sequences.weights > 0)
+        if not used.any():
+            raise InputError(
+                f"no sequence has both {'an event' if one_event_counts else 'a step'} and a "
+                "weight above 0"
+            )
+        return arguments.with_checked_weights(sequences.subset(used), self.relative_weights), used
+
+    def _keep(self, model: Model) -> None:
+        self._model = model
         self.n_clusters_, self.states_, self.shares_ = len(model.shares), model.states, model.shares
-        ends = np.setdiff1d(np.arange(len(model.states)), model.kernels.source)
-        self.never_left_ = [model.states[code] for code in ends]
+        self.never_left_ = [model.states[code] for code in np.flatnonzero(model.kernels.never_left)]
+
+    def _describe(self, sequences: Sequences, used: np.ndarray, fit: Fit) -> None:
+        """Keep what is known of each training sequence."""
+        filled = sequences.event_counts() > 0
+        self.memberships_ = np.tile(self.shares_, (len(sequences), 1))
+        self._surprise = np.full(len(sequences), np.nan)
+        # The paper's method gives no surprise of its own.
+        rest = filled if fit.surprise is None else filled & ~used
+        if rest.any():
+            placed = self._placed(sequences.subset(rest), quiet=True)
+            self.memberships_[rest], self._surprise[rest] = placed
+        self.memberships_[used] = fit.memberships
+        if fit.surprise is not None:
+            self._surprise[used] = fit.surprise
+        self.ids_, self.labels_ = sequences.ids, _labels(self.memberships_, filled)
+        self._given = arguments.Given.of(sequences)
 
     def _fitted(self) -> Model:
         check_is_fitted(self, "states_")
         return self._model
 
-    def _names(self) -> pd.Index:
-        return pd.Index(self.states_, tupleize_cols=False)
-
-    def _new_data(self, X: Any, covariates: Any, sample_weight: Any = None) -> Sequences:
+    def _training_ids(self) -> list[Any]:
         self._fitted()
-        sequences = as_sequences(X, sample_weight)
-        if covariates is None:
-            return sequences
-        if self._logit is None:
-            raise InputError(
-                "this model was fitted without covariates. Leave them out, or fit it with them"
-            )
-        return replace(sequences, covariates=as_frame(covariates, sequences.ids))
+        if not hasattr(self, "ids_"):
+            raise InputError("a saved model does not hold its training data. Pass sequences")
+        return self.ids_
 
-    def _memberships(self, sequences: Sequences, quiet: bool = False) -> Floats:
-        return (
-            self._fitted().memberships(self._tally(sequences, quiet), self._log_shares(sequences)).T
+    def _new_data(
+        self, X: Any, covariates: Any, actions: Any, sample_weight: Any = None, y: Any = None
+    ) -> Sequences:
+        model = self._fitted()
+        if isinstance(X, Sequences) and X.in_own_case and not self._folds_case:
+            X = X.in_own_case
+        for name, given, wanted in (
+            ("covariates", covariates, self._logit),
+            ("actions", actions, model.actions),
+        ):
+            if given is not None and not wanted:
+                raise InputError(
+                    f"this model was fitted without {name}. Leave them out, or fit it with them"
+                )
+        sequences = admit(X, y, sample_weight, covariates, actions, known=model.states)
+        if model.actions and sequences.actions is None and sequences.event_counts().max() > 1:
+            raise InputError("this model was fitted with actions. Give them: actions=, or --action")
+        return sequences
+
+    def _as_fitted(self, sequences: Sequences) -> Sequences:
+        """The training data get back any weights and covariates that `fit` was given apart."""
+        return self._given.restored(sequences) if self._given else sequences
+
+    def _assigned(
+        self, X: Any, covariates: Any = None, actions: Any = None
+    ) -> tuple[pd.DataFrame, pd.Series]:
+        """`assignments` and `surprise`, from one count of the sequences."""
+        sequences = self._new_data(X, covariates, actions)
+        memberships, surprise = self._placed(sequences)
+        labels = _labels(memberships, arguments.with_events(sequences))
+        table = assignment_table(sequences.ids, labels, memberships)
+        return table, pd.Series(surprise, table.index, name="surprise")
+
+    def _placed(self, sequences: Sequences, quiet: bool = False) -> tuple[Floats, Floats]:
+        """The memberships of finished sequences, and their surprise."""
+        model, steps, shares = (
+            self._fitted(),
+            self._steps(sequences, quiet),
+            self._log_shares(sequences),
         )
+        _, surprise = model.scored(steps, shares)
+        if not quiet and (worse := cautions.worse_fit(model, surprise)):
+            warn(worse)
+        return model.memberships(steps.tally, shares).T, surprise
+
+    def _running(self, sequences: Sequences) -> tuple[Events, Floats]:
+        """The events of sequences that have not ended, and their memberships."""
+        model = self._fitted()
+        events = events_for(model, sequences)
+        steps = steps_of(events, model.contexts, finished=False)
+        return events, model.memberships(steps.tally, self._log_shares(sequences)).T
+
+    def _steps(self, sequences: Sequences, quiet: bool = False) -> Steps:
+        return steps_of(events_for(self._fitted(), sequences, quiet), self._fitted().contexts)
 
     def _log_shares(self, sequences: Sequences) -> Floats | None:
         if self._logit is None:
@@ -292,19 +354,16 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         design = design_matrix(sequences.covariates, self._logit.categories, sequences.ids)
         return log_shares(design, self._logit.estimate)
 
-    def _codes(self, sequences: Sequences) -> Ints:
-        """The model's number for each state, and then for a gap, which an unseen state is too."""
-        code_of = {state: code for code, state in enumerate(self._fitted().states)}
-        return np.array([*(code_of.get(state, MISSING) for state in sequences.states), MISSING])
 
-    def _tally(self, sequences: Sequences, quiet: bool = False) -> Tally:
-        codes = self._codes(sequences)
-        counts = count_events(codes[sequences.codes], sequences.offsets, len(self.states_))
-        if new := [sequences.states[code] for code in np.flatnonzero(codes[:-1] == MISSING)]:
-            counts = replace(counts, first=codes[sequences.counts().first])
-            if not quiet:
-                warn(f"the model never saw {listing(new)}; steps into and out of them are left out")
-        return tally_of(counts)
+def id_index(ids: list[Any]) -> pd.Index:
+    return pd.Index(ids, name="id", tupleize_cols=False)
+
+
+def assignment_table(ids: list[Any], labels: Ints, memberships: Floats) -> pd.DataFrame:
+    table = pd.DataFrame(memberships).add_prefix("p")
+    table.insert(0, "probability", memberships.max(axis=1))
+    table.insert(0, "cluster", pd.array(labels, dtype="Int64"))
+    return table.where(pd.Series(labels != MISSING), axis=0).set_axis(id_index(ids))
 
 
 def _labels(memberships: Floats, filled: np.ndarray) -> Ints:

@@ -1,25 +1,25 @@
 """Our method as a scikit-learn estimator."""
 
 from contextlib import closing
-from dataclasses import replace
+from numbers import Integral
 from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
-from chainmix.algorithms.mixture.study import fit_sequences
-from chainmix.core.arrays import Floats, Ints, log_sum_exp
-from chainmix.core.covariates import Logit, as_frame
+from chainmix.core.arrays import Floats, Ints
+from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Dynamics
+from chainmix.core.forecast import Forecaster
 from chainmix.core.model import Fit
 from chainmix.core.sequences import Sequences
-from chainmix.errors import warn
-from chainmix.estimators import arguments, k_scores, resampling
+from chainmix.core.steps import Events
+from chainmix.errors import InputError, warn
+from chainmix.estimators import arguments, k_scores, learning, outlook, resampling
 from chainmix.estimators.arguments import generator, whole_number
-from chainmix.estimators.base import SequenceClusterer
+from chainmix.estimators.base import SequenceClusterer, id_index
 from chainmix.estimators.progress import ProgressBar
-
-# Whole weights with a higher mean than this get a warning.
-_INFLATING_WEIGHT = 2
+from chainmix.intake import admit
 
 
 class MarkovMixture(SequenceClusterer):
@@ -33,6 +33,14 @@ class MarkovMixture(SequenceClusterer):
         "auto" chooses it by held-out likelihood.
     max_clusters : int
         The most that "auto" tries.
+    order : int
+        How many of the last states the next depends on, from 0 to 3.
+    periods : int
+        Cut time into this many equal parts, each with a chain of its own.
+    ends : bool
+        Count each sequence's end as one more outcome, as for visits that are over.
+    fixed_chains : bool
+        With covariates, keep the chains that a fit without them gives.
     first_states : bool
         Whether a sequence's first state counts as evidence of its cluster.
     relative_weights : bool
@@ -70,6 +78,10 @@ class MarkovMixture(SequenceClusterer):
         n_clusters: int | Literal["auto"] = "auto",
         *,
         max_clusters: int = 10,
+        order: int = 1,
+        periods: int = 1,
+        ends: bool = False,
+        fixed_chains: bool = False,
         first_states: bool = True,
         relative_weights: bool = False,
         random_state: Any = 0,
@@ -77,13 +89,23 @@ class MarkovMixture(SequenceClusterer):
     ) -> None:
         self.n_clusters = n_clusters
         self.max_clusters = max_clusters
+        self.order = order
+        self.periods = periods
+        self.ends = ends
+        self.fixed_chains = fixed_chains
         self.first_states = first_states
         self.relative_weights = relative_weights
         self.random_state = random_state
         self.verbose = verbose
 
     def fit(
-        self, X: Any, y: Any = None, sample_weight: Any = None, *, covariates: Any = None
+        self,
+        X: Any,
+        y: Any = None,
+        sample_weight: Any = None,
+        *,
+        covariates: Any = None,
+        actions: Any = None,
     ) -> Self:
         """Cluster the sequences.
 
@@ -97,15 +119,52 @@ class MarkovMixture(SequenceClusterer):
         covariates : DataFrame, optional
             Numbers and categories, a row for each sequence, that the shares depend on. The
             default is those that `read_sequences` read, if any.
+        actions : list of sequences or 2-D array, optional
+            `actions[t][h]` is taken in state h of sequence t, and the last may be left out.
+            Clusters then differ in how they respond, whoever chose what.
 
         Returns
         -------
         self
         """
-        sequences = arguments.training_data(X, y, sample_weight)
-        if covariates is not None:
-            sequences = replace(sequences, covariates=as_frame(covariates, sequences.ids))
-        return self._fit(sequences)
+        return self._fit(admit(X, y, sample_weight, covariates, actions))
+
+    def partial_fit(
+        self, X: Any, y: Any = None, sample_weight: Any = None, *, actions: Any = None
+    ) -> Self:
+        """Add a batch of sequences. The first batch finds the clusters, and later ones refine them.
+
+        Clusters keep their numbers. `labels_` and its kin describe the latest batch.
+
+        Parameters
+        ----------
+        X, y, sample_weight, actions
+            As for `fit`. A batch may bring new states and actions.
+
+        Returns
+        -------
+        self
+        """
+        is_first = not hasattr(self, "states_")
+        if is_first:
+            sequences = admit(X, y, sample_weight, None, actions)
+        else:
+            sequences = self._new_data(X, None, actions, sample_weight, y)
+        if is_first:
+            if sequences.covariates is not None:
+                raise InputError("partial_fit takes no covariates. Leave them out, or use fit")
+            return self._fit(sequences, keep_empty=self.n_clusters != "auto")
+        model, seed = self._fitted(), self.random_state
+        learning.require_updatable(model, self._logit)
+        batch, used = self._usable(sequences, model.dynamics.first_states or model.dynamics.ends)
+        # The model's size stands in for a generator's state, so that saving it changes nothing.
+        if model.totals and isinstance(seed, Integral):
+            seed = [seed, round(model.totals.sizes.sum())]
+        with threadpool_limits(1):
+            fit = learning.later_fit(model, batch, generator(seed))
+        self._keep(fit.model)
+        self._describe(sequences, used, fit)
+        return self
 
     @property
     def coefficients_(self) -> pd.DataFrame:
@@ -136,57 +195,99 @@ class MarkovMixture(SequenceClusterer):
         """For `aic` and `bic`: each cluster's transitions and starts that occur in the data, less
         one a row; and for each cluster after the first, a share or its coefficients.
         """
-        source, S = self._fitted().kernels.source, len(self.states_)
-        free = np.maximum(np.bincount(source) - 1, 0)
-        starts = free[S] * (self.n_clusters_ if self.first_states else 1)
+        model = self._fitted()
+        source, is_start = model.kernels.source, model.contexts.is_start
+        free = np.maximum(np.bincount(source, minlength=len(is_start)) - 1, 0)
+        own = free[model.contexts.is_whole & ~is_start].sum()
+        starts = free[model.dynamics.start] * (self.n_clusters_ if self.first_states else 1)
         shares = self._logit.estimate.size if self._logit else self.n_clusters_ - 1
-        return int(self.n_clusters_ * free[:S].sum() + starts + shares)
+        return int(self.n_clusters_ * own + starts + shares)
 
-    def predict_proba(self, X: Any, *, covariates: Any = None) -> Floats:
+    def predict_proba(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Floats:
         """The probability of each cluster.
 
         Parameters
         ----------
-        X : list of sequences, 2-D array or Sequences
-            States are any hashable values; None, NaN and "" are missing.
-        covariates : DataFrame, optional
-            A row for each sequence, if the model was fitted with covariates.
+        X, covariates, actions
+            As for `predict`.
 
         Returns
         -------
         array
             A row a sequence and a column a cluster.
         """
-        return self._memberships(self._new_data(X, covariates))
+        return self._placed(self._new_data(X, covariates, actions))[0]
 
-    def score_samples(self, X: Any, *, covariates: Any = None) -> Floats:
+    def chance_of_reaching(
+        self, state: Any, X: Any = None, *, covariates: Any = None, actions: Any = None
+    ) -> pd.Series:
+        """The chance of visiting a state before the end. It needs `ends`, or states never left.
+
+        Parameters
+        ----------
+        state : a state
+            The goal. A sequence that has been there has a chance of 1.
+        X, covariates, actions
+            Sequences in progress, as for `predict_next`. Later actions follow each cluster's
+            policy, as seen in the training data.
+
+        Returns
+        -------
+        Series
+            By id; or without `X`, by cluster and from the start.
+        """
+        index, events, memberships = self._outlook(X, covariates, actions)
+        chances = outlook.chance_of_reaching(self._fitted(), state, events, memberships)
+        return pd.Series(chances, index, name="chance_of_reaching")
+
+    def steps_left(
+        self, X: Any = None, *, covariates: Any = None, actions: Any = None
+    ) -> pd.Series:
+        """The expected number of further steps from state to state, before the end.
+
+        Parameters
+        ----------
+        X, covariates, actions
+            As for `chance_of_reaching`.
+
+        Returns
+        -------
+        Series
+            By id; or without `X`, by cluster and from the first state.
+        """
+        index, events, memberships = self._outlook(X, covariates, actions)
+        steps = outlook.steps_left(self._fitted(), events, memberships)
+        return pd.Series(steps, index, name="steps_left")
+
+    def score_samples(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Floats:
         """The log-likelihood of each sequence, under `starts_`, `kernels_` and the shares.
 
         Parameters
         ----------
-        X : list of sequences, 2-D array or Sequences
-            States are any hashable values; None, NaN and "" are missing.
-        covariates : DataFrame, optional
-            A row for each sequence, if the model was fitted with covariates.
+        X, covariates, actions
+            As for `predict`. A state that the model never saw costs as much as its rarest step.
 
         Returns
         -------
         array
             In nats.
         """
-        sequences = self._new_data(X, covariates)
-        return log_sum_exp(
-            self._fitted().log_joint(self._tally(sequences), self._log_shares(sequences))
-        )
+        return self._log_likelihoods(self._new_data(X, covariates, actions))
 
     def score(
-        self, X: Any, y: Any = None, sample_weight: Any = None, *, covariates: Any = None
+        self,
+        X: Any,
+        y: Any = None,
+        sample_weight: Any = None,
+        *,
+        covariates: Any = None,
+        actions: Any = None,
     ) -> float:
         """The log-likelihood of all the sequences.
 
         Parameters
         ----------
-        X, y, sample_weight, covariates
+        X, y, sample_weight, covariates, actions
             As for `fit`. Weights multiply the terms as they are.
 
         Returns
@@ -194,52 +295,57 @@ class MarkovMixture(SequenceClusterer):
         float
             In nats.
         """
-        sequences = self._new_data(X, covariates, sample_weight)
+        sequences = self._new_data(X, covariates, actions, sample_weight, y)
         weights = 1 if sequences.weights is None else sequences.weights
-        return float(np.sum(weights * self.score_samples(sequences)))
+        return float(np.sum(weights * self._log_likelihoods(sequences)))
 
-    def aic(self, X: Any, *, covariates: Any = None) -> float:
+    def aic(
+        self, X: Any, sample_weight: Any = None, *, covariates: Any = None, actions: Any = None
+    ) -> float:
         """Akaike's criterion, −2·log-likelihood + 2·`n_parameters_`.
 
         Parameters
         ----------
-        X, covariates
-            The training data.
+        X, sample_weight, covariates, actions
+            The training data. Weights and covariates default to those that `fit` was given.
 
         Returns
         -------
         float
             Lower is better.
         """
-        return 2 * self.n_parameters_ - 2 * self.score(self._as_fitted(X, covariates))
+        sequences = self._training_data(X, sample_weight, covariates, actions)
+        return 2 * self.n_parameters_ - 2 * self.score(sequences)
 
-    def bic(self, X: Any, *, covariates: Any = None) -> float:
+    def bic(
+        self, X: Any, sample_weight: Any = None, *, covariates: Any = None, actions: Any = None
+    ) -> float:
         """The Bayesian criterion, −2·log-likelihood + `n_parameters_`·log(number of events).
 
         Parameters
         ----------
-        X, covariates
-            The training data.
+        X, sample_weight, covariates, actions
+            As for `aic`.
 
         Returns
         -------
         float
             Lower is better.
         """
-        sequences = self._as_fitted(X, covariates)
+        sequences = self._training_data(X, sample_weight, covariates, actions)
         weights = 1 if sequences.weights is None else sequences.weights
         events = np.sum(weights * sequences.event_counts())
         return float(self.n_parameters_ * np.log(events) - 2 * self.score(sequences))
 
     def uncertainty(
-        self, X: Any, sample_weight: Any = None, *, resamples: int = 30
+        self, X: Any, sample_weight: Any = None, *, resamples: int = 30, actions: Any = None
     ) -> resampling.Uncertainty:
         """95% intervals and each cluster's stability, from new fits to random halves of the data.
 
         Parameters
         ----------
-        X, sample_weight
-            The training data.
+        X, sample_weight, actions
+            The training data, as for `aic`.
         resamples : int
             How many fits, from 2 up.
 
@@ -247,11 +353,13 @@ class MarkovMixture(SequenceClusterer):
         -------
         shares : DataFrame
             `cluster`, `share`, `low`, `high`, and `stability`: the mean Jaccard overlap with
-            its match in a half. Above 0.75 is usually called stable, and below 0.5 dissolved.
+            its match in a half. Above 0.75 is usually called stable; below 0.6 is a warning.
         transitions : DataFrame
             `transitions_`, with `low` and `high`.
+        agreement : Series
+            An attribute of that pair: by id, the share of fits that agree on its cluster.
         """
-        sequences = self._as_fitted(self._new_data(X, None, sample_weight), None)
+        sequences = self._training_data(X, sample_weight, None, actions)
         with closing(ProgressBar(self.verbose)) as bar:
             return resampling.uncertainty(
                 self, sequences, resamples, generator(self.random_state), bar
@@ -260,12 +368,14 @@ class MarkovMixture(SequenceClusterer):
     def sample(
         self, n_samples: int = 1, length: int = 100, random_state: Any = None
     ) -> tuple[list[list[Any]], Ints]:
-        """Draw new sequences. One ends early at a state that was never left.
+        """Draw new sequences. One stops at its end, or at a state that was never left.
+
+        Any actions follow each cluster's policy, and are not returned.
 
         Parameters
         ----------
         n_samples, length : int
-            How many, and of how many events.
+            How many, and of how many events at most.
         random_state : int or generator, optional
             The default is the estimator's.
 
@@ -276,27 +386,42 @@ class MarkovMixture(SequenceClusterer):
         """
         rng = generator(self.random_state if random_state is None else random_state)
         sizes = whole_number("n_samples", n_samples), whole_number("length", length)
-        return self._fitted().sample(*sizes, rng)
+        paths, labels = Forecaster(self._fitted()).sample(*sizes, rng)
+        return [
+            [self.states_[code] for code in path if code >= 0] for path in paths.tolist()
+        ], labels
 
-    def _as_fitted(self, X: Any, covariates: Any) -> Sequences:
-        return arguments.with_checked_weights(self._new_data(X, covariates), self.relative_weights)
+    def _training_data(self, X: Any, weights: Any, covariates: Any, actions: Any) -> Sequences:
+        sequences = self._as_fitted(self._new_data(X, covariates, actions, weights))
+        return arguments.with_checked_weights(sequences, self.relative_weights)
+
+    def _log_likelihoods(self, sequences: Sequences) -> Floats:
+        return self._fitted().scored(self._steps(sequences), self._log_shares(sequences))[0]
+
+    def _outlook(self, X: Any, covariates: Any, actions: Any) -> tuple[pd.Index, Events, Floats]:
+        if X is None:
+            running = outlook.of_each_cluster(self._fitted())
+            return pd.RangeIndex(self.n_clusters_, name="cluster"), *running
+        sequences = self._new_data(X, covariates, actions)
+        return id_index(sequences.ids), *self._running(sequences)
 
     def _fit_checked(
-        self, sequences: Sequences, K: int | None, rng: np.random.Generator
-    ) -> tuple[Fit, Logit | None]:
+        self, sequences: Sequences, K: int | None, rng: np.random.Generator, **options: Any
+    ) -> Fit:
         most = whole_number("max_clusters", self.max_clusters, arguments.MOST_CLUSTERS)
-        if sequences.weights is not None and sequences.weights.mean() > _INFLATING_WEIGHT:
-            warn(
-                f"whole weights count as copies, so {len(sequences):,} sequences give the "
-                f"certainty of {sequences.weights.sum():,.0f}. If they are relative, as survey "
-                "weights are, add --relative-weights (relative_weights=True in Python)"
-            )
+        asked = Dynamics(
+            n_states=0,
+            order=whole_number("order", self.order, MOST_ORDER, least=0),
+            periods=whole_number("periods", self.periods, MOST_PERIODS),
+            ends=bool(self.ends),
+            first_states=bool(self.first_states),
+        )
         with closing(ProgressBar(self.verbose)) as bar:
-            fit, logit = fit_sequences(sequences, K, rng, most, self.first_states, bar)
-        found = len(fit.model.shares)
-        if K is None and found == most > 1:
+            options |= {"most": most, "fixed_chains": self.fixed_chains, "progress": bar}
+            fit = learning.first_fit(sequences, asked, K, rng, **options)
+        if K is None and len(fit.model.shares) == most > 1:
             warn(
                 f"chose {most} clusters, the most that were tried; the score is still rising, so "
                 "the data may hold more"
             )
-        return fit, logit
+        return fit

@@ -5,19 +5,25 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveFloat, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, ValidationError
 
+from chainmix.core.arrays import Ints
+from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Contexts, Dynamics
 from chainmix.core.covariates import Logit, terms
-from chainmix.core.model import Bursts, Kernels, Model
+from chainmix.core.kernels import Kernels
+from chainmix.core.model import Bursts, Model, Usual
+from chainmix.core.totals import Recipe, Totals
 from chainmix.errors import InputError
 from chainmix.files import PathLike, write_text
+from chainmix.options import Options
 
-FORMAT, VERSION = "chainmix-model", 2
-# Format 2 only adds keys that may be absent, so format 1 needs no migration.
-_VERSIONS_READ = (1, 2)
+FORMAT, VERSION = "chainmix-model", 3
+# Each format only adds keys that may be absent, so none needs a migration.
+_VERSIONS_READ = (1, 2, 3)
 MOST_BYTES = 2**31
 _COEFFICIENTS = ("estimate", "low", "high")
 Probability = Annotated[float, Field(ge=0, le=1 + 1e-9)]
+Index = Annotated[int, Field(ge=0, lt=2**31)]
 
 
 class _Part(BaseModel):
@@ -36,26 +42,21 @@ class _Bursts(_Part):
     kernels: _Kernels
 
 
-class _Reading(_Part):
-    id: str | None = None
-    state: str | None = None
-    time: str | None = None
-    begin: str | None = None
-    end: str | None = None
-    columns: str | list[str] | None = None
-    sequence: str | None = None
-    weight: str | None = None
-    covariates: list[str] | None = None
-    session_gap: str | float | None = None
-    state_names: dict[str, str] | None = None
-    leading_id: bool = False
-    letters: bool = False
-    split: str | None = None
-    missing: list[str] | None = None
-    date_order: str | None = None
-    time_format: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
+class _Dynamics(_Part):
+    order: Annotated[int, Field(ge=0, le=MOST_ORDER)] = 1
+    periods: Annotated[int, Field(ge=1, le=MOST_PERIODS)] = 1
+    ends: bool = False
+    span: Annotated[int, Field(ge=1, lt=2**31)] = 1
+    first_states: bool = True
+
+
+class _Totals(_Part):
+    source: list[Index]
+    target: list[Index]
+    counts: list[list[NonNegativeFloat]]
+    discounted: list[list[NonNegativeFloat]] | None
+    sizes: list[PositiveFloat]
+    recipe: Recipe
 
 
 class _Logit(_Part):
@@ -69,14 +70,21 @@ class Saved(_Part):
     estimator: Literal["MarkovMixture", "TwoStageClustering"]
     params: dict[str, bool | int | float | str | None]
     scores: dict[int, tuple[float, float]]
-    reading: _Reading
+    reading: Options
     states: list[Any]
     shares: list[Annotated[float, Field(gt=0, le=1)]]
-    source: list[Annotated[NonNegativeInt, Field(lt=2**31)]]
-    target: list[Annotated[NonNegativeInt, Field(lt=2**31)]]
+    source: list[Index]
+    target: list[Index]
     kernels: _Kernels
     bursts: _Bursts | None
     covariates: _Logit | None = None
+    folds_case: bool = False
+    dynamics: _Dynamics = _Dynamics()
+    actions: list[Any] = []
+    period_names: list[str] = []
+    contexts: list[Annotated[int, Field(ge=0, lt=2**63)]] = []
+    totals: _Totals | None = None
+    usual: Usual | None = None
 
 
 def save(path: PathLike, model: Model, logit: Logit | None, **about: Any) -> None:
@@ -91,11 +99,17 @@ def save(path: PathLike, model: Model, logit: Logit | None, **about: Any) -> Non
         "format_version": VERSION,
         **about,
         "states": [_storable(state) for state in model.states],
+        "actions": [_storable(action) for action in model.actions],
+        "period_names": list(model.period_names),
+        "dynamics": {name: getattr(model.dynamics, name) for name in _Dynamics.model_fields},
+        "contexts": model.contexts.keys[model.dynamics.start + 1 :].tolist(),
+        "usual": model.usual and model.usual._asdict(),
         "shares": model.shares.tolist(),
         "source": model.kernels.source.tolist(),
         "target": model.kernels.target.tolist(),
         "kernels": _plain(model.kernels),
         "bursts": bursts,
+        "totals": model.totals and _plain_totals(model.totals),
         "covariates": logit
         and {
             "categories": logit.categories,
@@ -140,15 +154,62 @@ def _model(saved: Saved) -> Model:
     states, shares = [_hashable(state) for state in saved.states], np.array(saved.shares)
     if len(set(states)) < len(states) or not np.isclose(shares.sum(), 1):
         raise ValueError("its states repeat, or its shares do not add up to 1")
-    bursts = None
+    contexts, bursts = _contexts(saved), None
     if part := saved.bursts:
         pooled, discounted = (
-            _kernels(saved, part.pooled, 1),
-            _kernels(saved, part.kernels, len(shares)),
+            _kernels(saved, contexts, part.pooled, 1),
+            _kernels(saved, contexts, part.kernels, len(shares)),
         )
         bursts = Bursts(part.concentration, pooled, discounted)
-    kernels = _kernels(saved, saved.kernels, len(shares))
-    return Model(states, shares, kernels, bursts, saved.estimator == "TwoStageClustering")
+    kernels = _kernels(saved, contexts, saved.kernels, len(shares))
+    return Model(
+        states,
+        shares,
+        kernels,
+        bursts,
+        saved.estimator == "TwoStageClustering",
+        [_hashable(action) for action in saved.actions],
+        saved.period_names,
+        _totals(saved, contexts),
+        saved.usual,
+    )
+
+
+def _contexts(saved: Saved) -> Contexts:
+    dynamics = Dynamics(len(saved.states), n_actions=len(saved.actions), **dict(saved.dynamics))
+    keys = np.array([*range(dynamics.start + 1), *saved.contexts])
+    in_order = np.all(np.diff(keys) > 0) and keys[-1] < np.prod(dynamics.radices)
+    if not (in_order and np.isin(dynamics.shortened(keys), keys).all()):
+        raise ValueError("its contexts do not match its states")
+    if (dynamics.periods > 1 or not dynamics.order) and len(saved.period_names) != dynamics.periods:
+        raise ValueError("its periods do not match their names")
+    return Contexts(dynamics, keys)
+
+
+def _totals(saved: Saved, contexts: Contexts) -> Totals | None:
+    if not (part := saved.totals):
+        if saved.actions or saved.usual:
+            raise ValueError("it has no totals")
+        return None
+    source, target = _steps(part.source, part.target, contexts)
+    counts, discounted = np.array(part.counts), np.array(part.discounted or part.counts)
+    if {counts.shape, discounted.shape, (len(part.sizes), len(source))} != {
+        (len(saved.shares), len(source))
+    }:
+        raise ValueError("its lists differ in length")
+    if not saved.usual or not contexts.is_whole[source].all():
+        raise ValueError("its totals do not match its kernels")
+    return Totals(contexts, source, target, counts, discounted, np.array(part.sizes), part.recipe)
+
+
+def _steps(sources: list[int], targets: list[int], contexts: Contexts) -> tuple[Ints, Ints]:
+    if not len(sources) == len(targets) > 0:
+        raise ValueError("its lists differ in length")
+    source, target, width = np.array(sources), np.array(targets), contexts.n_outcomes
+    in_order = np.all(np.diff(source * width + target) > 0)
+    if source.max() >= len(contexts) or target.max() >= width or not in_order:
+        raise ValueError("its transitions do not match its states")
+    return source, target
 
 
 def _logit(saved: Saved) -> Logit | None:
@@ -160,24 +221,19 @@ def _logit(saved: Saved) -> Logit | None:
     )
 
 
-def _kernels(saved: Saved, part: _Kernels, K: int) -> Kernels:
-    S, source, target = len(saved.states), np.array(saved.source), np.array(saved.target)
-    lengths = {len(source), len(target), *map(len, part.probabilities)}
-    if (
-        len(lengths) > 1
-        or 0 in lengths
-        or (len(part.probabilities), *np.shape(part.unseen)) != (K, K, S + 1)
-    ):
-        raise ValueError("its lists differ in length")
-    if source.max() != S or target.max() >= S or np.any(np.diff(source * S + target) <= 0):
-        raise ValueError("its transitions do not match its states")
+def _kernels(saved: Saved, contexts: Contexts, part: _Kernels, K: int) -> Kernels:
+    source, target = _steps(saved.source, saved.target, contexts)
+    probabilities, unseen = np.array(part.probabilities), np.array(part.unseen)
     fallback = None if part.fallback is None else np.array(part.fallback)
-    if fallback is not None and fallback.shape != (K, S):
+    widths = [
+        (probabilities, len(source)),
+        (unseen, len(contexts)),
+        (fallback, contexts.n_outcomes),
+    ]
+    if any(array is not None and array.shape != (K, width) for array, width in widths):
         raise ValueError("its lists differ in length")
-    kernels = Kernels(source, target, np.array(part.probabilities), np.array(part.unseen), fallback)
-    factors = np.ones((K, S)) if fallback is None else fallback
-    rest = kernels.unseen * [row.sum() - np.bincount(source, row[target]) for row in factors]
-    if not np.allclose(rest + [np.bincount(source, row) for row in kernels.probabilities], 1):
+    kernels = Kernels(contexts, source, target, probabilities, unseen, fallback)
+    if not np.allclose(kernels.row_totals, 1):
         raise ValueError("its probabilities do not add up to 1")
     return kernels
 
@@ -188,6 +244,14 @@ def _plain(kernels: Kernels) -> dict[str, Any]:
         "unseen": kernels.unseen.tolist(),
         "fallback": None if kernels.fallback is None else kernels.fallback.tolist(),
     }
+
+
+def _plain_totals(totals: Totals) -> dict[str, Any]:
+    plain = {
+        name: getattr(totals, name).tolist() for name in ("source", "target", "counts", "sizes")
+    }
+    discounted = totals.discounted.tolist() if totals.recipe.concentration else None
+    return plain | {"discounted": discounted, "recipe": totals.recipe._asdict()}
 
 
 def _storable(state: Any) -> Any:

@@ -17,17 +17,25 @@ from sklearn.base import clone
 
 from chainmix.core.arrays import Floats, one_hot
 from chainmix.core.sequences import Sequences
-from chainmix.errors import DataWarning, InputError
+from chainmix.errors import DataWarning, InputError, warn
 from chainmix.estimators.arguments import whole_number
-from chainmix.estimators.base import SequenceClusterer
+from chainmix.estimators.base import SequenceClusterer, id_index
+from chainmix.estimators.changes import at_steps_of
 
 _LEVEL = 0.95
 _MOST_RESAMPLES = 10_000
+UNSTABLE = 0.6
 
 
-class Uncertainty(NamedTuple):
+class _Intervals(NamedTuple):
     shares: pd.DataFrame
     transitions: pd.DataFrame
+
+
+class Uncertainty(_Intervals):
+    """It unpacks as those two, and also has each sequence's `agreement`."""
+
+    agreement: pd.Series | None = None
 
 
 def uncertainty(
@@ -42,7 +50,8 @@ def uncertainty(
     if len(getattr(model, "labels_", ())) != len(sequences):
         raise InputError("uncertainty needs the sequences that this estimator was just fitted to")
     K, table = model.n_clusters_, model.transitions_
-    steps = pd.MultiIndex.from_frame(table.loc[table["cluster"] == 0, ["from", "to"]])
+    whole, agreeing = model._fitted(), np.zeros(len(sequences))
+    longest = int(sequences.events().lengths.max())  # so that a half has the same periods
     kernels = table["probability"].to_numpy().reshape(K, -1)
     overlaps, share_strays = np.zeros((2, resamples, K))
     kernel_strays, times_matched = np.zeros(kernels.shape), np.zeros(K)
@@ -51,7 +60,7 @@ def uncertainty(
         weights = _half(sequences, model.labels_ >= 0, rng)
         half = clone(model).set_params(n_clusters=K, random_state=rng, verbose=False)
         with warnings.catch_warnings(action="ignore", category=DataWarning):
-            half.fit(replace(sequences, weights=weights, covariates=None))
+            half._fit(replace(sequences, weights=weights, covariates=None), longest=longest)
         jaccard = _jaccard(
             one_hot(model.labels_, K), one_hot(half.labels_, half.n_clusters_), weights
         )
@@ -60,8 +69,13 @@ def uncertainty(
         shares = np.zeros(K)
         shares[own] = half.shares_[matched]
         share_strays[done] = (_angle(shares) - _angle(model.shares_)) ** 2
-        kernel_strays[own] += (_angle(_at(half, steps)[matched]) - _angle(kernels[own])) ** 2
+        kernel_strays[own] += (
+            _angle(at_steps_of(whole, half._fitted())[matched]) - _angle(kernels[own])
+        ) ** 2
         times_matched[own] += 1
+        agreeing += (one_hot(model.labels_, K)[own] * (half.labels_ == matched[:, None])).sum(
+            axis=0
+        )
 
     quantile = student.ppf((1 + _LEVEL) / 2, resamples)
     low, high = _around(model.shares_, quantile * np.sqrt(share_strays.mean(axis=0)))
@@ -71,9 +85,26 @@ def uncertainty(
     low, high = _around(
         kernels, quantile * np.sqrt(kernel_strays / np.maximum(times_matched, 1)[:, None])
     )
-    return Uncertainty(
+    found = Uncertainty(
         pd.DataFrame(columns).rename_axis("cluster").reset_index(),
         table.assign(low=low.ravel(), high=high.ravel()),
+    )
+    agreement = np.where(model.labels_ >= 0, agreeing / resamples, np.nan)
+    found.agreement = pd.Series(agreement, id_index(sequences.ids), name="agreement")
+    if unstable := instability(found):
+        warn(unstable)
+    return found
+
+
+def instability(found: Uncertainty) -> str | None:
+    """In words, if any cluster is unstable."""
+    shaky = found.shares[found.shares["stability"] < UNSTABLE]
+    if shaky.empty:
+        return None
+    named = ", ".join(f"{row.cluster} ({row.stability:.2f})" for row in shaky.itertuples())
+    return (
+        f"the cluster(s) {named} are unstable: with a stability under {UNSTABLE}, fits to halves "
+        "of the data mostly find other groups. Do not report them as types; try fewer clusters"
     )
 
 
@@ -93,14 +124,6 @@ def _jaccard(ours: Floats, theirs: Floats, weights: Floats) -> Floats:
     both = (ours * weights) @ theirs.T
     either = (ours @ weights)[:, None] + theirs @ weights - both
     return np.divide(both, either, out=np.zeros(both.shape), where=either > 0)
-
-
-def _at(model: SequenceClusterer, steps: pd.MultiIndex) -> Floats:
-    """Each cluster's probability of each step, and 0 for a state that this half lacks."""
-    names = model._names()
-    source, target = (names.get_indexer(steps.get_level_values(level)) for level in range(2))
-    known = (source >= 0) & (target >= 0)
-    return model._fitted().kernels.at(source * known, target * known) * known
 
 
 def _angle(chances: Floats) -> Floats:

@@ -55,9 +55,11 @@ class TwoStageClustering(SequenceClusterer):
         self.smoothing = smoothing
         self.random_state = random_state
 
-    def _fit_checked(
-        self, sequences: Sequences, K: int | None, rng: np.random.Generator
-    ) -> tuple[Fit, None]:
+    def _fit_checked(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
+        if sequences.actions is not None:
+            raise InputError(
+                "the paper's method takes no actions. Use MarkovMixture, or leave them out"
+            )
         if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
             raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")
         fit = fit_two_stage(sequences, K, rng, whole_number("rounds", self.rounds), self.smoothing)
@@ -66,4 +68,4 @@ class TwoStageClustering(SequenceClusterer):
                 f"the paper's method needs sequences of about {_EVENTS_TO_CHOOSE_K:,} events to "
                 "choose the number of clusters, so give that number"
             )
-        return fit, None
+        return fit

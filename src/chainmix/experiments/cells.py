@@ -3,7 +3,7 @@
 import json
 import os
 from dataclasses import asdict
-from functools import cache
+from functools import cache, cached_property
 from numbers import Integral, Real
 from pathlib import Path
 from time import process_time
@@ -49,6 +49,7 @@ def run_cell(point: Point, method: MethodJob, repeat: int, sample_file: str, pat
         "curves": {name: _stored(name, curve, point, view.order) for name, curve in curves.items()},
         "view": [asdict(point), repeat, sample_file, shuffled],
     }
+    view.release()
     write_text(path, json.dumps(record, allow_nan=False, separators=(",", ":")))
 
 
@@ -110,17 +111,31 @@ class _View:
         self._point, self._repeat, self._shuffled = point, repeat, shuffled
         self.truth, self.drawing_seconds = stored.labels[self.order], 0.0
         seed = int(method_seed.generate_state(1)[0])
-        self.sample = Sample(counts, stored.n_clusters, seed, self._redraw)
+        self.sample = Sample(
+            counts, stored.n_clusters, seed, self._redraw, stored.n_actions, self._actions
+        )
 
-    def _redraw(self) -> tuple[Rows, Ints | None]:
+    @cached_property
+    def _drawn(self) -> samples.Draw:
         started = process_time()
         drawn = samples.draw(self._point, self._repeat)
-        rows, following = drawn.rows, drawn.next_states
-        if self._shuffled:
-            rows = [rows[row] for row in self.order] if isinstance(rows, list) else rows[self.order]
-            following = None if following is None else following[self.order]
         self.drawing_seconds += process_time() - started
-        return rows, following
+        return drawn
+
+    def release(self) -> None:
+        """The sample refers back to this, which would keep its trajectories until a collection."""
+        del self.sample
+
+    def _redraw(self) -> tuple[Rows, Ints | None]:
+        return self._in_order(self._drawn.rows), self._in_order(self._drawn.next_states)
+
+    def _actions(self) -> Ints | None:
+        return self._in_order(self._drawn.actions)
+
+    def _in_order(self, rows: Any) -> Any:
+        if rows is None or not self._shuffled:
+            return rows
+        return [rows[row] for row in self.order] if isinstance(rows, list) else rows[self.order]
 
 
 def _told(name: str, point: Point, truth: Ints) -> Any:
@@ -132,7 +147,7 @@ def _told(name: str, point: Point, truth: Ints) -> Any:
 @cache
 def _gap(instance_file: str) -> float:
     """It costs more than the cells that ask for it, and a file's name fixes its content."""
-    return pseudo_spectral_gap(samples.read_instance(instance_file))
+    return pseudo_spectral_gap(samples.read_chains(instance_file))
 
 
 def _cpu_seconds() -> float:
@@ -180,7 +195,7 @@ def _numbered(name: str, labels: Any, expected: int) -> Ints:
             f"{name} returned {listing(odd, 2)} as labels. A label is a whole number or text: "
             "return each row's cluster, not its score or probability"
         )
-    if all(isinstance(label, Integral) and label >= 0 for label in labels):
+    if all(isinstance(label, Integral) and int(label) >= 0 for label in labels):
         return labels.astype(int)
     return pd.factorize(labels, sort=True)[0]
 

@@ -13,12 +13,19 @@ from pydantic import (
     PositiveFloat,
     PositiveInt,
     ValidationError,
+    create_model,
     model_validator,
 )
+
+from chainmix.options import FIELDS, flag
 
 
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
+
+
+def _listed_if_given(value: Any) -> Any:
+    return None if value is None else _listed(value)
 
 
 def _usable_path(path: str) -> str:
@@ -68,7 +75,7 @@ class Sampling(Section):
 
 class Instance(Section):
     function: str
-    """A function of `chainmix.instances`, or `file.py:function`, that returns `Chains`."""
+    """A function of `chainmix.instances`, or `file.py:function`, that returns `Chains` or `DecisionProcesses`."""
     params: dict[str, Any] = {}
     """Its arguments. A figure's grid overrides them."""
     shares: list[PositiveFloat] | None = None
@@ -128,6 +135,8 @@ class Figure(Section):
     """Labelled sets, in place of a grid: entries of `datasets`, or the public ones of `real`."""
     subsample: Annotated[float, Field(gt=0, le=1)] = 0.9
     """The share of a labelled set's sequences in each repeat."""
+    skew: Annotated[float, Field(ge=1)] = 1
+    """Cuts a labelled set's groups, so that the largest is this many times the smallest."""
     grid: Grids = [{}]
     """Values of T, H and the instance's arguments, fully crossed; or a list of such grids."""
     repeats: Repeats | None = None
@@ -163,7 +172,28 @@ class Figure(Section):
     """Shown by `snakemake --report`."""
 
 
-class Dataset(Section):
+# Those of the reader's options that make no sense for labelled data.
+_NOT_FOR_DATASETS = ("weight", "covariates", "drop_incomplete", "state_names", "action")
+
+
+def _reading_field(name: str) -> tuple[Any, Any]:
+    option = FIELDS[name]
+    kind = (
+        Annotated[option.type, BeforeValidator(_listed_if_given)]
+        if name == "missing"
+        else option.type
+    )
+    meaning = f"[`{flag(name)}`](sequences.md#layouts): {option.metadata['help']}."
+    return kind, Field(option.default, description=meaning)
+
+
+_READING: dict[str, Any] = {
+    name: _reading_field(name) for name in FIELDS if name not in _NOT_FOR_DATASETS
+}
+_Reading: Any = create_model("_Reading", __base__=Section, **_READING)
+
+
+class Dataset(_Reading):
     path: PathText
     """A file in any format and layout that `chainmix fit` reads."""
     label: str | None = None
@@ -172,23 +202,6 @@ class Dataset(Section):
     """In place of `label`: the column of an event log whose groups are cut into windows."""
     collapse: bool = True
     """With `group`, collapse runs of one state."""
-    id: str | None = None
-    """As [the reader's option](sequences.md#layouts) of this name."""
-    state: str | None = None
-    time: str | None = None
-    columns: str | None = None
-    sequence: str | None = None
-    begin: str | None = None
-    end: str | None = None
-    session_gap: str | None = None
-    leading_id: bool = False
-    letters: bool = False
-    split: str | None = None
-    missing: Annotated[list[str], BeforeValidator(_listed)] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    time_format: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
 
     @model_validator(mode="after")
     def _label_or_group(self) -> Self:

@@ -8,11 +8,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from chainmix.core.arrays import Ints
 from chainmix.core.counts import MISSING
 from chainmix.errors import InputError
 from chainmix.experiments.method import Sample
 
-SUPPLIED = ("sequences", "labels", "clusters", "seed", "states")
+SUPPLIED = ("sequences", "labels", "clusters", "seed", "states", "actions")
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _NO_LABEL = {"na", "nan", "none", "null"}
 _LAST_OUTPUT = 1000
@@ -22,12 +23,12 @@ def external(sample: Sample, command: str, values: dict[str, Any]) -> list[str] 
     """No shell is involved, so a value stays one word whatever it holds."""
     with TemporaryDirectory() as folder:
         sequences, labels = Path(folder, "sequences.txt"), Path(folder, "labels.txt")
-        with sequences.open("w", encoding="ascii") as file:
-            for row in sample.sequences:
-                print(*("NA" if state == MISSING else state for state in row.tolist()), file=file)
+        actions = Path(folder, "actions.txt")
+        _write(sequences, sample.sequences)
+        _write(actions, [] if sample.actions is None else [row[row >= 0] for row in sample.actions])
         # R and many others take only seeds below 2³¹.
         supplied = sequences, labels, sample.n_clusters, sample.seed % 2**31, sample.counts.n_states
-        filled = values | dict(zip(SUPPLIED, supplied, strict=True))
+        filled = dict(zip(SUPPLIED, [*supplied, actions], strict=True)) | values
         words = [
             PLACEHOLDER.sub(lambda name: str(filled[name[1]]), word)
             for word in shlex.split(command)
@@ -44,6 +45,12 @@ def external(sample: Sample, command: str, values: dict[str, Any]) -> list[str] 
     with suppress(ValueError):
         return [float(label) for label in found]
     return found
+
+
+def _write(path: Path, rows: list[Ints]) -> None:
+    with path.open("w", encoding="ascii") as file:
+        for row in rows:
+            print(*("NA" if number == MISSING else number for number in row.tolist()), file=file)
 
 
 def _run(words: list[str]) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from chainmix.core.arrays import Floats, Ints
-from chainmix.core.counts import MISSING, Counts
+from chainmix.core.counts import MISSING, Counts, count_with_actions
 
 # Generated data and windows come as one array, and labelled sets as a list of any lengths.
 Rows = Ints | list[Ints]
@@ -25,12 +25,16 @@ class Sample:
         The true number of groups.
     seed : int
         For any randomness of the method's own.
+    n_actions : int
+        0 unless the instance has actions.
     """
 
     counts: Counts
     n_clusters: int
     seed: int
     _redraw: Callable[[], tuple[Rows, Ints | None]]
+    n_actions: int = 0
+    _redraw_actions: Callable[[], Ints | None] = lambda: None
 
     @cached_property
     def sequences(self) -> list[Ints]:
@@ -48,6 +52,19 @@ class Sample:
         for place, row in zip(padded, rows, strict=True):
             place[: len(row)] = row
         return padded
+
+    @cached_property
+    def actions(self) -> Ints | None:
+        """The action taken in each state of `trajectories`; None if there are no actions."""
+        return self._redraw_actions() if self.n_actions else None
+
+    @cached_property
+    def counts_by_action(self) -> Counts:
+        """`counts`, with s·A + a as the source of action a in state s, if there are actions."""
+        if self.actions is None:
+            return self.counts
+        sizes = self.counts.n_states, self.n_actions
+        return count_with_actions(self.trajectories, self.actions, *sizes)
 
     @property
     def next_states(self) -> Ints | None:

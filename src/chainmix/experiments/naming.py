@@ -22,6 +22,14 @@ _LABELS = {
     "edit_distance": "Edit distance",
     "supervised": "Linear SVM",
     "embedded": "Stage I",
+    "mixture_of_states": "Ours, without the actions",
+    "one_cluster": "Everything in one cluster",
+    "exact": "Exact Stage I",
+    "exact_refined": "Exact + Stage II",
+    "sample": "Stage I on a sample",
+    "sample_refined": "Sample + Stage II",
+    "sketch": "Stage I on a sketch",
+    "sketch_refined": "Sketch + Stage II",
 }
 _ROUND = re.compile(r"(.*/)?em(\d+)")
 

@@ -13,7 +13,7 @@ from chainmix.errors import InputError, warn
 from chainmix.experiments import intervals
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import FigureJob
-from chainmix.experiments.samples import read_instance
+from chainmix.experiments.samples import read_chains
 from chainmix.experiments.summaries import by_repeat, failed_cells, read_repeats
 from chainmix.files import write_text
 
@@ -138,7 +138,7 @@ def _with_quantities(job: FigureJob, table: pd.DataFrame) -> pd.DataFrame:
 def _exact_values(job: FigureJob) -> pd.DataFrame:
     rows = []
     for summary in job.summaries:
-        point, chains = summary.point, read_instance(summary.point.source)
+        point, chains = summary.point, read_chains(summary.point.source)
         bound = partial(
             theory.error_lower_bound,
             T=point.options["T"] or 1,

@@ -1,5 +1,6 @@
 """Where older pickles look for the parts of a fitted model."""
 
-from chainmix.core.model import Bursts, Kernels, Model
+from chainmix.core.kernels import Kernels
+from chainmix.core.model import Bursts, Model
 
 __all__ = ["Bursts", "Kernels", "Model"]

@@ -11,7 +11,8 @@ from chainmix.core.arrays import Ints
 from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
-from chainmix.reading.options import Options
+from chainmix.intake.signs import ABSENT, FILLER, MARK
+from chainmix.options import Options
 
 Rows = list[list[str]]
 Signs = Iterator[str]
@@ -24,11 +25,9 @@ _FEW, _SEVERAL = 5, 8
 _WIDEST_LOG, _MOST_COLUMNS = 6, 50
 # Shares of the events.
 _MANY_LEFTOVERS, _MOSTLY_RARE = 0.05, 0.6
+_NEARLY_ALL = 0.9
 _UNPAIRED = r"^\w*[\[({][^\])}]+$|^[^\[({]+[\])}]+$|^'[^']+$"
 _LEFTOVER = re.compile(rf"""{_UNPAIRED}|^['"].+['"]$|\w[,;|>]\w|\t|\s[|>]\s|^[-=]*>+$|^\|$""")
-_ABSENT = re.compile(r"N/?A|(?i:nan|null|none|<na>)")
-_MARK = re.compile(r"\W+|-[12]|-9+|(?i:\W?pad\W?|void)")
-_FILLER = re.compile(r"0|99+")
 _COMMENT = re.compile(r"(#+|%+|//)( .*)?|```\w*")
 
 
@@ -71,6 +70,22 @@ def unlike_columns(steps: Sequence[Sequence[object]] | Ints, names: list[str]) -
         yield f"the steps were read in the order {listing(names)}; --columns sets another"
 
 
+def doubled_activities(sequences: Sequences, header: list[str], options: Options) -> Signs:
+    """Of an event log that may have one row for the start of each activity, and one for its end."""
+    if options.where or options.begin:
+        return
+    rows = (sequences[row] for row in range(min(len(sequences), _SEQUENCES_SEEN)))
+    even = [times % 2 == 0 for row in rows for times in Counter(row).values()]
+    named = [name for name in header if "lifecycle" in name.casefold() and name != options.state]
+    if named or (len(even) >= _SEVERAL and np.mean(even) >= _NEARLY_ALL):
+        column = named[0] if named else "lifecycle"
+        sign = f"it has the column {column!r}" if named else "nearly every state comes in pairs"
+        yield (
+            f"{sign}, so each activity may have a start row and a complete row, and count twice. "
+            f"If so, keep one kind, as with --where {column}=complete"
+        )
+
+
 def _ends(values: Ints, most: int) -> Ints:
     return values if len(values) <= 2 * most else np.append(values[:most], values[-most:])
 
@@ -89,7 +104,7 @@ def _leftovers(rows: Rows) -> Signs:
 
 
 def _spellings(states: list[str], options: Options) -> Signs:
-    for state in filter(_ABSENT.fullmatch, states if options.missing is None else []):
+    for state in filter(ABSENT.fullmatch, states if options.missing is None else []):
         yield f"{state!r} was read as a state; add --missing {state} if it marks a missing event"
     folded = Counter(state.casefold() for state in states if len(state) > 1)
     if twins := [state for state in states if folded[state.casefold()] > 1]:
@@ -149,12 +164,14 @@ def _marks(rows: Rows) -> Signs:
     """Padding, end marks and separators that were taken for states."""
     lasts, outer = {row[-1] for row in rows}, {row[at] for row in rows for at in (0, -1)}
     inner = set(chain(*([state for state, _ in groupby(row)][1:-1] for row in rows)))
-    marks = sorted(filter(_MARK.fullmatch, inner | outer))
-    marks += sorted(filter(_FILLER.fullmatch, outer - inner if inner else []))
+    marks = sorted(filter(MARK.fullmatch, inner | outer))
+    marks += sorted(filter(FILLER.fullmatch, outer - inner if inner else []))
     even = len(set(map(len, rows))) == 1
+    padded = even and not outer.isdisjoint(marks)
+    always_ends_in_a_mark = not even and len(lasts) == 1 and lasts <= set(marks)
     if lasts == {"-2"} and "-1" in inner:
         yield "-1 and -2 look like SPMF's end marks. If so, add --split ' -1 ' --missing=-2"
-    elif outer.intersection(marks) if even else len(lasts) == 1 and lasts <= set(marks):
+    elif padded or always_ends_in_a_mark:
         yield f"{listing(marks)} may be padding or an end mark. If so, name each with --missing"
     elif len(marks) == 1 and marks[0] not in outer:
         yield f"{marks[0]!r} was read as a state. Name a separator with --split, or a gap --missing"

@@ -4,20 +4,19 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError
-from chainmix.reading import layouts, plain
-from chainmix.reading.options import Options
+from chainmix.options import FIELDS, Options, flag
+from chainmix.reading import layouts, plain, sources
 from chainmix.reading.tables import table_of
 
-_FLAG = re.compile(
-    "--(" + "|".join(each.name.replace("_", "-") for each in fields(Options)) + r"|state-names)\b"
-)
+_FLAG = re.compile(rf"({'|'.join(map(flag, FIELDS))})\b(?!-)")
 
 
 def read_frame(frame: pd.DataFrame, options: Options) -> Sequences:
@@ -29,20 +28,16 @@ def read_frame(frame: pd.DataFrame, options: Options) -> Sequences:
     if not options.has_layout:
         options = plain.table_options(names, options)
     table = table_of(names, len(frame), lambda at: _arrow(frame.iloc[:, at]), options)
+    table = sources.kept_rows(replace(table, frame=frame), options)
+    sources.require_rows(len(frame), len(table.rows), options)
     sequences = layouts.from_table(table, options)
     if not options.id:
-        sequences = replace(sequences, ids=index.tolist())
-    elif options.session_gap is None:
-        values = frame.iloc[:, names.index(table.columns["id"].column_names[0])]
-        original = dict(zip(table["id"].to_pylist(), values.tolist(), strict=True))
-        sequences = replace(sequences, ids=[original[name] for name in sequences.ids])
-    if sequences.covariates is None:
+        return replace(sequences, ids=index[table.rows - 1].tolist())
+    if sequences.details is not None:
         return sequences
-    columns = [names.index(name) for name in sequences.covariates]
-    own = frame.iloc[sequences.covariates.index - 1, columns].set_axis(
-        sequences.covariates.columns, axis=1
-    )
-    return replace(sequences, covariates=own)
+    values = table.values("id", np.arange(len(table.rows))).iloc[:, 0].tolist()
+    original = dict(zip(table["id"].to_pylist(), values, strict=True))
+    return replace(sequences, ids=[original.get(name, name) for name in sequences.ids])
 
 
 @contextmanager
@@ -57,7 +52,7 @@ def speaking_of_keywords() -> Iterator[None]:
 
 
 def _as_keywords(message: str) -> str:
-    return _FLAG.sub(lambda flag: flag[1].replace("-", "_") + "=", message)
+    return _FLAG.sub(lambda found: found[1][2:].replace("-", "_") + "=", message)
 
 
 def _arrow(column: pd.Series) -> pa.ChunkedArray:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from difflib import get_close_matches
 
 from chainmix.errors import InputError, listing, warn
-from chainmix.reading.options import Options
+from chainmix.options import MAY_SPAN_COLUMNS, Options
 from chainmix.reading.sheets import Sheet
 
 
@@ -54,7 +54,7 @@ def likely_header(sheet: Sheet) -> int:
 
 def positions(names: list[str], options: Options) -> dict[str, list[int]]:
     """The columns of each option that names any."""
-    found = {role: [_position(names, name, role)] for role, name in options.named_columns.items()}
+    found = {role: _positions(names, given, role) for role, given in options.named_columns.items()}
     if options.columns:
         found["columns"] = _span(names, options.columns)
     roles: dict[int, str] = {}
@@ -67,6 +67,8 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
                 )
     if options.covariates:
         found["covariates"] = [_position(names, name, "covariates") for name in options.covariates]
+    if options.where:
+        found["where"] = [_position(names, options.where.partition("=")[0].strip(), "where")]
     return found
 
 
@@ -78,6 +80,16 @@ def numbered(name: str) -> tuple[str, int | None]:
     """A name's stem and its closing number, as in t12."""
     match = re.fullmatch(r"(\D*)(\d{1,9})", name)
     return (match[1].casefold(), int(match[2])) if match else (f"={name}", None)
+
+
+def _positions(names: list[str], given: str | list[str], role: str) -> list[int]:
+    """A column whose own name has a comma wins over a list."""
+    if isinstance(given, str):
+        is_one = role not in MAY_SPAN_COLUMNS or plain_name(given) in map(plain_name, names)
+        given = [given] if is_one else [name.strip() for name in given.split(",")]
+    elif role not in MAY_SPAN_COLUMNS and len(given) > 1:
+        raise InputError(f"--{role} takes one column, not {listing(given)}")
+    return [_position(names, name, role) for name in given]
 
 
 def _position(names: list[str], name: str, role: str) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from statistics import fmean
 
@@ -10,21 +11,25 @@ import pandas as pd
 
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, warn
+from chainmix.options import Options
 from chainmix.reading import header
 from chainmix.reading.checks import LINES
 from chainmix.reading.layouts import ordinals
-from chainmix.reading.options import Options
 from chainmix.reading.sheets import Sheet
-from chainmix.reading.splitting import SAMPLED, SPACED_ARROW, are_lists, code_rows, splitter
+from chainmix.reading.splitting import SAMPLED, SPACED_ARROW, Coded, are_lists, code_rows, splitter
 from chainmix.reading.tables import is_total_or_rule
 
 _TITLE_LINES, _LINES_JUDGED = 30, 100
 _COMMENT = re.compile("#|% |%$|//")
 
 
-def is_fasta(sheet: Sheet) -> bool:
-    first, second, *_ = *_first_texts(sheet), "", ""
-    return first.startswith(">") and bool(re.fullmatch(r"[A-Za-z*-]+", second))
+def is_fasta(sheet: Sheet, options: Options) -> bool:
+    texts = [text for text in _first_texts(sheet) if not text.startswith(";")]
+    first_body = next((text for text in texts if not text.startswith(">")), "")
+    # Words with blanks between are states, unless they are capitals or are said to be letters.
+    blanks = options.letters or first_body.isupper()
+    letters = r"[A-Za-z*.\d\s-]+" if blanks else r"[A-Za-z*.-]+"
+    return bool(texts and texts[0].startswith(">") and re.fullmatch(letters, first_body))
 
 
 def holds_printed_lists(sheet: Sheet) -> bool:
@@ -33,22 +38,40 @@ def holds_printed_lists(sheet: Sheet) -> bool:
 
 def read_lines(sheet: Sheet, options: Options) -> Sequences:
     """Cells are states if the file is delimited; otherwise each line is split."""
+    sheet.warn_of_flaws()
+    if is_fasta(sheet, options):
+        return _read_fasta(sheet, options)
     ids: list[str] = []
-    fasta = is_fasta(sheet)
-    told = fasta or options.letters or options.split or options.leading_id
+    told = options.letters or options.split or options.leading_id
     if delimited := not told and _delimited(sheet):
         rows = sheet.rows()
     else:
-        texts = _records(sheet, options, ids) if fasta else _texts(sheet)
-        texts = _after_ids(texts, ids) if options.leading_id and not fasta else texts
+        texts = _after_ids(_texts(sheet), ids) if options.leading_id else _texts(sheet)
         head = list(islice(texts, SAMPLED))
         if not ids and header.plain_name(head[0]) in ("sequence", "sequences", "path"):
             head[0] = ""
         rows = map(splitter(head, options), chain(head, texts))
-    if not (fasta or options.leading_id):
+    if not options.leading_id:
         rows = _without_title_or_total(rows)
-    codes, offsets, states = code_rows(rows, options.missing_texts(wide=delimited))
-    layout = "FASTA" if fasta else LINES + ", after its id" * options.leading_id
+    coded = code_rows(rows, options.missing_texts(wide=delimited))
+    return _named(coded, ids, LINES + ", after its id" * options.leading_id, options)
+
+
+def _read_fasta(sheet: Sheet, options: Options) -> Sequences:
+    """Lower case marks masked regions there, and is the same letter."""
+    if not options.letters:
+        raise InputError("it looks like FASTA. Add --letters to read it so")
+    ids, texts = _records(sheet)
+    split, missing = splitter(texts, options), options.missing_texts(wide=False)
+    own = _named(code_rows(map(split, texts), missing), ids, "FASTA", options)
+    if not any(state.islower() for state in own.states):
+        return own
+    capitals = code_rows((split(text.upper()) for text in texts), [*map(str.upper, missing)])
+    return replace(_named(capitals, ids, "FASTA", options), in_own_case=own)
+
+
+def _named(coded: Coded, ids: list[str], layout: str, options: Options) -> Sequences:
+    codes, offsets, states = coded
     ids = ids or ordinals(len(offsets) - 1)
     if options.covariates and (list(options.covariates) != ["id"] or layout == LINES):
         raise InputError("--covariates names columns, and this file has no header line")
@@ -84,18 +107,17 @@ def _after_ids(texts: Iterator[str], ids: list[str]) -> Iterator[str]:
         yield "".join(rest)
 
 
-def _records(sheet: Sheet, options: Options, ids: list[str]) -> Iterator[str]:
-    if not options.letters:
-        raise InputError("it looks like FASTA. Add --letters to read it so")
-    parts: list[str] = []
-    for text in chain(_texts(sheet), [">"]):
-        if not text.startswith(">"):
-            parts += [] if text.startswith(";") else [text]
-            continue
-        if ids:
-            yield "".join(parts)
-        ids += [text[1:].strip().partition(" ")[0]] if text != ">" else []
-        parts = []
+def _records(sheet: Sheet) -> tuple[list[str], list[str]]:
+    """Each one's id and letters. One with no name is known by its number."""
+    ids: list[str] = []
+    bodies: list[list[str]] = []
+    for text in _texts(sheet):
+        if text.startswith(">"):
+            ids.append([*text[1:].split(), str(len(ids) + 1)][0])
+            bodies.append([])
+        elif text and not text.startswith(";"):
+            bodies[-1].append(text)
+    return ids, ["".join(lines) for lines in bodies]
 
 
 def _without_title_or_total(rows: Iterator[list[str]]) -> Iterator[list[str]]:

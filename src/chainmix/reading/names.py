@@ -11,8 +11,8 @@ from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences, in_sorted_order
 from chainmix.errors import InputError, listing, warn
 from chainmix.files import PathLike
+from chainmix.options import Options
 from chainmix.reading import header
-from chainmix.reading.options import Options
 from chainmix.reading.sheets import sheets
 
 
@@ -36,6 +36,12 @@ def renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
     """Codes that get one name become one state."""
     if unnamed := [state for state in sequences.states if state not in mapping]:
         warn(f"--state-names has no name for {listing(unnamed)}, which keep their codes")
+    return _renamed(sequences, mapping)
+
+
+def _renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
+    if sequences.in_own_case:
+        sequences = replace(sequences, in_own_case=_renamed(sequences.in_own_case, mapping))
     names = [mapping.get(state, state) for state in sequences.states]
     place = {name: at for at, name in enumerate(dict.fromkeys(names))}
     merged = np.array([*(place[name] for name in names), MISSING], dtype=np.int32)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from chainmix.core.arrays import Floats
-from chainmix.reading.tables import Table
+from chainmix.reading.table import Table
 
 ONE_WAY = "Write numbers as 1234 or as 1.2340"
 _SPACES = "[ '’\u00a0\u202f]"

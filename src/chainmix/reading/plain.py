@@ -6,15 +6,13 @@ from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
-from pyarrow.parquet import read_schema
+import numpy as np
 
-from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
-from chainmix.reading import header, lines
+from chainmix.options import Options
+from chainmix.reading import header, lines, parquet
 from chainmix.reading.header import numbered, plain_name
-from chainmix.reading.options import Options
-from chainmix.reading.sheets import UNNAMED, Sheet, sheets, signature
-from chainmix.reading.tables import PARQUET
+from chainmix.reading.sheets import UNNAMED, Sheet, sheets
 
 _USUAL_NAMES = {
     "id": r"\bid\b|user|session|visit|person|customer|patient|case|subject|sentence",
@@ -27,28 +25,29 @@ _USUAL_NAMES = {
 }
 
 
-def understand(path: Path, options: Options) -> Sequences | Options:
-    """The sequences of a file with one a line, or the options that a table plainly needs."""
-    if signature(path) == PARQUET:
-        return table_options(read_schema(path).names, options)
+def understand(path: Path, options: Options) -> Sheet | Options:
+    """The view of a file with one sequence a line, or the options that a table plainly needs."""
+    if parquet.is_parquet(path):
+        return table_options(parquet.names(path, options), options)
     views = sheets(path, options)
     sheet = header.likeliest(views)
     names = sheet.preview[header.likely_header(sheet)]
     split_lines = options.split and not (len(names) > 1 and "sequence" in map(plain_name, names))
-    plainly_lines = lines.is_fasta(sheet) or lines.holds_printed_lists(sheet)
+    plainly_lines = lines.is_fasta(sheet, options) or lines.holds_printed_lists(sheet)
     headless = split_lines or options.leading_id or plainly_lines
-    if options.named_columns or (not headless and _has_header(sheet)):
+    if options.named_columns or options.where or (not headless and _has_header(sheet)):
         return table_options(names, options)
     if sheet.title and len(views) > 1:
         warn(f"read the sheet {sheet.title!r}; --sheet chooses another")
-    return lines.read_lines(sheet, options)
+    return sheet
 
 
 def table_options(names: list[str], options: Options) -> Options:
     """Only a table whose every column is named for its role is read without asking."""
     if names == [UNNAMED, "0"]:  # a pandas Series
         return replace(options, id=UNNAMED, sequence="0")
-    guesses, steps = _guesses(names) | options.named_columns, _steps(names)
+    named = {role: ",".join(np.ravel(given)) for role, given in options.named_columns.items()}
+    guesses, steps = _guesses(names) | named, _steps(names)
     if "begin" in guesses and "end" in guesses and "time" not in options.named_columns:
         guesses.setdefault("state", guesses.get("sequence", ""))
         guesses.pop("time", None)
@@ -62,7 +61,13 @@ def table_options(names: list[str], options: Options) -> Options:
     guesses = {role: name for role, name in guesses.items() if name and role not in unused}
     # What the user named, and a column that is called by its role.
     known = [name for role, name in guesses.items() if plain_name(name).rstrip("s") == role]
-    known += [*options.named_columns.values(), *(options.covariates or ()), UNNAMED]
+    known += [
+        *named.values(),
+        *",".join(named.values()).split(","),
+        *(options.covariates or ()),
+        UNNAMED,
+    ]
+    known.append((options.where or "").partition("=")[0])
     rest = [name for name in names if plain_name(name) not in map(plain_name, known)]
     counted = "columns" in guesses and len({numbered(step)[0] for step in steps}) == 1
     filled = replace(options, **guesses)  # type: ignore[arg-type]
@@ -97,7 +102,8 @@ def _has_header(sheet: Sheet) -> bool:
     below = [cells for row, cells in sheet.preview.items() if row > number and cells != names]
     others = {cell for cells in sheet.preview.values() if cells != names for cell in cells}
     # pandas numbers the columns that have no names.
-    counting = all(name == str(at) for at, name in enumerate(names[UNNAMED in names :]))
+    without_row_names = [name for name in names if name != UNNAMED]
+    counting = all(name == str(at) for at, name in enumerate(without_row_names))
     if counting and below and (UNNAMED in names or (len(names) > 2 and set(names) - others)):
         return sheet.separator != " "
     roles = set(map(plain_name, set(names) - set(_steps(names))))

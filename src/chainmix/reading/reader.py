@@ -1,40 +1,40 @@
 """The reader's one public function."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from csv import Error as CsvError
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from os import PathLike as OsPath
 from pathlib import Path
 from typing import Any, Literal
-from xml.etree.ElementTree import ParseError
-from zipfile import BadZipFile
 
+import numpy as np
 import pandas as pd
-from pyarrow import ArrowException
 
 from chainmix.core.sequences import Sequences
-from chainmix.errors import InputError
+from chainmix.errors import InputError, listing, warn
 from chainmix.files import PathLike
-from chainmix.reading import checks, frames, layouts, names, plain
-from chainmix.reading.options import Options
-from chainmix.reading.tables import read_table
-
-_DAMAGE = (OSError, EOFError, BadZipFile, ParseError, CsvError, ArrowException, NotImplementedError)
+from chainmix.options import MAY_SPAN_COLUMNS, Options
+from chainmix.reading import checks, frames, layouts, lines, names, parquet, plain, sources
+from chainmix.reading.sheets import Sheet
+from chainmix.reading.sources import Source, naming
+from chainmix.reading.table import joined
 
 
 def read_sequences(
-    path: PathLike | pd.DataFrame,
+    path: Source | pd.DataFrame,
     *,
-    id: str | None = None,
+    id: str | Sequence[str] | None = None,
     state: str | None = None,
-    time: str | None = None,
+    time: str | Sequence[str] | None = None,
+    action: str | None = None,
+    where: str | None = None,
+    ties: Literal["file", "reversed"] | None = None,
     begin: str | None = None,
     end: str | None = None,
     columns: str | Sequence[str] | None = None,
     sequence: str | None = None,
     weight: str | None = None,
     covariates: str | Sequence[str] | None = None,
+    drop_incomplete: bool = False,
     session_gap: str | float | None = None,
     state_names: Mapping[Any, Any] | PathLike | None = None,
     leading_id: bool = False,
@@ -52,18 +52,27 @@ def read_sequences(
 
     Parameters
     ----------
-    path : path or DataFrame
-        The data.
+    path : path, list of paths or DataFrame
+        The data. Several files, or those in a folder, are read as one table.
     id, weight : str, optional
         The columns of each sequence's name and case weight.
     state, time, begin, end : str, optional
         For a row an event, its state and its time; for a row a spell, its first and last periods.
+        `id` and `time` may each span columns, as in "user,session".
+    action : str, optional
+        The column of the action taken in each state, which `MarkovMixture` then uses.
+    where : str, optional
+        Keep only some rows, as in "lifecycle=complete".
+    ties : str, optional
+        The order of events that share a time.
     columns : str or list, optional
         For a column a step: "FIRST:LAST", or the names in order.
     sequence : str, optional
         The column that holds whole sequences.
     covariates : list, optional
         Columns that describe each sequence, which `MarkovMixture` then uses.
+    drop_incomplete : bool
+        Leave out sequences with a missing covariate.
     session_gap : str or float, optional
         A longer pause than this, such as "30min", starts a new sequence.
     state_names : mapping or path, optional
@@ -90,53 +99,69 @@ def read_sequences(
     >>> visits.ids, list(visits)
     ([7, 8], [['home', 'cart'], ['home', 'help']])
     """
-    covariates = covariates.split(",") if isinstance(covariates, str) else covariates
-    columns = columns if isinstance(columns, str) else _listed(columns)
-    covariates, missing = _listed(covariates), _listed(missing)
-    given = {name: value for name, value in locals().items() if name != "path"}
-    options = Options(**{name: value for name, value in given.items() if name != "state_names"})
-    with _naming(state_names if isinstance(state_names, str | Path) else "state_names"):
-        mapping = None if state_names is None else names.mapping_of(state_names)
-    with frames.speaking_of_keywords() if isinstance(path, pd.DataFrame) else _naming(path):
+    options = options_of({name: value for name, value in locals().items() if name != "path"})
+    if isinstance(path, pd.DataFrame):
+        with frames.speaking_of_keywords():
+            options.check()
+            return finished(frames.read_frame(path, options), options)
+    files = sources.files_of(path)
+    understood = understand(files, options)
+    if isinstance(understood, Sheet):
+        with naming(files[0]):
+            return finished(lines.read_lines(understood, options), options)
+    table = joined(list(sources.batches_of(files, understood)))
+    with naming(sources.name_of(files)):
+        return finished(layouts.from_table(table, understood), options)
+
+
+def options_of(keywords: dict[str, Any]) -> Options:
+    """From the keywords of `read_sequences`, in whichever form each was given."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    if isinstance(given.get("covariates"), str):
+        given["covariates"] = given["covariates"].split(",")
+    if isinstance(given.get("missing"), str):
+        given["missing"] = [given["missing"]]
+    for name in given.keys() & {"columns", "covariates", "missing", *MAY_SPAN_COLUMNS}:
+        if not np.isscalar(given[name]):
+            given[name] = list(map(str, given[name]))
+    if (state_names := given.get("state_names")) is not None:
+        with naming(state_names if isinstance(state_names, str | OsPath) else "state_names"):
+            given["state_names"] = names.mapping_of(state_names)
+    return Options(**given)
+
+
+def understand(files: list[Path], options: Options) -> Sheet | Options:
+    """The view of a file with one sequence a line, or else all the options that its table needs."""
+    with naming(files[0]):
         options.check()
-        sequences = _read(path, options)
-        if session_gap is not None and "sessions" not in sequences.layout:
-            raise InputError("--session-gap cuts an event log, and needs --id, --state and --time")
-        sequences = names.renamed(sequences, mapping) if mapping else sequences
-        checks.review(sequences, options)
-    given["state_names"] = mapping
-    chosen = {name: value for name, value in given.items() if value not in (None, False)}
-    return replace(sequences, options=chosen)
-
-
-def _read(source: PathLike | pd.DataFrame, options: Options) -> Sequences:
-    if isinstance(source, pd.DataFrame):
-        return frames.read_frame(source, options)
-    path = Path(source)
-    understood = options if options.has_layout else plain.understand(path, options)
-    if isinstance(understood, Sequences):
+        understood = options if options.has_layout else plain.understand(files[0], options)
+        if isinstance(understood, Sheet):
+            if files[1:]:
+                raise InputError("several files must be tables with a header. Join these into one")
+            return understood
+        if not understood.id and parquet.is_parquet(files[0]):
+            return replace(understood, id=parquet.index_name(files[0]))
         return understood
-    return layouts.from_table(read_table(path, understood), understood)
 
 
-def _listed(given: Any) -> list[str] | None:
-    if isinstance(given, str):
-        return [given]
-    return None if given is None else list(map(str, given))
+def finished(sequences: Sequences, options: Options, review: bool = True) -> Sequences:
+    """The last steps, whatever the layout."""
+    if options.session_gap is not None and "sessions" not in sequences.layout:
+        raise InputError("--session-gap cuts an event log, and needs --id, --state and --time")
+    if options.drop_incomplete and sequences.covariates is not None:
+        sequences = _complete(sequences, sequences.covariates.notna().all(axis=1).to_numpy())
+    if options.state_names:
+        sequences = names.renamed(sequences, options.state_names)
+    if review:
+        checks.review(sequences, options)
+    return replace(sequences, options=options.given)
 
 
-@contextmanager
-def _naming(path: object) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path") from None
-    except UnicodeError as error:
-        raise InputError(f"{path}: {error}. Name its encoding with --encoding") from None
-    except Exception as error:
-        # Each decompressor has an error class of its own.
-        if isinstance(error, _DAMAGE) or re.search("(?i)zlib|lzma|zstd|isal", str(type(error))):
-            raise InputError(f"{path}: the file is damaged ({error}). Save it again") from None
-        raise
+def _complete(sequences: Sequences, kept: np.ndarray) -> Sequences:
+    if not kept.any():
+        raise InputError("every sequence lacks a covariate. Leave out the column that is empty")
+    if left_out := [sequences.ids[row] for row in np.flatnonzero(~kept)]:
+        warn(
+            f"left out {len(left_out):,} sequence(s) with a missing covariate: {listing(left_out)}"
+        )
+    return sequences.subset(kept)

@@ -1,21 +1,18 @@
 """The ways in which a file can be seen as rows of text: one a separator, or one a worksheet."""
 
 import csv
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import IO
-from zipfile import ZipFile
 
-import pandas as pd
-
-from chainmix.errors import InputError, listing
+from chainmix.errors import InputError, warn
+from chainmix.options import Options
 from chainmix.reading.limits import require_within
-from chainmix.reading.options import Options
 from chainmix.reading.text import find_encoding, open_text
+from chainmix.reading.workbooks import Flaw, worksheets
 
 UNNAMED = "Unnamed: 0"
 Rows = Iterator[list[str]]
@@ -35,6 +32,15 @@ class Sheet:
     separator: str = ""
     title: str = ""
     open_text: Callable[[], IO[str]] | None = None
+    flaws: Sequence[Flaw] = ()
+
+    def warn_of_flaws(self, below: int = 0, columns: Collection[int] | None = None) -> None:
+        found = [each for each in self.flaws if each.row > below]
+        if found := [each for each in found if columns is None or each.column in columns]:
+            warn(
+                f"{len(found):,} cell(s) were read as missing: {found[0].description}. Correct any "
+                "errors, and let a spreadsheet calculate and save the file"
+            )
 
     @cached_property
     def preview(self) -> dict[int, list[str]]:
@@ -60,7 +66,10 @@ def signature(path: Path) -> bytes:
 
 def sheets(path: Path, options: Options) -> list[Sheet]:
     if signature(path) == b"PK\x03\x04":
-        return _worksheets(path, options.sheet)
+        return [
+            Sheet(partial(_worksheet_rows, cells.rows), title=title, flaws=cells.flaws)
+            for title, cells in worksheets(path, options.sheet).items()
+        ]
     # A cell may hold a whole sequence.
     csv.field_size_limit(2**31 - 1)
     opener = partial(open_text, path, find_encoding(path, options.encoding))
@@ -97,24 +106,5 @@ def _holds_rows(row: list[str], separator: str, lines: int) -> bool:
     return inside >= (lines - 1) * max(len(row) - 1, 1)
 
 
-def _worksheets(path: Path, chosen: str | None) -> list[Sheet]:
-    with ZipFile(path) as archive:
-        require_within("bytes", sum(member.file_size for member in archive.infolist()))
-        if "xl/workbook.xml" not in archive.namelist():
-            raise InputError("it is a zip archive but not xlsx. Unpack it, or save it as CSV")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = pd.read_excel(
-                path, sheet_name=None, header=None, dtype=str, na_filter=False, engine="openpyxl"
-            )
-    except (KeyError, ValueError, TypeError) as error:
-        raise InputError(f"the workbook is damaged ({error}). Save it again") from None
-    kept = [title for title in book if not chosen or title.casefold() == chosen.casefold()]
-    if not kept:
-        raise InputError(f"there is no sheet {chosen!r}. Its sheets are {listing(list(book), 20)}")
-    return [Sheet(partial(_worksheet_rows, book[title]), title=title) for title in kept]
-
-
-def _worksheet_rows(cells: pd.DataFrame, strict: bool = True) -> Rows:
-    for row in cells.fillna("").itertuples(index=False):
-        yield [cell.removesuffix(" 00:00:00") for cell in row]
+def _worksheet_rows(rows: list[list[str]], strict: bool = True, quoted: bool = True) -> Rows:
+    return map(list, rows)

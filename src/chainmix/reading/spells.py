@@ -8,14 +8,17 @@ from chainmix.core.sequences import offsets_of
 from chainmix.errors import InputError, warn
 from chainmix.reading import numbers
 from chainmix.reading.limits import require_within
-from chainmix.reading.tables import Table
+from chainmix.reading.table import Table
 
 
-def spelt_out(table: Table, owners: Ints, codes: Ints) -> tuple[Ints, Ints]:
-    """Codes and offsets. Both ends of a spell count, and periods between spells are gaps."""
+def spelt_out(table: Table, owners: Ints, codes: Ints) -> tuple[Ints, Ints, list[str] | None]:
+    """Codes, offsets, and the periods if all sequences begin in the same one.
+
+    Both ends of a spell count, and periods between spells are gaps.
+    """
     begin, end = _periods(table, "begin"), _periods(table, "end")
     order = np.lexsort((end, begin, owners))
-    begin, end, owners, rows = begin[order], end[order], owners[order], table.rows[order]
+    begin, end, owners = begin[order], end[order], owners[order]
     follows = np.diff(owners, prepend=-1) == 0
     if follows.any() and np.all((begin == np.roll(end, 1))[follows]) and np.all(end > begin):
         warn(
@@ -29,12 +32,14 @@ def spelt_out(table: Table, owners: Ints, codes: Ints) -> tuple[Ints, Ints]:
     ):
         if wrong.any():
             raise InputError(
-                f"the spell on row {rows[wrong.argmax()]:,} {problem}. Correct its periods"
+                f"the spell on {table.place(order[wrong.argmax()])} {problem}. Correct its periods"
             )
     require_within("events", lengths.sum() + gaps.sum())
     states = np.column_stack([np.full(len(order), MISSING), codes[order]]).astype(np.int32)
     events = np.repeat(states.ravel(), np.column_stack([gaps, lengths]).astype(int).ravel())
-    return events, offsets_of(np.bincount(owners, gaps + lengths).astype(int))
+    totals, firsts = np.bincount(owners, gaps + lengths).astype(int), begin[~follows].astype(int)
+    periods = None if np.ptp(firsts) else list(map(str, firsts[0] + np.arange(totals.max())))
+    return events, offsets_of(totals), periods
 
 
 def _periods(table: Table, role: str) -> np.ndarray:

@@ -13,8 +13,8 @@ import numpy as np
 from chainmix.core.arrays import Ints
 from chainmix.core.sequences import in_sorted_order, offsets_of
 from chainmix.errors import InputError, warn
+from chainmix.options import Options
 from chainmix.reading.limits import require_within
-from chainmix.reading.options import Options
 from chainmix.reading.tables import LIST_SEPARATOR
 
 Coded = tuple[Ints, Ints, list[str]]

@@ -1,8 +1,7 @@
-"""Read the columns that the options name, all as text."""
+"""Read the tables in files, a batch of rows at a time."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
@@ -10,91 +9,67 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow.parquet import ParquetFile, read_metadata
 
-from chainmix.core.arrays import Ints
 from chainmix.errors import InputError, warn
-from chainmix.reading import header
+from chainmix.options import Options
+from chainmix.reading import header, parquet
 from chainmix.reading.limits import require_within
-from chainmix.reading.options import Options
-from chainmix.reading.sheets import Rows, UnpairedQuote, sheets, signature
+from chainmix.reading.sheets import Rows, Sheet, UnpairedQuote, sheets
+from chainmix.reading.table import Table, equals
 
-PARQUET = b"PAR1"
 # Joins the items of a Parquet list; no state's name holds it.
 LIST_SEPARATOR = "\x1f"
 # Few enough rows that the garbage collector seldom runs while they are alive.
-_BATCH = 500
+_ROWS_AS_LISTS = 500
+_CELLS_A_BATCH = 750_000
 _TOTAL_OR_RULE = re.compile(
     r"(?i)((grand )?totals?|sum)\b[\d\s.,%:()n=]*|\(\d+ rows?\)|[-=+:`\s]{3,}"
 )
-_NO_ROWS = "there are no rows below the header. Check that the export finished"
-
-
-@dataclass(frozen=True)
-class Table:
-    """Columns by the option that named them. `rows` are numbered as a spreadsheet shows them."""
-
-    columns: dict[str, pa.Table]
-    rows: Ints
-    separator: str = ""
-
-    def __getitem__(self, role: str) -> pa.ChunkedArray:
-        return self.columns[role][0]
-
-    def refusal(self, role: str, at: int, problem: str) -> InputError:
-        name, text = self.columns[role].column_names[0], self[role][at].as_py()
-        return InputError(f"{name!r} on row {self.rows[at]:,}, {text!r}, {problem}")
-
-    def where(self, kept: np.ndarray) -> "Table":
-        if kept.all():
-            return self
-        columns = {role: group.filter(kept) for role, group in self.columns.items()}
-        return replace(self, columns=columns, rows=self.rows[kept])
-
-
-def equals(column: pa.ChunkedArray, text: str) -> np.ndarray:
-    return pc.equal(column, text).to_numpy()
+NO_ROWS = "there are no rows below the header. Check that the export finished"
 
 
 def is_total_or_rule(row: list[str]) -> bool:
     return bool(_TOTAL_OR_RULE.fullmatch(" ".join(row).strip()))
 
 
-def read_table(path: Path, options: Options) -> Table:
-    if signature(path) == PARQUET:
-        return _parquet_table(path, options)
+def table_batches(path: Path, options: Options) -> Iterator[Table]:
+    """At least one, though it may have no rows."""
+    if parquet.is_parquet(path):
+        names, before = parquet.names(path, options), 0
+        wanted = {at for group in header.positions(names, options).values() for at in group}
+        for batch in parquet.batches(path, [names[at] for at in wanted], _CELLS_A_BATCH):
+            yield table_of(
+                names, len(batch), lambda at, cells=batch: cells[names[at]], options, before
+            )
+            before += len(batch)
+        return
     sheet, number = header.locate(sheets(path, options), options)
-    names = sheet.preview[number]
     if above := sum(row < number for row in sheet.preview):
         warn(f"skipped {above} row(s) above the header, which is row {number}")
-    try:
-        table = _gathered(sheet.rows(), number, names, options)
-    except UnpairedQuote:
-        if sheet.separator != "\t":
-            raise
-        # Tab-separated logs seldom quote, so theirs are ordinary characters.
-        table = _gathered(sheet.rows(quoted=False), number, names, options)
-    repeated = np.ones(len(table.rows), dtype=bool)
-    for group in table.columns.values():
-        for name, column in zip(group.column_names, group.columns, strict=True):
-            repeated &= equals(column, name)
-    if repeated.any():
-        warn(f"skipped {repeated.sum():,} repeat(s) of the header")
-    if repeated.all():
-        raise InputError(_NO_ROWS)
-    return replace(table, separator=sheet.separator).where(~repeated)
+    repeats = 0
+    for table in _gathered(sheet, number, options):
+        repeated = np.ones(len(table.rows), dtype=bool)
+        for group in table.columns.values():
+            for name, column in zip(group.column_names, group.columns, strict=True):
+                repeated &= equals(column, name)
+        repeats += repeated.sum()
+        yield table.where(~repeated)
+    if repeats:
+        warn(f"skipped {repeats:,} repeat(s) of the header")
 
 
 def table_of(
-    names: list[str], length: int, column: Callable[[int], pa.ChunkedArray], options: Options
+    names: list[str],
+    length: int,
+    column: Callable[..., pa.ChunkedArray],
+    options: Options,
+    before: int = 0,
 ) -> Table:
     """From typed columns, as a Parquet file or a data frame has."""
     wanted = header.positions(names, options)
-    if not length:
-        raise InputError(_NO_ROWS)
     require_within("events", length * len(wanted.get("columns", [0])))
     columns = _by_role(names, wanted, lambda at: _as_text(column(at), names[at]))
-    return Table(columns, np.arange(1, length + 1, dtype=np.int32))
+    return Table(columns, before + np.arange(1, length + 1), names)
 
 
 def _by_role(
@@ -106,29 +81,80 @@ def _by_role(
     }
 
 
-def _gathered(rows: Rows, header_row: int, names: list[str], options: Options) -> Table:
-    wanted, width = header.positions(names, options), len(next(islice(rows, header_row - 1, None)))
+def _gathered(sheet: Sheet, header_row: int, options: Options) -> Iterator[Table]:
+    names = sheet.preview[header_row]
+    wanted = header.positions(names, options)
     chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
-    first: list[str] = []
-    filled, last = bytearray(), first
-    while batch := list(islice(rows, _BATCH)):
-        if set(map(len, batch)) != {width}:
-            numbered = enumerate(batch, header_row + len(filled) + 1)
-            batch = [_fitted(row, width, number) for number, row in numbered]
+    sheet.warn_of_flaws(header_row, set(chunks))
+    filled, before = bytearray(), header_row
+
+    def table() -> Table:
+        cells = {
+            at: pa.chunked_array([pa.concat_arrays([pa.array([], pa.string()), *own])])
+            for at, own in chunks.items()
+        }
+        columns = _by_role(names, wanted, lambda at: pc.utf8_trim_whitespace(cells[at]))
+        rows = before + 1 + np.arange(len(filled))
+        return Table(columns, rows, names, sheet.separator).where(np.array(filled, dtype=bool))
+
+    for batch in _without_totals(_even_rows(sheet, header_row), header_row):
         for position, column in chunks.items():
-            cells = pa.array(list(map(itemgetter(position), batch)), pa.string())
-            column.append(pc.utf8_trim_whitespace(cells))
+            column.append(pa.array(list(map(itemgetter(position), batch)), pa.string()))
         filled.extend(map(any, batch))
-        first = first or next(filter(any, batch), [])
-        last = next(filter(any, reversed(batch)), last)
-        require_within("events", len(filled) * len(wanted.get("columns", [0])))
-    for row, at in ((first, filled.find(1)), (last, filled.rfind(1))):
-        if is_total_or_rule(row):
-            warn(f"skipped row {header_row + at + 1:,}, {' '.join(row)[:40]!r}, as a total or rule")
-            filled[at] = 0
-    columns = _by_role(names, wanted, lambda at: pa.chunked_array(chunks[at], pa.string()))
-    table = Table(columns, np.arange(len(filled), dtype=np.int32) + header_row + 1)
-    return table.where(np.frombuffer(filled, dtype=bool))
+        if len(filled) * len(chunks) >= _CELLS_A_BATCH:
+            yield table()
+            chunks, filled, before = {at: [] for at in chunks}, bytearray(), before + len(filled)
+    yield table()
+
+
+def _even_rows(sheet: Sheet, header_row: int) -> Iterator[list[list[str]]]:
+    """The rows below the header, a few at a time, each as wide as it."""
+    rows: Rows = sheet.rows(quoted=_uses_quotes(sheet))
+    width, before = len(next(islice(rows, header_row - 1, None))), header_row
+    while batch := list(islice(rows, _ROWS_AS_LISTS)):
+        if set(map(len, batch)) != {width}:
+            batch = [_fitted(row, width, number) for number, row in enumerate(batch, before + 1)]
+        before += len(batch)
+        yield batch
+
+
+def _uses_quotes(sheet: Sheet) -> bool:
+    """Tab-separated logs seldom quote, so quotes that do not pair up are ordinary characters."""
+    if sheet.separator != "\t":
+        return True
+    try:
+        for _ in sheet.rows():
+            pass
+    except UnpairedQuote:
+        return False
+    return True
+
+
+def _without_totals(batches: Iterator[list[list[str]]], before: int) -> Iterator[list[list[str]]]:
+    """Empty the first and the last filled row, if they are a total or a ruled line."""
+
+    def empty_if_total(batch: list[list[str]], end: int) -> None:
+        at = [at for at, row in enumerate(batch) if any(row)][end:][:1]
+        if at and is_total_or_rule(row := batch[at[0]]):
+            warn(f"skipped row {before + at[0] + 1:,}, {' '.join(row)[:40]!r}, as a total or rule")
+            batch[at[0]] = [""] * len(row)
+
+    held: list[list[str]] = []  # the latest batch that has a filled row
+    width = empties = 0
+    started = False
+    for batch in batches:
+        if not any(map(any, batch)):
+            width, empties = len(batch[0]), empties + len(batch)
+            continue
+        yield held
+        for done in range(0, empties, _ROWS_AS_LISTS):
+            yield [[""] * width] * min(_ROWS_AS_LISTS, empties - done)
+        before, held, empties = before + len(held) + empties, batch, 0
+        if not started:
+            empty_if_total(held, 0)
+        started = True
+    empty_if_total(held, -1)
+    yield held
 
 
 def _fitted(row: list[str], width: int, number: int) -> list[str]:
@@ -138,19 +164,6 @@ def _fitted(row: list[str], width: int, number: int) -> list[str]:
             "Name every column, and put quotes around a cell that holds the separator"
         )
     return row + [""] * (width - len(row))
-
-
-def _parquet_table(path: Path, options: Options) -> Table:
-    """Text is read as a dictionary, so that its size is known before it is spelt out."""
-    metadata = read_metadata(path)
-    groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
-    for parts in ([group.column(at) for group in groups] for at in range(metadata.num_columns)):
-        require_within("events", sum(part.num_values for part in parts))
-        require_within("bytes", sum(part.total_uncompressed_size for part in parts))
-    texts = [column.path for column in metadata.schema if column.path == column.name]
-    with ParquetFile(path, read_dictionary=texts) as file:
-        names = file.schema_arrow.names
-        return table_of(names, metadata.num_rows, lambda at: file.read([names[at]])[0], options)
 
 
 def _as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:

@@ -1,8 +1,11 @@
 """Order an event log by its time column: numbers, dates, clock times, or labels such as t1."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +15,9 @@ import pyarrow.compute as pc
 
 from chainmix.core.arrays import Floats, Ints
 from chainmix.errors import InputError, warn
+from chainmix.options import Options
 from chainmix.reading import numbers
-from chainmix.reading.options import Options
-from chainmix.reading.tables import Table
+from chainmix.reading.table import Table
 
 _MOMENT = (
     r"(?i)^(?P<date>.*?)(?:(?:^|T|,? +(?:at +)?)(?P<hour>\d{1,4}):(?P<minute>\d\d)"
@@ -45,40 +48,79 @@ class Times(NamedTuple):
 
 
 def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) -> tuple[Ints, Times]:
-    """The rows by sequence and then time, if every reading of the times gives the same order."""
-    cells, times = table["time"], _times(table, options)
-    order, *others = (np.lexsort((reading, owners)) for reading in times.readings)
+    """The rows by sequence and then time, if every reading of the times gives the same order.
+
+    Further columns of times break the ties of the first, whose `Times` these are.
+    """
+    cells, parts = table["time"], list(_each_column(table, options))
+    times, readings = parts[0], product(*(part.readings for part in reversed(parts)))
+    order, *others = (np.lexsort((*reading, owners)) for reading in readings)
     for other in others:
         if (differs := order != other).any():
             rows = order[differs.argmax()], other[differs.argmax()]
-            first, second = (f"{cells[row].as_py()!r} (row {table.rows[row]:,})" for row in rows)
+            first, second = (f"{cells[row].as_py()!r} ({table.place(row)})" for row in rows)
             cure = "Say which part is the day, month or year, with --date-order or --time-format"
             raise InputError(
-                f"{options.time!r} can be read two ways, which put {first} and {second} in "
-                f"different orders. {cure if times.a_second else numbers.ONE_WAY}"
+                f"{table.name_of('time')!r} can be read two ways, which put {first} and {second} "
+                f"in different orders. {cure if times.a_second else numbers.ONE_WAY}"
             )
-    moments, same_owner = times.readings[0], np.diff(owners[order]) == 0
-    tied = same_owner & (np.diff(moments[order]) == 0)
-    if ties := np.sum(tied & (np.diff(states[order]) != 0)):
-        in_file = np.diff(moments[np.argsort(owners, kind="stable")])[same_owner]
-        steps = in_file if in_file.any() else np.diff(moments)
-        newest_first = steps.min() < 0 and steps.max() <= 0
-        if newest_first:
-            order = np.lexsort((-np.arange(len(owners)), moments, owners))
-        rule = "are reversed, as the log is newest first" if newest_first else "keep file order"
+    moments = [part.readings[0] for part in parts]
+    tied = np.all([np.diff(each[order]) == 0 for each in (owners, *moments)], axis=0)
+    ties = np.sum(tied & (np.diff(states[order]) != 0))
+    reverse = options.ties == "reversed"
+    if ties and not options.ties:
+        reverse = _is_newest_first(moments[0], owners, is_batch=bool(table.vocabulary))
+        rule = "are reversed, as the log is newest first" if reverse else "keep file order"
         warn(f"{ties:,} event(s) share their time with the one before, and {rule}")
+    if reverse:
+        order = np.lexsort((-np.arange(len(owners)), *reversed(moments), owners))
     return order, times
+
+
+def _is_newest_first(moments: np.ndarray, owners: Ints, is_batch: bool) -> bool:
+    in_file = np.argsort(owners, kind="stable")
+    steps = np.diff(moments[in_file])[np.diff(owners[in_file]) == 0]
+    if is_batch and steps.max() <= 0:
+        raise InputError(
+            "some events share their time, and a log that is read in passes does not show if it is "
+            "newest first. Add --ties file or --ties reversed, or a second column to --time"
+        )
+    steps = steps if steps.any() else np.diff(moments)
+    return bool(steps.min() < 0 and steps.max() <= 0)
+
+
+def _each_column(table: Table, options: Options) -> Iterator[Times]:
+    """A time of day in the second column belongs to the date in the first."""
+    names, columns = table.columns["time"].column_names, table.columns["time"].columns
+    if columns[1:] and re.match(r"\d{1,2}:\d\d", columns[1][0].as_py()):
+        names[:2], columns[:2] = (
+            [",".join(names[:2])],
+            [pc.binary_join_element_wise(*columns[:2], " ")],
+        )
+    for name, cells in zip(names, columns, strict=True):
+        yield _times(replace(table, columns={"time": pa.table({name: cells})}), options)
+        options = replace(options, time_format=None)
+
+
+def _as_formatted(table: Table, form: str) -> Times:
+    texts = table["time"].to_pandas()
+    try:
+        moments = pd.to_datetime(texts, format=form, utc=True, errors="coerce")
+    except (ValueError, re.error) as error:
+        raise InputError(f"--time-format cannot be used: {error}") from None
+    if not table.separator:
+        # A cell that holds a real date is ISO text by now, however the user sees it.
+        dates = texts.where(moments.isna() & texts.str.match(r"\d{4}-\d\d-\d\d"))
+        moments = moments.fillna(pd.to_datetime(dates, format="ISO8601", utc=True, errors="coerce"))
+    if (unread := moments.isna()).any():
+        raise table.refusal("time", int(unread.argmax()), f"does not fit --time-format {form}")
+    return Times([(moments - moments.min()).dt.total_seconds().to_numpy()], 1)
 
 
 def _times(table: Table, options: Options) -> Times:
     cells = table["time"]
     if options.time_format:
-        try:
-            moments = pd.to_datetime(cells.to_pandas(), format=options.time_format, utc=True)
-        except (ValueError, re.error) as error:
-            cause = str(error).partition(". You")[0]
-            raise InputError(f"{options.time!r} does not fit --time-format: {cause}") from None
-        return Times([(moments - moments.min()).dt.total_seconds().to_numpy()], 1)
+        return _as_formatted(table, options.time_format)
     if readings := numbers.readings(cells, table.separator) or _labels(cells):
         return Times(readings)
     return Times(readings, 1e9) if (readings := _iso(cells)) else Times(_dates(table, options), 1)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from chainmix.core.counts import MISSING
-from chainmix.core.selection import shortened
 from chainmix.core.sequences import Sequences
+from chainmix.text import shortened
 
 _PREVIEWED, _EVENTS_SHOWN = 2, 8
 
@@ -16,6 +16,8 @@ def describe(sequences: Sequences) -> str:
         f"{sequences.layout}: {len(sequences):,} sequences, {len(sequences.states):,} states, "
         f"{lengths.sum():,} events ({span} a sequence)"
     )
+    if sequences.action_names:
+        text += f", {len(sequences.action_names):,} actions"
     if sequences.weights is not None:
         text += f", total weight {np.sum(sequences.weights):,.10g}"
     return text

@@ -1,5 +1,6 @@
 """Describe each cluster by what is both common among its members and rare elsewhere."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -9,30 +10,81 @@ import pandas as pd
 from scipy.sparse import csr_array, diags_array, hstack
 
 from chainmix.core.arrays import Floats, Ints, one_hot
+from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
 from chainmix.core.tally import tally_of
+from chainmix.estimators import coding, learning, tables
+from chainmix.text import percent, shortened
 
 _MARKS_SHOWN, _HEADLINES = 6, 3
 # The shares of a cluster's members that must have a mark, for it to be listed and to head the list.
 _LISTED, _MOST = 0.1, 0.5
 _LEAST_MEMBERS = 5
 _LEAST_RATIO = 1.1
+# A mark sets a cluster apart if this share more of its members have it, or use it so much more.
+_MORE_MEMBERS, _MORE_USE = 0.15, 1.25
 _EXAMPLES, _CANDIDATES = 4, 200
 _RUNS_SHOWN = 24
 
 Runs = list[tuple[Any, int]]
 
 
+def step_in_words(step: Mapping[Any, Any]) -> str:
+    """From its row in a table of steps, or from a state alone as {"to": state}."""
+    words = {part: shortened(str(name), 24) for part, name in _known(step).items()}
+    past = [words[part] for part in ("two_before", "before", "from") if part in words]
+    given = " + ".join(filter(None, [" → ".join(past), words.get("action")]))
+    text = " → ".join(filter(None, [given, words["to"]]))
+    return f"{text} at {step['period']}" if "period" in words else text
+
+
+def _known(step: Mapping[Any, Any]) -> dict[str, Any]:
+    return {part: name for part, name in step.items() if pd.isna(name) is not True}
+
+
 @dataclass(frozen=True)
 class Mark:
-    """A state, or a step of two. Each pair of figures is for this cluster and for the others."""
+    """A state or a step. Each pair of figures is for this cluster and for the others."""
 
-    states: tuple[Any, ...]
+    step: dict[str, Any]  # as `step_in_words` takes it
     members: tuple[float, float]  # the share of sequences that have it
-    rate: tuple[
-        float, float
-    ]  # a state's share of the events, or a step's of its state's departures
+    rate: tuple[float, float]  # a state's share of the events, or a step's chance in its context
     strength: float
+    among_others: bool
+
+    @property
+    def states(self) -> tuple[Any, ...]:
+        known = _known(self.step)
+        return tuple(
+            known[part] for part in ("two_before", "before", "from", "to") if part in known
+        )
+
+    @property
+    def action(self) -> Any:
+        return _known(self.step).get("action")
+
+    @property
+    def period(self) -> str | None:
+        return _known(self.step).get("period")
+
+    @property
+    def in_words(self) -> str:
+        return step_in_words(self.step)
+
+    @property
+    def evidence(self) -> str | None:
+        """The figure on which it differs from the other clusters, if it clearly does on one."""
+        members, rate = map(percent, self.members), map(percent, self.rate)
+        if not self.among_others:
+            return f"in {percent(self.members[0])}"
+        # Who takes an action is no mark of a cluster, so there only the response counts.
+        if self.members[0] - self.members[1] >= _MORE_MEMBERS and self.action is None:
+            return "in {}, against {}".format(*members)
+        if self.rate[0] >= _MORE_USE * self.rate[1]:
+            return ("{} of events" if len(self.step) == 1 else "chance {}").format(
+                next(rate)
+            ) + f", against {next(rate)}"
+        return None
 
 
 @dataclass(frozen=True)
@@ -44,9 +96,7 @@ class Example:
 
 @dataclass(frozen=True)
 class Profile:
-    size: int
     share: float
-    certainty: float
     median_length: float
     starts: list[tuple[Any, float]]
     states: list[Mark]
@@ -56,55 +106,43 @@ class Profile:
     @property
     def headline(self) -> list[Mark]:
         """What most members have; failing that, the strongest of the rest."""
-        marks = sorted(self.states + self.steps, key=lambda mark: -mark.strength)
+        # With actions, the states that are visited may only show a policy.
+        responses = [mark for mark in self.steps if mark.action is not None]
+        marks = sorted(responses or self.states + self.steps, key=lambda mark: -mark.strength)
         # Staying in a state says the same as the state.
         named = {mark.states * 2 for mark in self.states}
-        marks = [mark for mark in marks if mark.states not in named]
+        marks = [mark for mark in marks if mark.evidence and mark.states not in named]
         return ([mark for mark in marks if mark.members[0] >= _MOST] or marks)[:_HEADLINES]
 
 
 class Profiler:
     """Everything here is observed among the members, and nothing is fitted."""
 
-    def __init__(self, sequences: Sequences, labels: Ints, memberships: Floats) -> None:
-        self._sequences, self._labels, self.counts = sequences, labels, sequences.counts()
-        self._certainty, self._lengths = memberships.max(axis=1), sequences.event_counts()
-        weights = np.ones(len(labels)) if sequences.weights is None else sequences.weights
-        self.members = one_hot(labels, memberships.shape[1]) * weights
-        self._steps = self.members @ self.counts.matrix
-        self._leaving = self.counts.by_source(self._steps)
-        self._visits = tally_of(self.counts).state_counts(self.counts.n_states)
-
-    def transitions(self) -> pd.DataFrame:
-        """Weighted counts among each cluster's members, and their share of their source's."""
-        cluster, step = np.nonzero(self._steps)
-        names = pd.Index(self._sequences.states, tupleize_cols=False)
-        source, count = self.counts.source[step], self._steps[cluster, step]
-        return pd.DataFrame(
-            {
-                "cluster": cluster,
-                "from": names[source],
-                "to": names[self.counts.target[step]],
-                "count": count,
-                "probability": count / self._leaving[cluster, source],
-            }
-        )
-
-    def staying_share(self) -> float:
-        stays = self._steps[:, self.counts.source == self.counts.target].sum()
-        return float(stays / max(self._steps.sum(), 1e-300))
+    def __init__(self, model: Model, sequences: Sequences, labels: Ints) -> None:
+        self._model, self._sequences, self._labels = model, sequences, labels
+        plain, self._lengths = sequences.counts(), sequences.event_counts()
+        self.first, self._visits = plain.first, tally_of(plain).outcome_counts()
+        events = coding.events_for(model, sequences, quiet=True)
+        counted = learning.counted(events, model.dynamics, sequences)
+        self.steps = counted.without_starts()
+        self.members = one_hot(labels, len(model.shares)) * counted.weights
 
     def profiles(self) -> list[Profile]:
-        visits = self.members @ self._visits
-        ends = np.column_stack([self.counts.source, self.counts.target])
+        visits, taken = self.members @ self._visits, self.members @ self.steps.matrix
+        source, keys = self.steps.source, self.steps.contexts.keys
+        named = tables.step_table(self._model, keys[source], self.steps.target)
         states = self._marks(
             self._visits,
-            np.arange(visits.shape[1])[:, None],
+            lambda column: {"to": self._sequences.states[column]},
             visits,
             visits.sum(axis=1, keepdims=True),
         )
+        leaving = np.array([np.bincount(source, row)[source] for row in taken], dtype=float)
         steps = self._marks(
-            self.counts.matrix, ends, self._steps, self._leaving[:, self.counts.source]
+            self.steps.matrix,
+            lambda column: named.iloc[[column]].to_dict("records")[0],
+            taken,
+            leaving,
         )
         return [
             self._profile(cluster, *marks)
@@ -114,12 +152,10 @@ class Profiler:
     def _profile(self, cluster: int, states: list[Mark], steps: list[Mark]) -> Profile:
         rows, names = np.flatnonzero(self._labels == cluster), self._sequences.states
         weights = self.members[cluster, rows]
-        starts = np.bincount(self.counts.first[rows], weights) / max(weights.sum(), 1e-300)
+        starts = np.bincount(self.first[rows], weights) / max(weights.sum(), 1e-300)
         commonest = np.argsort(-starts, kind="stable")[:3]
         return Profile(
-            size=len(rows),
             share=weights.sum() / self.members.sum(),
-            certainty=float(self._certainty[rows].mean()) if len(rows) else 0.0,
             median_length=float(np.median(self._lengths[rows])) if len(rows) else 0.0,
             starts=[(names[state], starts[state]) for state in commonest if starts[state]],
             states=states,
@@ -128,7 +164,11 @@ class Profiler:
         )
 
     def _marks(
-        self, matrix: csr_array, codes: Ints, amounts: Floats, out_of: Floats
+        self,
+        matrix: csr_array,
+        step_of: Callable[[int], dict[str, Any]],
+        amounts: Floats,
+        out_of: Floats,
     ) -> list[list[Mark]]:
         """By cluster. A mark is as strong as its part of the divergence, times its reach."""
         sizes = self.members.sum(axis=1, keepdims=True)
@@ -151,10 +191,11 @@ class Profiler:
             found.append(
                 [
                     Mark(
-                        tuple(self._sequences.states[code] for code in codes[column]),
+                        step_of(column),
                         (reach[0][column], reach[1][column]),
                         (rate[0][column], rate[1][column]),
                         strength[column],
+                        len(sizes) > 1,
                     )
                     for column in np.argsort(-strength, kind="stable")[:_MARKS_SHOWN]
                     if strength[column] > 0
@@ -164,24 +205,26 @@ class Profiler:
 
     def _examples(self, rows: Ints, weights: Floats) -> list[Example]:
         """Medoids of ordinary length: nearest on average to the rest, in Hellinger distance."""
-        roots = hstack(
-            [_in_shares(self._visits[rows]), _in_shares(self.counts.matrix[rows])]
-        ).sqrt()
+        roots = hstack([_in_shares(self._visits[rows]), _in_shares(self.steps.matrix[rows])]).sqrt()
         likeness = roots @ (weights @ roots) / max(weights.sum(), 1e-300) * (weights > 0)
         lengths = self._lengths[rows]
         low, high = np.quantile(lengths, [0.1, 0.9])
         order = np.lexsort((-likeness.round(9), (lengths < low) | (lengths > high)))
         examples: list[Example] = []
         for row in rows[order[:_CANDIDATES]]:
-            runs = _without_missing_ends(
-                [(state, len(list(run))) for state, run in groupby(self._sequences[row])]
-            )
-            if all(runs[:_RUNS_SHOWN] != example.runs for example in examples):
-                hidden = sum(length for state, length in runs[_RUNS_SHOWN:] if state is not None)
-                examples.append(Example(str(self._sequences.ids[row]), runs[:_RUNS_SHOWN], hidden))
+            example = example_of(self._sequences, row)
+            if all(example.runs != other.runs for other in examples):
+                examples.append(example)
             if len(examples) == _EXAMPLES:
                 break
         return examples
+
+
+def example_of(sequences: Sequences, row: int) -> Example:
+    runs = [(state, len(list(run))) for state, run in groupby(sequences[row])]
+    runs = _without_missing_ends(runs)
+    hidden = sum(length for state, length in runs[_RUNS_SHOWN:] if state is not None)
+    return Example(str(sequences.ids[row]), runs[:_RUNS_SHOWN], hidden)
 
 
 def _in_shares(matrix: csr_array) -> csr_array:

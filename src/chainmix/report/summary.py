@@ -1,5 +1,6 @@
 """The tables that describe a fit, for the report and for the command line's files."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,44 +11,113 @@ from chainmix.core.arrays import Floats, floored_log
 from chainmix.core.covariates import categories_of
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError
-from chainmix.estimators import SequenceClusterer
+from chainmix.estimators import MarkovMixture, SequenceClusterer, tables
+from chainmix.estimators.coding import numbers_of
 from chainmix.estimators.resampling import Uncertainty
-from chainmix.report.profiles import Profiler
+from chainmix.report import naming
+from chainmix.report.observed import Observed
+from chainmix.report.profiles import Example, Mark, Profiler, example_of
+
+ANY_OTHER = "(any other)"
+_ODDEST_SHOWN = 8
+_ROUNDING = 1e-9
 
 
 class Summary:
+    """`observed` may be replaced by that of a whole log, of which the sequences are a sample."""
+
     def __init__(
-        self, model: SequenceClusterer, sequences: Sequences, uncertainty: Uncertainty | None = None
+        self,
+        model: SequenceClusterer,
+        sequences: Sequences,
+        uncertainty: Uncertainty | None = None,
+        goal: Any = None,
+        names: Sequence[str] | None = None,
     ) -> None:
-        self.model, self.sequences, self.uncertainty = model, sequences, uncertainty
-        own = getattr(model, "ids_", None) == sequences.ids and set(model.states_) <= set(
-            sequences.states
+        self.model, self.sequences, self.uncertainty, self.goal = (
+            model,
+            sequences,
+            uncertainty,
+            goal,
         )
-        self.assignments = model.assignments(None if own else sequences)
+        if goal is not None and not isinstance(model, MarkovMixture):
+            raise InputError("a goal needs a MarkovMixture")
+        if model._given and model._given.is_of(sequences) and hasattr(model, "ids_"):
+            self.assignments, self.surprise = model.assignments(), model.surprise()
+        else:
+            self.assignments, self.surprise = model._assigned(sequences)
         self.labels = self.assignments["cluster"].fillna(-1).to_numpy(dtype=int)
         if not np.any(self.labels >= 0):
             raise InputError("no sequence has an event")
-        self.memberships = (
-            self.assignments.drop(columns=["cluster", "probability"]).fillna(0).to_numpy()
-        )
-        self.profiler = Profiler(sequences, self.labels, self.memberships)
+        self.observed = Observed.of(model, sequences, self.assignments)
+        self.profiler = Profiler(model._fitted(), sequences, self.labels)
         self.profiles = self.profiler.profiles()
+        courses = None
+        if not model._fitted().dynamics.order and model._fitted().dynamics.periods > 1:
+            members = (np.flatnonzero(self.labels == k) for k in range(model.n_clusters_))
+            courses = [naming.usual_course(sequences, rows) for rows in members]
+        self.names = naming.cluster_names(self.profiles, courses, names)
+
+    @property
+    def is_of_a_sample(self) -> bool:
+        return bool(self.observed.sizes.sum() > len(self.sequences))
+
+    @cached_property
+    def staying(self) -> float:
+        return self.sequences.events().staying
+
+    @property
+    def model_in_words(self) -> str:
+        dynamics = self.model._fitted().dynamics
+        past = ["", "the last state", "the last two states", "the last three states"]
+        given = [
+            past[dynamics.order],
+            "the action taken" if dynamics.n_actions else "",
+            f"which of {dynamics.periods} periods it is" if dynamics.periods > 1 else "",
+        ]
+        outcome = "the next state, or the end," if dynamics.ends else "the next state"
+        causes = " and ".join(filter(None, given)) or "nothing before it"
+        return f"Within a cluster, {outcome} depends on {causes}."
+
+    @cached_property
+    def oddest(self) -> list[tuple[Example, float]]:
+        highest = self.surprise.reset_index(drop=True).nlargest(_ODDEST_SHOWN).dropna()
+        return [(example_of(self.sequences, row), value) for row, value in highest.items()]
 
     @cached_property
     def shares(self) -> pd.DataFrame:
+        weights = self.observed.totals.sizes
         table = pd.DataFrame(
             {
                 "cluster": range(len(self.profiles)),
-                "sequences": [profile.size for profile in self.profiles],
-                "observed_share": [profile.share for profile in self.profiles],
+                "sequences": self.observed.sizes,
+                "observed_share": weights / weights.sum(),
                 "fitted_share": self.model.shares_,
             }
         )
-        return (
-            table.join(self.uncertainty.shares[["low", "high", "stability"]])
-            if self.uncertainty
-            else table
-        )
+        if self.uncertainty:
+            table = table.join(self.uncertainty.shares[["low", "high", "stability"]])
+        if self.goal is not None and isinstance(self.model, MarkovMixture):
+            table = table.join([self.model.chance_of_reaching(self.goal), self.model.steps_left()])
+        return table.assign(name=self.names)
+
+    @property
+    def fitted_transitions_in_full(self) -> pd.DataFrame:
+        """With a row in each context for all the outcomes that never occurred there."""
+        model, table = self.model._fitted(), self.fitted_transitions
+        contexts = model.kernels.source[tables.listed_steps(model)]
+        group = table["cluster"] * len(model.contexts) + np.tile(contexts, len(model.shares))
+        rest = 1 - table["probability"].groupby(group).transform("sum")
+        last = ~group.duplicated(keep="last") & (rest > _ROUNDING)
+        others = table.loc[last, :"to"].assign(to=ANY_OTHER, probability=rest[last])
+        return pd.concat([table, others]).sort_index(kind="stable")
+
+    def fitted_row(self, cluster: int, mark: Mark) -> dict[str, Any] | None:
+        table = self.fitted_transitions
+        table = table[table["cluster"] == cluster]
+        for part, name in mark.step.items():
+            table = table[table[part].isna() if pd.isna(name) is True else table[part].isin([name])]
+        return next(iter(table.to_dict("records")), None)
 
     @cached_property
     def fitted_transitions(self) -> pd.DataFrame:
@@ -84,24 +154,24 @@ class Summary:
     @cached_property
     def first_states(self) -> dict[str, float]:
         """How much of the separation between the clusters comes from where sequences start."""
-        counts, members, shares = self.profiler.counts, self.profiler.members, self.model.shares_
-        names = pd.Index(self.sequences.states, tupleize_cols=False)
-        steps = pd.MultiIndex.from_arrays([names[counts.source], names[counts.target]])
-        table = self.model.transitions_
-        known = pd.MultiIndex.from_frame(table.loc[table["cluster"] == 0, ["from", "to"]])
-        kernels = table["probability"].to_numpy().reshape(len(shares), -1)
-        starts = self.model.starts_
+        model, members = self.model._fitted(), self.profiler.members
+        first = np.append(numbers_of(self.sequences.states, model.states), -1)[self.profiler.first]
+        started = first >= 0
         by_start = np.array(
-            [np.bincount(np.maximum(counts.first, 0), own, len(names)) for own in members]
+            [np.bincount(first[started], own[started], len(model.states)) for own in members],
+            dtype=float,
         )
 
-        def separation(amounts: np.ndarray, chances: Floats, places: np.ndarray) -> float:
+        def separation(amounts: Floats, chances: Floats) -> float:
             """The members' log-likelihood under their own cluster, over the average cluster's."""
-            logs = floored_log(chances[:, places[places >= 0]])
-            return max(float(np.sum(amounts[:, places >= 0] * (logs - shares @ logs))), 0.0)
+            logs = floored_log(chances)
+            return max(float(np.sum(amounts * (logs - model.shares @ logs))), 0.0)
 
-        from_starts = separation(by_start, starts.to_numpy(), starts.columns.get_indexer(names))
-        from_steps = separation(members @ counts.matrix, kernels, known.get_indexer(steps))
+        steps = self.profiler.steps.in_contexts(model.contexts)
+        from_starts = separation(by_start, self.model.starts_.to_numpy())
+        from_steps = separation(
+            members @ steps.matrix, model.kernels.at(steps.source, steps.target)
+        )
         return {
             "separation": from_starts / max(from_starts + from_steps, 1e-9),
             "told_by_start": by_start.max(axis=0).sum() / members.sum(),

@@ -62,6 +62,12 @@ class Targets(Section):
     """The target `real_auto`."""
     real_checks: list[str]
     """The target `real_checks`."""
+    real_uneven: list[str] = Field(default_factory=list)
+    """The target `real_uneven`."""
+    mdp: list[str] = Field(default_factory=list)
+    """The target `mdp`."""
+    streaming: list[str] = Field(default_factory=list)
+    """The target `streaming`."""
 
 
 class Config(Section):

@@ -23,7 +23,7 @@ from chainmix.runner.digests import digest, file_digest, imported_packages, sour
 _REPORTED = (
     *("seconds", "scored", "clusters_found", "clusters_true", "found_k", "gap_estimate"),
     *("embedding_time", "svd_time", "kmeans_time", "refinement_time", "total_time"),
-    *("row_norm", "row_bound", "least_length"),
+    *("row_norm", "row_bound", "least_length", "numbers"),
 )
 _MISSPELT = 0.75
 

@@ -22,6 +22,8 @@ from chainmix.runner.points import LASTFM, Points, UnfitInstance
 REFERENCE = "figures/reference"
 AS_WRITTEN = "as-written/"
 REAL = "real"
+# A config from before these figures may have given a data set one of their names.
+_ONCE_FREE = {REAL, "real_uneven", "mdp", "streaming"}
 
 
 class Plan:
@@ -101,6 +103,9 @@ class Plan:
             *targets.real,
             *targets.real_auto,
             *targets.real_checks,
+            *targets.real_uneven,
+            *targets.mdp,
+            *targets.streaming,
         ]
 
     @property
@@ -147,6 +152,7 @@ class Plan:
             *targets.paper,
             *targets.theory,
             *targets.beyond,
+            *targets.streaming,
         }
         if self.figure(figure).settings["table"] != "means" or built_in:
             return []
@@ -270,10 +276,8 @@ def _check_names(config: Config) -> None:
     for place, names in uses.items():
         if stray := sorted(set(names) - set(config.figures)):
             raise InputError(f"{place}: {unknown('figure', stray[0], config.figures)}")
-    # A config from before the figure `real` may have given a data set that name.
-    if clash := sorted(
-        config.datasets.keys() & {*config.figures, "verdicts", "agreement"} - {REAL}
-    ):
+    taken = {*config.figures, "verdicts", "agreement"} - _ONCE_FREE
+    if clash := sorted(config.datasets.keys() & taken):
         raise InputError(f"datasets.{clash[0]}: a figure already has this name; choose another")
     if Path(config.output).resolve().is_relative_to(Path(REFERENCE).resolve()):
         raise InputError(f"output: only the target `reference` writes to {REFERENCE}")

@@ -121,7 +121,7 @@ def _located(
             raise InputError(f"{place}.grid: labelled sets are used as they are, so leave it out")
         for name in figure.datasets:
             yield (
-                points.labelled(config, name, figure.subsample, f"{place}.datasets"),
+                points.labelled(config, name, figure, f"{place}.datasets"),
                 {"dataset": name},
             )
         return

@@ -4,10 +4,10 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
-from chainmix.core.chains import Chains
+from chainmix.core.chains import Instance
 from chainmix.errors import InputError
 from chainmix.experiments import samples
-from chainmix.experiments.config import Dataset, unknown
+from chainmix.experiments.config import Dataset, Figure, unknown
 from chainmix.experiments.datasets import preparing
 from chainmix.experiments.datasets.receipts import Needs
 from chainmix.experiments.functions import load
@@ -39,7 +39,7 @@ class Points:
         self.bundles: dict[str, Needs] = {}
         # By the file of an instance or a data set: its states, or the whole of it.
         self.sizes: dict[str, Size] = {}
-        self._chains: dict[str, tuple[Chains, str]] = {}
+        self._chains: dict[str, tuple[Instance, str]] = {}
 
     def generated(
         self, config: Config, name: Any, T: int, H: int, varied: dict[str, Any], place: str
@@ -85,13 +85,16 @@ class Points:
             f"{key}-H{H}-{_sample_digest(entropy, options)}", "windows", file, options, entropy
         )
 
-    def labelled(self, config: Config, name: str, share: float, place: str) -> Point:
+    def labelled(self, config: Config, name: str, figure: Figure, place: str) -> Point:
         if name == LASTFM or (name in config.datasets and not config.datasets[name].label):
             raise InputError(
                 f"{place}: {name} is cut into windows. Give it a `label`, or use `dataset`"
             )
         key, file = self._dataset(config, name, place)
-        options, entropy = {"share": share}, (config.seed, int(digest(name), 16))
+        options, entropy = (
+            {"share": figure.subsample, "skew": figure.skew},
+            (config.seed, int(digest(name), 16)),
+        )
         return Point(
             f"{key}-{_sample_digest(entropy, options)}", "labelled", file, options, entropy
         )
@@ -103,13 +106,13 @@ class Points:
         self.bundles[bundle] = needs
         return f"{config.data}/downloads/{bundle}.json"
 
-    def _build(self, function: str, params: dict[str, Any], place: str) -> tuple[Chains, str]:
+    def _build(self, function: str, params: dict[str, Any], place: str) -> tuple[Instance, str]:
         """The chains and a digest of their values, which is all that a sample depends on."""
         call = digest(function, params)
         if call not in self._chains:
             try:
                 chains = load(function)(**params)
-                laws = chains.kernels, chains.starts
+                laws = [chains.kernels, chains.starts, *getattr(chains, "policies", [])]
             except Exception as error:  # the user's function may fail in any way
                 raise UnfitInstance(f"{place}: {error}") from None
             # Adding 0 turns -0 into 0.

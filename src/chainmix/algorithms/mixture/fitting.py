@@ -1,22 +1,32 @@
-"""Fit our estimator to counts: search, sample, or do both and keep the better."""
+"""Find the clusters in a tally: by the sampler, by the search, or by both and the better."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
+from enum import Enum, auto
 from functools import partial
 
 import numpy as np
 
-from chainmix.algorithms.mixture import backoff
-from chainmix.algorithms.mixture.evidence import Evidence, gather
-from chainmix.algorithms.mixture.initial import spectral_labels
-from chainmix.algorithms.mixture.routes import BackedOff, Route, Shrunk, allowing_for_bursts
-from chainmix.algorithms.mixture.search import Search, settled
-from chainmix.algorithms.mixture.selection import choose_k
-from chainmix.algorithms.mixture.survey import survey
-from chainmix.core.arrays import Floats, hardened, log_sum_exp, normalised, one_hot, softmax
-from chainmix.core.counts import Counts
-from chainmix.core.model import Fit, Scores, largest_first
-from chainmix.core.tally import Tally, distinct_rows
+from chainmix.algorithms.mixture.building import model_of
+from chainmix.algorithms.mixture.choice_of_k.islands import MAINLAND, islands
+from chainmix.algorithms.mixture.choice_of_k.selection import choose_k
+from chainmix.algorithms.mixture.influence import with_pull_limited
+from chainmix.algorithms.mixture.routes import (
+    BackedOff,
+    Route,
+    Shrunk,
+    allowing_for_bursts,
+    totals_of,
+)
+from chainmix.algorithms.mixture.sampler.initial import spectral_labels
+from chainmix.algorithms.mixture.search import backoff
+from chainmix.algorithms.mixture.search.climbing import Search, run_em
+from chainmix.algorithms.mixture.search.evidence import Evidence, gather
+from chainmix.algorithms.mixture.search.survey import Survey, survey
+from chainmix.core.arrays import Floats, Ints, hardened, log_sum_exp, normalised, one_hot, softmax
+from chainmix.core.model import Scores, largest_first
+from chainmix.core.tally import Tally
+from chainmix.core.totals import Smoothing
 
 Progress = Callable[[str, float], None]
 
@@ -24,103 +34,125 @@ Progress = Callable[[str, float], None]
 _FEW_ROWS_A_CLUSTER = 10
 # With fewer still, a sequence that is left out has almost nothing to be like.
 _HANDFUL_A_CLUSTER = 4
-_LIGHT_SMOOTHING = backoff.Smoothing(1.0, 0.5, 5.0)
+_LIGHT_SMOOTHING = Smoothing(1.0, 0.5, 5.0, 1.0)
 _FINAL_STEPS = 12
-# Gains from a cluster's own states, in nats a sequence. Below the first the sampler may win, and
-# the chains that we generate stay far below it. Up to the second, a short run is a useful guess.
-_SAMPLER_MAY_WIN, _SAMPLER_MAY_HELP = 0.01, 0.3
-_SHORT_RUN = 0.1
-# Where a transition is taken by so many of a cluster's sequences, on average, the two models are
-# about as good, and the mean of their probabilities is better than either.
-_WELL_COUNTED = 3
+# The gain from a cluster's own states, in nats a sequence, below which the sampler may win. The
+# chains that we generate stay far below it.
+_SAMPLER_MAY_WIN = 0.01
 # In standard errors of the paired difference in left-out likelihood, which the search has climbed
 # and the sampler has not.
 _CLEAR_LEAD = 3.0
 _VAGUE, _CERTAIN = 0.9, 0.99
 
 
-def fit_mixture(
-    counts: Counts,
-    K: int | None,
-    rng: np.random.Generator,
-    weights: Floats | None = None,
-    most: int = 10,
-    progress: Progress = lambda stage, share: None,
-) -> Fit:
-    """With K None, it is chosen from 1 to `most`. No sequence may be empty or weightless."""
-    tally, row_of, _ = distinct_rows(counts, weights)
-    route, memberships, scores = find_clusters(tally, counts.n_states, K, rng, most, progress)
-    return Fit(route.model(memberships), memberships.T[row_of], scores)
+@dataclass(frozen=True)
+class Clusters:
+    tally: Tally  # with less weight on the rows that are `limited`
+    route: Route
+    memberships: Floats  # (clusters, rows): those that have members, largest first
+    scores: Scores  # of each K, if it was chosen
+    limited: np.ndarray
+
+
+class _Case(Enum):
+    SAMPLE = auto()
+    SEARCH = auto()
+    BOTH = auto()
 
 
 def find_clusters(
     tally: Tally,
-    n_states: int,
     K: int | None,
     rng: np.random.Generator,
-    most: int,
-    progress: Progress,
-) -> tuple[Route, Floats, Scores]:
-    """The memberships of the clusters that have members, largest first."""
+    most: int = 10,
+    progress: Progress = lambda stage, share: None,
+    keep_empty: bool = False,
+) -> Clusters:
+    """With K None, it is chosen from 1 to `most`. Rows are distinct, and none is empty.
+
+    `keep_empty` keeps clusters that are no row's likeliest, for later data to fill.
+    """
+    tally, limited = (tally, np.zeros(tally.n_rows, bool)) if K == 1 else with_pull_limited(tally)
+    island = islands(tally)
     scores: Scores = {}
-    if K is None:
-        K, scores = choose_k(tally, n_states, most, rng, partial(progress, "Choosing K"))
-    route, memberships = _clustered(tally, n_states, min(K, tally.n_rows), rng, progress)
+    n_islands, mainland = int(island.max()), island == MAINLAND
+    K_mainland = K
+    if K is None or (n_islands and K > 1):
+        # Islands get the clusters that the mainland has no use for.
+        choosing = partial(progress, "Choosing K")
+        K_mainland, scores = choose_k(tally.of_rows(mainland), K or most, rng, choosing)
+        K_mainland = max(K_mainland, (K or 0) - n_islands)
+        n_islands, scores = min(n_islands, (K or most) - K_mainland), {} if K else scores
+    assert K_mainland is not None
+    if n_islands and K != 1:
+        island = np.where(island <= n_islands, island, MAINLAND)
+        route, memberships = _with_islands(tally, island, K_mainland, rng, progress)
+    else:
+        route, memberships = _clustered(tally, K_mainland, rng, progress)
     kept = largest_first(memberships, tally.weights)
-    return route, normalised(memberships[kept], axis=0), scores
+    if keep_empty:
+        kept = np.append(kept, np.setdiff1d(np.flatnonzero(memberships.any(axis=1)), kept))
+    return Clusters(tally, route, normalised(memberships[kept], axis=0), scores, limited)
+
+
+def _with_islands(
+    tally: Tally, island: Ints, K_mainland: int, rng: np.random.Generator, progress: Progress
+) -> tuple[Route, Floats]:
+    mainland = island == MAINLAND
+    _, own = _clustered(tally.of_rows(mainland), K_mainland, rng, progress)
+    memberships = np.pad(one_hot(island, island.max() + 1)[1:], [(len(own), 0), (0, 0)])
+    memberships[: len(own), mainland] = own
+    # Only kernels that fall back on their own states keep a new sequence on its island.
+    evidence = gather(tally)
+    return BackedOff(evidence, backoff.tune_smoothing(evidence, memberships)), memberships
 
 
 def _clustered(
-    tally: Tally, n_states: int, K: int, rng: np.random.Generator, progress: Progress
+    tally: Tally, K: int, rng: np.random.Generator, progress: Progress
 ) -> tuple[Route, Floats]:
+    K = min(K, tally.n_rows)
     if K == 1:
-        return Shrunk(tally, n_states), np.ones((1, tally.n_rows))
+        return Shrunk(tally), np.ones((1, tally.n_rows))
     if tally.n_rows < _HANDFUL_A_CLUSTER * K:
-        return _of_a_handful(tally, n_states, K, rng)
-    first = survey(tally, n_states, K, rng)
-    evidence, guesses = first.evidence, [first.guess]
-    few = tally.n_rows < _FEW_ROWS_A_CLUSTER * K
-    states_differ = first.state_gain > 0
-    sampler_may_win = not states_differ or first.fallback_gain < _SAMPLER_MAY_WIN
-    sampler_may_help = sampler_may_win or first.fallback_gain < _SAMPLER_MAY_HELP
-    if sampler_may_help:
-        shrunk = allowing_for_bursts(tally, n_states, K, rng)
-    if sampler_may_win:
+        return _of_a_handful(tally, K, rng)
+    first, few = survey(tally, K, rng), tally.n_rows < _FEW_ROWS_A_CLUSTER * K
+    case, guesses = _case_of(first, few), [first.guess]
+    if case is not _Case.SEARCH:
+        shrunk = allowing_for_bursts(tally, K, rng)
         sampled = shrunk.sampled(K, rng, progress=partial(progress, "Sampling"))
-        if not (states_differ or few):
+        if case is _Case.SAMPLE:
             return shrunk, sampled
-        guesses.append(sampled[:, : evidence.tally.n_rows].argmax(axis=0))
-    elif sampler_may_help:
-        short_run = replace(shrunk, tally=evidence.tally).sampled(K, rng, _SHORT_RUN)
-        guesses.append(short_run.argmax(axis=0))
-
+        guesses.append(sampled[:, : len(first.guess)].argmax(axis=0))
+    evidence = first.evidence
     search = Search(evidence, first.vectors, first.smoothing, rng)
     found = search.best(guesses, K, partial(progress, "Searching"))
-    smoothing, _ = backoff.tuned(evidence, hardened(found), first.smoothing)
-    if sampler_may_win and not _search_wins(evidence, found, smoothing, sampled, few):
+    smoothing = backoff.tune_smoothing(evidence, hardened(found), first.smoothing)
+    if case is _Case.BOTH and not _search_wins(evidence, found, smoothing, sampled, few):
         return shrunk, sampled
-    whole = evidence if evidence.tally is tally else gather(tally, n_states)
-    memberships = _finished(whole, found, smoothing)
-    if sampler_may_help and tally.matrix.nnz >= _WELL_COUNTED * K * tally.n_transitions:
-        memberships = (memberships + shrunk.sampled_near(memberships, rng)) / 2
-    return BackedOff(whole, smoothing), memberships
+    route = BackedOff(evidence if evidence.tally is tally else gather(tally), smoothing)
+    return route, _finished(route, found)
 
 
-def _of_a_handful(
-    tally: Tally, n_states: int, K: int, rng: np.random.Generator
-) -> tuple[Route, Floats]:
+def _case_of(first: Survey, few: bool) -> _Case:
+    if not first.states_differ:
+        return _Case.BOTH if few and not first.follows_policies else _Case.SAMPLE
+    return _Case.BOTH if first.fallback_gain < _SAMPLER_MAY_WIN else _Case.SEARCH
+
+
+def _of_a_handful(tally: Tally, K: int, rng: np.random.Generator) -> tuple[Route, Floats]:
     """Unless the sequences are long enough for the sampler, the paper's Stage I decides."""
-    shrunk = allowing_for_bursts(tally, n_states, K, rng)
+    shrunk = allowing_for_bursts(tally, K, rng)
     sampled = shrunk.sampled(K, rng)
     if len(largest_first(sampled, tally.weights)) == K and sampled.max(axis=0).mean() > _VAGUE:
         return shrunk, sampled
-    route = BackedOff(gather(tally, n_states), _LIGHT_SMOOTHING)
+    route = BackedOff(gather(tally), _LIGHT_SMOOTHING)
     guess = one_hot(spectral_labels(tally, K, rng), K)
-    return route, route.model(guess[guess.any(axis=1)]).memberships(tally)
+    totals = totals_of(route, tally, guess[guess.any(axis=1)], _LIGHT_SMOOTHING)
+    return route, model_of(totals).memberships(tally)
 
 
 def _search_wins(
-    evidence: Evidence, found: Floats, smoothing: backoff.Smoothing, sampled: Floats, few: bool
+    evidence: Evidence, found: Floats, smoothing: Smoothing, sampled: Floats, few: bool
 ) -> bool:
     """It needs a clear lead, or a tie that the sampler is known to settle badly.
 
@@ -129,7 +161,7 @@ def _search_wins(
     weights, sampled = evidence.tally.weights, sampled[:, : evidence.tally.n_rows]
     rival = hardened(sampled)
     ours = backoff.log_joint(evidence, hardened(found), smoothing)
-    theirs = backoff.log_joint(evidence, rival, backoff.tuned(evidence, rival, smoothing)[0])
+    theirs = backoff.log_joint(evidence, rival, backoff.tune_smoothing(evidence, rival, smoothing))
     leads = log_sum_exp(ours) - log_sum_exp(theirs)
     lead = np.average(leads, weights=weights)
     margin = _CLEAR_LEAD * np.sqrt(np.average((leads - lead) ** 2, weights=weights) / weights.sum())
@@ -141,12 +173,13 @@ def _search_wins(
     return bool(lead > margin or (tied and (few or certain) and not sampler_certain))
 
 
-def _finished(evidence: Evidence, found: Floats, smoothing: backoff.Smoothing) -> Floats:
+def _finished(route: BackedOff, found: Floats) -> Floats:
     """The memberships of every row, including those that the search did not see."""
-    score = partial(backoff.blended_joint, evidence, smoothing=smoothing)
+    evidence = route.evidence
+    score = partial(backoff.blended_joint, evidence, smoothing=route.smoothing)
     memberships = np.pad(found, [(0, 0), (0, evidence.tally.n_rows - found.shape[1])])
     if memberships.shape != found.shape:
         memberships = softmax(score(memberships))
-    _, scores = settled(score, memberships, evidence.tally.weights, _FINAL_STEPS)
+    _, scores = run_em(score, memberships, evidence.tally.weights, _FINAL_STEPS)
     # The blend counts each event more than once, and a probability must count it once.
     return softmax(scores / backoff.TIMES_COUNTED)

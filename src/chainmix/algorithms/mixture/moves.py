@@ -5,7 +5,7 @@ import numpy as np
 from chainmix.core.arrays import Floats, Ints, normalised
 
 
-def dissolved(scores: Floats, weights: Floats, rng: np.random.Generator) -> tuple[Ints, int]:
+def dissolve_cluster(scores: Floats, weights: Floats, rng: np.random.Generator) -> tuple[Ints, int]:
     """Labels without one cluster, drawn for how little its members would miss it; and which."""
     K = len(scores)
     best, runner_up = order = np.argsort(-scores, axis=0)[:2]

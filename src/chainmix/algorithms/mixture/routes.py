@@ -1,24 +1,143 @@
-"""The two ways from memberships to a model. Memberships are clusters by rows."""
+"""The two models of a cluster that a fit can end with, and what each must offer."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from chainmix.algorithms.mixture import backoff, burstiness, posterior
-from chainmix.algorithms.mixture.evidence import Evidence, gather
-from chainmix.algorithms.mixture.gibbs import run_block
-from chainmix.algorithms.mixture.shrinkage import mean_kernels
-from chainmix.core.arrays import Floats, normalised
-from chainmix.core.model import Bursts, Kernels, Model, smoothed_kernels
+from chainmix.algorithms.mixture.bursts import fit_concentration
+from chainmix.algorithms.mixture.sampler import gibbs, posterior
+from chainmix.algorithms.mixture.sampler.shrinkage import mean_kernels
+from chainmix.algorithms.mixture.search import backoff
+from chainmix.algorithms.mixture.search.evidence import Evidence, Regrouping
+from chainmix.core.arrays import Floats
 from chainmix.core.tally import Tally, discounted
+from chainmix.core.totals import Recipe, Smoothing, Totals
 
 _PILOT_SHARE = 0.01
 _PILOT_ENTRIES = 200_000
-_NEAR_RUNS = 2
 _LARGE = 1_000_000
+# Above this β the repeats are mild, and discounting them loses more signal than noise.
+_STRONG_BURSTS = 16.0
+_LEAST_GAIN_FROM_BURSTS = 10.0
+
+
+class Route(Protocol):
+    """What the rest of the estimator needs of a model of clusters, once they have been found.
+
+    Memberships and scores are (clusters, rows of the tally). A score is a log-likelihood, without
+    the shares, up to a constant for each row, and counts each step once.
+    """
+
+    @property
+    def counted(self) -> Tally:
+        """The counts that it judges by, with any repeats discounted."""
+
+    @property
+    def concentration(self) -> float | None:
+        """The β of that discount, if there is one."""
+
+    @property
+    def smoothing(self) -> Smoothing | None:
+        """How its kernels fall back; or None if they shrink to the pooled one."""
+
+    def scores(self, memberships: Floats) -> Floats:
+        """Under the kernels that these memberships give."""
+
+    def drawn_scores(self, memberships: Floats, rng: np.random.Generator) -> Floats:
+        """For a sampler, from drawn labels: no sequence may look surer for having been counted."""
+
+
+@dataclass(frozen=True)
+class BackedOff:
+    """The search's route: kernels fall back on their cluster's own states."""
+
+    evidence: Evidence
+    smoothing: Smoothing
+
+    @property
+    def counted(self) -> Tally:
+        return self.evidence.discounted
+
+    @property
+    def concentration(self) -> float | None:
+        return self.evidence.concentration
+
+    def scores(self, memberships: Floats) -> Floats:
+        blended = backoff.blended_scores(self.evidence, memberships, self.smoothing)
+        # The blend counts each event more than once, and a probability must count it once.
+        return blended / backoff.TIMES_COUNTED
+
+    def drawn_scores(self, memberships: Floats, rng: np.random.Generator) -> Floats:
+        return self.scores(memberships)  # which leave each sequence out
+
+
+@dataclass(frozen=True)
+class Shrunk:
+    """The sampler's route: kernels shrink to the pooled one, each step by its own amount."""
+
+    tally: Tally
+    concentration: float | None = None
+    smoothing: None = None
+
+    @cached_property
+    def counted(self) -> Tally:
+        tally = self.tally
+        if self.concentration is None:
+            return tally
+        chances = tally.pooled[tally.matrix.indices]
+        return tally.with_values(discounted(tally.matrix.data, chances, self.concentration))
+
+    def scores(self, memberships: Floats) -> Floats:
+        return self.counted.row_sums(np.log(mean_kernels(self.counted, memberships)))
+
+    def drawn_scores(self, memberships: Floats, rng: np.random.Generator) -> Floats:
+        return gibbs.drawn_scores(self.counted, memberships * self.tally.weights, {}, rng)
+
+    def sampled(
+        self,
+        K: int,
+        rng: np.random.Generator,
+        budget_share: float = 1.0,
+        progress: Callable[[float], None] = lambda share: None,
+    ) -> Floats:
+        effort = posterior.affordable_effort(self.tally, K, budget_share)
+        counted = self.counted
+        if counted.matrix.nnz > _LARGE:
+            counted = _SinglePrecision(
+                **{each.name: getattr(counted, each.name) for each in fields(counted)}
+            )
+        return posterior.mean_memberships(counted, K, rng, effort, progress)
+
+
+def totals_of(route: Route, tally: Tally, memberships: Floats, plain: Smoothing) -> Totals:
+    """`tally` is the route's, undiscounted, and `plain` the smoothing that suits those counts."""
+    # Only kernels that fall back can answer in a context that never occurred.
+    searched = route.smoothing is not None
+    of_plain = plain if searched or tally.contexts.depth else None
+    recipe = Recipe(of_plain, route.concentration, route.smoothing or of_plain, searched)
+    return Totals.of(tally, route.counted, memberships, recipe)
+
+
+def allowing_for_bursts(tally: Tally, K: int, rng: np.random.Generator) -> Shrunk:
+    sample = tally.sample(_PILOT_ENTRIES)
+    # Differences between clusters only add to the look of bursts, so one chain can rule them out.
+    if _strong_bursts(sample, np.ones((1, sample.n_rows))) is None:
+        return Shrunk(tally)
+    pilot = Shrunk(sample).sampled(min(K, sample.n_rows), rng, _PILOT_SHARE)
+    return Shrunk(tally, _strong_bursts(sample, pilot))
+
+
+def _strong_bursts(tally: Tally, memberships: Floats) -> float | None:
+    """The most likely β, or None unless it is small and clearly beats plain chains."""
+    matrix, cluster = tally.matrix, memberships.argmax(axis=0)[tally.entry_rows]
+    chances = mean_kernels(tally, memberships)[cluster, matrix.indices]
+    draws = Regrouping(matrix, tally.source, len(tally.contexts)).summed(matrix.data)
+    beta, gain = fit_concentration(matrix, chances, draws, tally.weights, matrix.nnz)
+    return beta if beta <= _STRONG_BURSTS and gain > _LEAST_GAIN_FROM_BURSTS else None
 
 
 class _SinglePrecision(Tally):
@@ -37,91 +156,3 @@ class _SinglePrecision(Tally):
             return matrix.toarray()
         # The products jump about in the other axis, which should be the one that fits the cache.
         return matrix.tocsc() if self.n_transitions > self.n_rows else matrix
-
-
-@dataclass(frozen=True)
-class BackedOff:
-    """Kernels fall back on their cluster's own states."""
-
-    evidence: Evidence
-    smoothing: backoff.Smoothing
-
-    def scores(self, memberships: Floats) -> Floats:
-        """Each row's log-likelihood in each cluster, without the shares."""
-        joint = backoff.blended_joint(self.evidence, memberships, self.smoothing)
-        return (joint - backoff.log_shares(self.evidence, memberships)) / backoff.TIMES_COUNTED
-
-    def model(self, memberships: Floats) -> Model:
-        tally, S = self.evidence.tally, self.evidence.n_states
-        plain, of_discounted = (
-            backoff.kernels(evidence, memberships, self.smoothing)
-            for evidence in (gather(tally, S, discount=False), self.evidence)
-        )
-        pooled = backoff.discounting_kernel(self.evidence)
-        bursts = Bursts(self.evidence.concentration or np.inf, pooled, of_discounted)
-        return Model(list(range(S)), normalised(memberships @ tally.weights), plain, bursts)
-
-
-@dataclass(frozen=True)
-class Shrunk:
-    """Kernels shrink to the pooled one, each transition by its own amount."""
-
-    tally: Tally
-    n_states: int
-    concentration: float | None = None
-
-    @cached_property
-    def counted(self) -> Tally:
-        """The counts to cluster on, which are discounted only if the bursts are strong."""
-        tally = self.tally
-        if self.concentration is None:
-            return tally
-        chances = tally.pooled[tally.matrix.indices]
-        return tally.with_values(discounted(tally.matrix.data, chances, self.concentration))
-
-    def sampled(
-        self,
-        K: int,
-        rng: np.random.Generator,
-        budget_share: float = 1.0,
-        progress: Callable[[float], None] = lambda share: None,
-    ) -> Floats:
-        effort = posterior.affordable_effort(self.tally, K, budget_share)
-        counted = self.counted
-        if counted.matrix.nnz > _LARGE:
-            counted = _SinglePrecision(
-                **{each.name: getattr(counted, each.name) for each in fields(counted)}
-            )
-        return posterior.mean_memberships(counted, K, rng, effort, progress)
-
-    def sampled_near(self, memberships: Floats, rng: np.random.Generator) -> Floats:
-        """The mean of a few sweeps that begin at these memberships, too few to leave their mode."""
-        runs = np.repeat(normalised(memberships.astype(float), axis=0)[:, None], _NEAR_RUNS, axis=1)
-        return run_block(self.counted, runs, rng)[1].memberships.mean(axis=1)
-
-    def scores(self, memberships: Floats) -> Floats:
-        return self.counted.row_sums(np.log(mean_kernels(self.counted, memberships)))
-
-    def model(self, memberships: Floats) -> Model:
-        tally, S = self.tally, self.n_states
-        bursts = None
-        if self.concentration:
-            pooled = smoothed_kernels(tally, tally.pooled[None], S)
-            bursts = Bursts(self.concentration, pooled, self._kernels(self.counted, memberships))
-        shares = normalised(memberships @ tally.weights)
-        return Model(list(range(S)), shares, self._kernels(tally, memberships), bursts)
-
-    def _kernels(self, tally: Tally, memberships: Floats) -> Kernels:
-        return smoothed_kernels(tally, mean_kernels(tally, memberships), self.n_states)
-
-
-Route = BackedOff | Shrunk
-
-
-def allowing_for_bursts(tally: Tally, n_states: int, K: int, rng: np.random.Generator) -> Shrunk:
-    sample = tally.sample(_PILOT_ENTRIES)
-    # Differences between clusters only add to the look of bursts, so one chain can rule them out.
-    if burstiness.concentration(sample, np.ones((1, sample.n_rows))) is None:
-        return Shrunk(tally, n_states)
-    pilot = Shrunk(sample, n_states).sampled(min(K, sample.n_rows), rng, _PILOT_SHARE)
-    return Shrunk(tally, n_states, burstiness.concentration(sample, pilot))

@@ -1,71 +1,83 @@
-"""Fit our estimator to an analyst's data: with weights and covariates, or without first states."""
+"""Fit a model to an analyst's counts: find the clusters, bring in covariates, and build kernels."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from chainmix.algorithms.mixture import logit
-from chainmix.algorithms.mixture.fitting import Progress, find_clusters
-from chainmix.core import covariates
-from chainmix.core.arrays import normalised
-from chainmix.core.counts import MISSING
-from chainmix.core.model import Fit, Kernels, Model, largest_first
-from chainmix.core.sequences import Sequences
-from chainmix.core.tally import distinct_rows
+from chainmix.algorithms.mixture.building import model_of, with_first_events
+from chainmix.algorithms.mixture.covariates.design import Design
+from chainmix.algorithms.mixture.covariates.fitting import by_row, fit_shares
+from chainmix.algorithms.mixture.fitting import Clusters, Progress, find_clusters
+from chainmix.algorithms.mixture.routes import totals_of
+from chainmix.algorithms.mixture.sampler.shrinkage import mean_kernels
+from chainmix.algorithms.mixture.search import backoff
+from chainmix.algorithms.mixture.search.evidence import gather
+from chainmix.core.arrays import Floats, log_sum_exp
+from chainmix.core.model import Fit, Usual
+from chainmix.core.tally import Tally, distinct_rows
+from chainmix.core.totals import Smoothing
+
+_ENTRIES_TO_TUNE = 200_000
+# A step that is worth more than this counts in full, since chance alone gives a little less.
+_NEARLY_INDEPENDENT = 0.8
 
 
-def fit_sequences(
-    sequences: Sequences,
+def fit_model(
+    counts: Tally,
     K: int | None,
     rng: np.random.Generator,
-    most: int,
-    first_states: bool,
-    progress: Progress,
-) -> tuple[Fit, covariates.Logit | None]:
-    """No sequence may be empty or weightless, nor without `first_states` lack a transition."""
-    counts, frame = sequences.counts(), sequences.covariates
-    used = counts if first_states else replace(counts, first=np.full(len(sequences), MISSING))
-    tally, row_of, _ = distinct_rows(used, sequences.weights)
-    weights = np.ones(len(sequences)) if sequences.weights is None else sequences.weights
-    weights = weights * tally.weights.sum() / weights.sum()
-    if frame is not None:
-        categories = covariates.categories_of(frame)
-        design = covariates.design_matrix(frame, categories, sequences.ids)
-        logit.require_independent(design, weights, categories)
+    *,
+    most: int = 10,
+    design: Design | None = None,
+    fixed_chains: bool = False,
+    staying: float = 0.0,
+    keep_empty: bool = False,
+    progress: Progress = lambda stage, share: None,
+) -> Fit:
+    """A row of `counts` is a sequence, with a weight and with a step that counts as evidence.
 
-    route, memberships, scores = find_clusters(tally, counts.n_states, K, rng, most, progress)
-    by_sequence, shares_model = memberships[:, row_of], None
-    if frame is not None:
-        if len(memberships) > 1:
-            by_sequence = logit.fit_with_covariates(
-                route, tally, memberships, row_of, design, weights
-            )
-        by_sequence = normalised(by_sequence[largest_first(by_sequence, weights)], axis=0)
-        memberships = logit.by_row(by_sequence, row_of, weights)
-        shares_model = logit.estimated(by_sequence, design, weights, categories, tally, row_of)
-    model = route.model(memberships)
-    if not first_states:
-        model = _with_one_start_law(model, np.bincount(counts.first, weights, counts.n_states))
-    return Fit(model, by_sequence.T, scores), shares_model
+    `staying` is the share of steps that stay put, where the contexts do not account for it.
+    """
+    used = counts if counts.contexts.dynamics.first_states else counts.without_starts()
+    distinct, row_of, _ = distinct_rows(used, counts.weights)
+    found = find_clusters(distinct, K, rng, most, progress, keep_empty)
+    tally, memberships = found.tally, found.memberships
+    worth = _worth_of_a_step(found, staying)
+    by_sequence, logit = memberships[:, row_of], None
+    if design:
+        # Memberships as vague as a low worth makes them would blur the chains into one.
+        fixed = fixed_chains or worth < 1
+        by_sequence, logit = fit_shares(found, row_of, design, fixed, worth, rng)
+        memberships = memberships if fixed else by_row(by_sequence, row_of, counts.weights)
+
+    smoothing, surprise = _left_out(tally, memberships)
+    totals = totals_of(found.route, tally, memberships, smoothing)
+    sizes, recipe = memberships @ distinct.weights, totals.recipe._replace(worth=worth)
+    model = model_of(with_first_events(replace(totals, sizes=sizes, recipe=recipe), counts))
+    if worth < 1 and not design:
+        by_sequence = model.memberships(tally)[:, row_of]
+    model = replace(model, usual=Usual.of(surprise, distinct.weights))
+    return Fit(model, by_sequence.T, found.scores, logit, surprise[row_of], found.limited[row_of])
 
 
-def _with_one_start_law(model: Model, starts: np.ndarray) -> Model:
-    """The same law in every cluster, so that first states say nothing."""
-    S = len(starts)
-    law = normalised(starts + 1 / S)
+def _left_out(tally: Tally, memberships: Floats) -> tuple[Smoothing, Floats]:
+    """The smoothing that best predicts plain counts, and each row's left-out surprise under it."""
+    whole, sample = gather(tally, discount=False), tally.sample(_ENTRIES_TO_TUNE)
+    evidence = whole if sample is tally else gather(sample, discount=False)
+    smoothing = backoff.tune_smoothing(evidence, memberships[:, : sample.n_rows])
+    return smoothing, -log_sum_exp(backoff.log_joint(whole, memberships, smoothing)) / tally.lengths
 
-    def completed(kernels: Kernels) -> Kernels:
-        return replace(
-            kernels,
-            source=np.append(kernels.source, np.full(S, S)),
-            target=np.append(kernels.target, np.arange(S)),
-            probabilities=np.hstack(
-                [kernels.probabilities, np.tile(law, (len(kernels.unseen), 1))]
-            ),
-            unseen=kernels.unseen * (np.arange(S + 1) < S),
-        )
 
-    bursts = model.bursts
-    if bursts:
-        bursts = replace(bursts, pooled=completed(bursts.pooled), kernels=completed(bursts.kernels))
-    return replace(model, kernels=completed(model.kernels), bursts=bursts)
+def _worth_of_a_step(found: Clusters, staying: float) -> float:
+    """Draws with a correlation ρ between neighbours are worth (1 − ρ)/(1 + ρ) independent ones."""
+    if not staying:
+        return 1.0
+    tally, n_steps = found.tally, found.tally.totals.sum()
+    chances = tally.row_sums(mean_kernels(tally, found.memberships))
+    by_chance = np.sum(found.memberships * chances * tally.weights) / n_steps
+    if staying <= by_chance:
+        return 1.0
+    rho = (staying - by_chance) / (1 - by_chance)
+    draws = max(n_steps * (1 - rho) / (1 + rho), tally.weights.sum())
+    worth = float(draws / found.route.counted.totals.sum())
+    return worth if worth < _NEARLY_INDEPENDENT else 1.0

@@ -19,7 +19,7 @@ def embed(counts: Counts, embedding: Embedding) -> csr_array:
     matrix, rows = counts.matrix, counts.entry_rows
     if matrix.nnz == 0:
         return matrix
-    visits = tally_of(counts).state_counts(counts.n_states)
+    visits = tally_of(counts).outcome_counts()
     lengths = visits.sum(axis=1)[rows]
     source, target = (
         np.maximum(visits[rows, states[matrix.indices]], 1)

@@ -11,7 +11,7 @@ from chainmix.core.arrays import Ints, normalised
 from chainmix.core.counts import Counts
 from chainmix.core.model import Fit, Model, largest_first
 from chainmix.core.sequences import Sequences
-from chainmix.core.tally import distinct_rows
+from chainmix.core.tally import distinct_rows, tally_of
 from chainmix.errors import InputError
 
 # Without K, Stage I compares every pair of sequences.
@@ -24,7 +24,7 @@ def fit_two_stage(
 ) -> Fit:
     """With K None, Stage I is the appendix's parameter-free one."""
     every = sequences.counts()
-    tally, row_of, examples = distinct_rows(every, sequences.weights)
+    tally, row_of, examples = distinct_rows(tally_of(every), sequences.weights)
     counts, S = every.take(examples), every.n_states
     if K is None:
         coded = sequences.coded()
@@ -34,7 +34,7 @@ def fit_two_stage(
         labels = stage_one(counts, K, _K_MEANS_RUNS, seed, weights=tally.weights)
     # The last round is the model's own assignment, so `predict` repeats `labels_`.
     labels = [labels, *refine(counts, labels, rounds - 1, smoothing, tally.weights)][-1]
-    kernels = additive_kernels(tally, labels, S, smoothing)
+    kernels = additive_kernels(tally, labels, smoothing)
     model = Model(list(range(S)), np.ones(1), kernels, transitions_only=True)
     order = largest_first(model.memberships(tally), tally.weights)
     model = replace(model, kernels=kernels.of(order))

@@ -4,7 +4,7 @@ import numpy as np
 
 from chainmix.core.arrays import Floats, Ints, floored_log
 from chainmix.core.counts import Counts
-from chainmix.core.model import Kernels
+from chainmix.core.kernels import Kernels
 from chainmix.core.tally import Tally
 
 
@@ -21,12 +21,12 @@ def smoothed_rows(
     return (pooled + added[:, source]) / totals[:, source], added / totals
 
 
-def additive_kernels(tally: Tally, labels: Ints, S: int, smoothing: float) -> Kernels:
+def additive_kernels(tally: Tally, labels: Ints, smoothing: float) -> Kernels:
     """Stage II's kernels for the clusters that have members, with the start as one more row."""
     members = labels == np.unique(labels)[:, None]
     pooled = tally.transition_counts(members * tally.weights)
-    rows = smoothed_rows(pooled, tally.source, S + 1, S, smoothing)
-    return Kernels(tally.source, tally.target, *rows)
+    rows = smoothed_rows(pooled, tally.source, len(tally.contexts), tally.n_outcomes, smoothing)
+    return Kernels(tally.contexts, tally.source, tally.target, *rows)
 
 
 def refine(
@@ -37,7 +37,7 @@ def refine(
     history: list[Ints] = []
     while len(history) < rounds:
         pooled = counts.by_cluster(labels, K, weights)
-        kernels, _ = smoothed_rows(pooled, counts.source, S, S, smoothing)
+        kernels, _ = smoothed_rows(pooled, counts.source, counts.n_sources, S, smoothing)
         moved = np.argmax(counts.matrix @ floored_log(kernels).T, axis=1)
         settled = np.array_equal(moved, labels)
         history += [moved] * (rounds - len(history) if settled else 1)

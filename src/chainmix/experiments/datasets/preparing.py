@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from chainmix.core.clusterable import require_clusterable
 from chainmix.core.counts import MISSING
 from chainmix.errors import InputError, warn
 from chainmix.experiments.cache import save_arrays
 from chainmix.experiments.datasets.groups import collapse_runs, save_groups
 from chainmix.experiments.datasets.receipts import received
 from chainmix.experiments.jobs import DatasetJob
+from chainmix.intake.clusterable import require_clusterable
 from chainmix.reading import read_sequences
 
 

@@ -7,6 +7,7 @@ from sklearn.neighbors import kneighbors_graph
 
 from chainmix.algorithms.tfidf import tfidf
 from chainmix.core.arrays import Ints
+from chainmix.core.tally import tally_of
 from chainmix.experiments.method import Sample
 
 _BLOCK_MEGABYTES = 64
@@ -14,7 +15,7 @@ _BLOCK_MEGABYTES = 64
 
 def knn_spectral(sample: Sample, neighbours: PositiveInt = 15) -> Ints:
     """Spectral clustering of the graph that links each sequence to its nearest by tf-idf."""
-    words = tfidf(sample.counts)
+    words = tfidf(tally_of(sample.counts))
     with config_context(working_memory=_BLOCK_MEGABYTES):
         links = kneighbors_graph(words, min(neighbours, words.shape[0] - 1), metric="cosine")
     with warnings.catch_warnings():

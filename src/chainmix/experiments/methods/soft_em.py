@@ -7,5 +7,6 @@ from chainmix.experiments.method import Clustering, Sample
 
 def soft_em(sample: Sample, starts: PositiveInt = 10) -> Clustering:
     """Plain soft EM, from several random starts."""
-    memberships = fit(sample.counts, sample.n_clusters, np.random.default_rng(sample.seed), starts)
+    rng = np.random.default_rng(sample.seed)
+    memberships = fit(sample.counts_by_action, sample.n_clusters, rng, starts)
     return Clustering(memberships.argmax(axis=1), confidence=memberships.max(axis=1))

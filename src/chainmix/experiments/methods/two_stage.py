@@ -15,12 +15,16 @@ def two_stage(
     kmeans_seed: NonNegativeInt | None = None,
     every_round: bool = True,
 ) -> dict[str, Clustering]:
-    """The paper's method with K known: Stage I and each round of Stage II."""
+    """The paper's method with K known: Stage I and each round of Stage II.
+
+    With actions, a state and its action take the place of a state that is left.
+    """
     seed = sample.seed if kmeans_seed is None else kmeans_seed
+    counts = sample.counts_by_action
     labels = stage_one(
-        sample.counts, sample.n_clusters, kmeans_starts, seed, count_last_state=count_last_state
+        counts, sample.n_clusters, kmeans_starts, seed, count_last_state=count_last_state
     )
-    curves = stages(labels, refine(sample.counts, labels, rounds, smoothing))
+    curves = stages(labels, refine(counts, labels, rounds, smoothing))
     return curves if every_round else {name: curves[name] for name in ("stage1", f"em{rounds}")}
 
 

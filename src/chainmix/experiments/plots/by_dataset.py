@@ -16,7 +16,7 @@ def by_dataset(table: pd.DataFrame, settings: style.Settings) -> Figure:
     figure = Figure(figsize=(style.PAGE, sum(heights)), layout="constrained")
     parts = figure.add_gridspec(2, 1, height_ratios=heights)
     above, below = (figure.add_subfigure(parts[row]).subplots() for row in range(2))
-    _values(above, wide, rivals, settings)
+    draw_values(above, wide, rivals, settings)
     if len(wide) > 1:
         _ranks(below, wide[rivals], settings)
     else:
@@ -24,7 +24,7 @@ def by_dataset(table: pd.DataFrame, settings: style.Settings) -> Figure:
     return figure
 
 
-def _values(ax: Axes, wide: pd.DataFrame, rivals: list[str], settings: style.Settings) -> None:
+def draw_values(ax: Axes, wide: pd.DataFrame, rivals: list[str], settings: style.Settings) -> None:
     """A cell is shaded by how far it trails the row's best rival, which is bold."""
     if len(wide) > 1:
         wide = pd.concat([wide, wide.mean(skipna=False).to_frame("Mean").T])

@@ -25,6 +25,7 @@ LOOKS: dict[str, Look] = {
     "kausik_em": {},
     "soft_em": {"color": "#3F87C5", "marker": "s"},
     "mixture": {"color": "#6A3D9A", "linewidth": 1.4},
+    "mixture_of_states": {"color": "#A684C9", "marker": "v", "linestyle": "--"},
     "mixture_auto": {"color": "#6A3D9A", "linewidth": 1.4},
 }
 _KAUSIK_BLUES = ["#2F65A2", "#3F87C5", "#85C3E9"]

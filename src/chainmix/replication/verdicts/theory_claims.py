@@ -103,7 +103,7 @@ def stage_one_rate(results: Results) -> Iterator[Check]:
     yield Check(
         "The bound on the share misplaced, with the appendix's constant of 2¹³",
         None,
-        f"{rates.BOUND_CONSTANT * rate.min():,.0f} at least; {rate.min():,.0f} with a constant of 1",
+        f"{rates.BOUND_CONSTANT * rate.min():,.0f} at least; {rate.min():,.0f} with 1 for it",
     )
 
 

@@ -1,0 +1,90 @@
+"""From each cluster's totals to a model."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chainmix.algorithms.mixture.sampler.shrinkage import mean_kernels
+from chainmix.algorithms.mixture.search import backoff
+from chainmix.algorithms.mixture.search.evidence import ROW_COUNT, STATE_COUNT
+from chainmix.core.arrays import Floats, normalised
+from chainmix.core.kernels import Kernels
+from chainmix.core.model import Bursts, Model
+from chainmix.core.tally import Tally
+from chainmix.core.totals import Smoothing, Totals
+
+
+def model_of(totals: Totals) -> Model:
+    """Its states are still numbers."""
+    dynamics, recipe = totals.contexts.dynamics, totals.recipe
+    is_start = totals.contexts.is_start[totals.source]
+    used = totals if dynamics.first_states else totals.where(~is_start)
+
+    def finished(kernels: Kernels) -> Kernels:
+        if dynamics.first_states:
+            return kernels
+        firsts = totals.where(is_start)
+        starts = np.bincount(firsts.target, firsts.counts.sum(axis=0), dynamics.n_states)
+        return _with_one_start_law(kernels, normalised(starts + 1 / dynamics.n_states))
+
+    plain, bursts = used.as_tally(used.counts), None
+    if recipe.concentration:
+        kernels = _kernels(used.as_tally(used.discounted), recipe.discounted_smoothing)
+        pooled = _pooled_kernel(plain, used.discounted, kernels)
+        bursts = Bursts(recipe.concentration, finished(pooled), finished(kernels))
+    kernels = finished(_kernels(plain, recipe.smoothing))
+    states = list(range(dynamics.n_states))
+    return Model(states, normalised(totals.sizes), kernels, bursts, totals=totals)
+
+
+def with_first_events(totals: Totals, counts: Tally) -> Totals:
+    """If the clusters were found without those of `counts`, they still give a start law."""
+    if totals.contexts.dynamics.first_states:
+        return totals
+    alike = np.full((len(totals.sizes), counts.n_rows), 1 / len(totals.sizes))
+    firsts = Totals.of(counts, counts, alike, totals.recipe).where(counts.is_start)
+    return totals + replace(firsts, sizes=np.zeros(len(totals.sizes)))
+
+
+def _kernels(by_cluster: Tally, smoothing: Smoothing | None) -> Kernels:
+    if smoothing:
+        return backoff.kernels(by_cluster, smoothing)
+    # Leave room in each row for unseen steps: one more count, spread over all outcomes.
+    source, n_contexts, width = by_cluster.source, len(by_cluster.contexts), by_cluster.n_outcomes
+    unseen = 1 / (width * (np.bincount(source, by_cluster.totals, n_contexts) + 1))
+    left_over = 1 - unseen * (width - np.bincount(source, minlength=n_contexts))
+    chances = mean_kernels(by_cluster, np.eye(by_cluster.n_rows)) * left_over[source]
+    unseen = np.tile(unseen, (by_cluster.n_rows, 1))
+    return Kernels(by_cluster.contexts, source, by_cluster.target, chances, unseen)
+
+
+def _pooled_kernel(plain: Tally, discounted: Floats, like: Kernels) -> Kernels:
+    """What a new sequence's repeats are discounted against, over the same steps as `like`."""
+    reach = normalised(
+        np.bincount(plain.target, discounted.sum(axis=0), plain.n_outcomes) + STATE_COUNT
+    )
+    counts = np.hstack([level.summed(plain.totals) for level in plain.levels])
+    leaving = np.bincount(like.source, counts, len(like.contexts)) + ROW_COUNT
+    unseen, chances = ROW_COUNT / leaving[None], (counts / leaving[like.source])[None]
+    pooled = replace(like, probabilities=chances, unseen=unseen, fallback=reach[None])
+    # Each pass completes one more length of context, from the roots up.
+    for _ in plain.levels:
+        pooled = replace(
+            pooled, probabilities=chances + pooled.fallen_back(like.source, like.target)
+        )
+    return pooled
+
+
+def _with_one_start_law(kernels: Kernels, law: Floats) -> Kernels:
+    """The same law in every cluster, so that first states say nothing."""
+    start, S = kernels.contexts.dynamics.start, len(law)
+    at = np.full(S, np.searchsorted(kernels.source, start))
+    unseen = np.where(kernels.contexts.is_start, 1.0, kernels.unseen)
+    unseen[:, start] = 0
+    return replace(
+        kernels,
+        source=np.insert(kernels.source, at, start),
+        target=np.insert(kernels.target, at, np.arange(S)),
+        probabilities=np.insert(kernels.probabilities, at, law, axis=1),
+        unseen=unseen,
+    )

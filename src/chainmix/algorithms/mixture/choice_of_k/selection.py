@@ -1,0 +1,130 @@
+"""Choose the number of clusters by held-out likelihood.
+
+A fold is a set of distinct rows, so identical sequences are held out together.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+
+import numpy as np
+
+from chainmix.algorithms.mixture.building import model_of
+from chainmix.algorithms.mixture.routes import Shrunk, allowing_for_bursts, totals_of
+from chainmix.algorithms.mixture.search import backoff, likeness
+from chainmix.algorithms.mixture.search.climbing import Search, most_merit
+from chainmix.algorithms.mixture.search.survey import Survey, survey
+from chainmix.core.arrays import Floats, log_sum_exp, one_hot
+from chainmix.core.model import Scores
+from chainmix.core.tally import Tally
+
+_FOLDS = 5
+# Large data hold out enough sequences in fewer folds.
+_ENTRIES_TO_SAMPLE, _ENTRIES_TO_SEARCH = 2_000_000, 100_000
+_SURVEYED_CLUSTERS = 4
+# Stop once this many values of K in a row have failed to replace the choice.
+_PATIENCE = 3
+_BUDGET_SHARE = 0.02
+_STEPS = 8
+# In nats a sequence. Counting clusters asks less of the search than placing sequences does.
+_FALLBACK_GAIN_TO_SEARCH = 0.002
+# What a further cluster must earn: this share of the whole gain, or this many nats a sequence.
+_PRICE_SHARE, _HIGHEST_PRICE = 0.05, 0.4
+
+
+def choose_k(
+    tally: Tally,
+    most: int,
+    rng: np.random.Generator,
+    progress: Callable[[float], None],
+) -> tuple[int, Scores]:
+    """The smallest K that the best does not clearly beat, and the score of each K tried.
+
+    A score is the held-out log-likelihood a sequence over that of one chain, and the standard
+    error of its difference from the best K's.
+    """
+    most = min(most, tally.n_rows)
+    if most == 1:
+        return 1, {1: (0.0, 0.0)}
+    first = survey(tally, min(most, _SURVEYED_CLUSTERS), rng, most)
+    curves, weights = _held_out_curves(first, tally, most, rng)
+    likelihoods = []
+    for K in range(1, most + 1):
+        progress((K - 1) / most)
+        likelihoods.append(np.concatenate([next(curve) for curve in curves]))
+        gains, errors = _gains(np.array(likelihoods), weights)
+        choice = _first_near_best(gains, errors, weights)
+        if first.states_differ:
+            choice = min(choice, _elbow(gains))
+        if choice + _PATIENCE <= K:
+            break
+    scores = dict(enumerate(zip(gains.tolist(), errors.tolist(), strict=True), 1))
+    return choice, scores
+
+
+def _held_out_curves(
+    first: Survey, tally: Tally, most: int, rng: np.random.Generator
+) -> tuple[list[Iterator[Floats]], Floats]:
+    """For each fold, its rows' log-likelihoods at K = 1, 2, …; and the weights of those rows."""
+    if first.states_differ and first.fallback_gain > _FALLBACK_GAIN_TO_SEARCH:
+        tally = first.evidence.tally
+        folds = _folds(tally, _ENTRIES_TO_SEARCH, rng)
+        curves = [_searched(first, fold, rng) for fold in folds]
+    else:
+        counted = allowing_for_bursts(tally, most, rng).counted
+        folds = _folds(tally, _ENTRIES_TO_SAMPLE, rng)
+        curves = [_sampled(first, counted, fold, rng) for fold in folds]
+    return curves, np.concatenate([tally.weights[fold] for fold in folds])
+
+
+def _folds(tally: Tally, most_entries: int, rng: np.random.Generator) -> list[np.ndarray]:
+    fold_of = rng.permutation(tally.n_rows) % _FOLDS
+    n_folds = np.clip(most_entries // tally.matrix.nnz, 1, min(_FOLDS, tally.n_rows))
+    return [fold_of == fold for fold in range(n_folds)]
+
+
+def _sampled(
+    first: Survey, tally: Tally, held_out: np.ndarray, rng: np.random.Generator
+) -> Iterator[Floats]:
+    route, test = Shrunk(tally.of_rows(~held_out)), tally.of_rows(held_out)
+    for K in count(1):
+        memberships = route.sampled(min(K, route.tally.n_rows), rng, _BUDGET_SHARE)
+        totals = totals_of(route, route.tally, memberships, first.smoothing)
+        yield log_sum_exp(model_of(totals).log_joint(test))
+
+
+def _searched(first: Survey, held_out: np.ndarray, rng: np.random.Generator) -> Iterator[Floats]:
+    """Each K starts from the last with one cluster split, and afresh."""
+    evidence, weights = first.evidence, first.evidence.tally.weights
+    search = Search(evidence, first.vectors, first.smoothing, rng, ~held_out)
+    memberships = (~held_out)[None].astype(float)
+    for K in count(2):
+        smoothing = backoff.tune_smoothing(evidence, memberships, first.smoothing)
+        yield log_sum_exp(backoff.log_joint(evidence, memberships, smoothing))[held_out]
+        guesses = [
+            search.split(memberships.argmax(axis=0), K - 1, K),
+            likeness.by_k_means(first.vectors[:, : 2 * K], weights, K, rng),
+        ]
+        climbed = [search.climbed(one_hot(labels, K), _STEPS) for labels in guesses]
+        memberships = most_merit(climbed).memberships
+
+
+def _gains(likelihoods: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    gains = np.average(likelihoods - likelihoods[0], axis=1, weights=weights)
+    deviations = likelihoods - likelihoods[gains.argmax()] - (gains - gains.max())[:, None]
+    # A row's copies rise and fall together, so its error grows with its weight.
+    return gains, np.linalg.norm(deviations * weights, axis=1) / weights.sum()
+
+
+def _first_near_best(gains: Floats, errors: Floats, weights: Floats) -> int:
+    """The first K that trails the best by what noise explains, or by too little to matter."""
+    effective_rows = weights.sum() ** 2 / np.sum(weights**2)
+    # A few sequences that gain a great deal have a large error, but are not noise.
+    noise = np.minimum(3 * errors, 20 / effective_rows)
+    slack = np.maximum(noise, min(0.05 * gains.max(), 0.05)) + 1e-9
+    return 1 + int(np.argmax(gains >= gains.max() - slack))
+
+
+def _elbow(gains: Floats) -> int:
+    """Real groups have subgroups without end, so there each cluster must earn a price."""
+    price = min(_PRICE_SHARE * gains.max(), _HIGHEST_PRICE)
+    return 1 + int(np.argmax(gains - price * np.arange(len(gains))))

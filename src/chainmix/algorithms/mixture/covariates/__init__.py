@@ -1,0 +1,1 @@
+"""Shares that depend on what is known of each sequence."""

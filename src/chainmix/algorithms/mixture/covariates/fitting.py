@@ -1,0 +1,147 @@
+"""Fit the logit over many draws of the chains, so that what is unsure of either stays unsure."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.stats import norm
+
+from chainmix.algorithms.mixture.covariates.design import Design
+from chainmix.algorithms.mixture.covariates.logit import Posterior, fit_logit
+from chainmix.algorithms.mixture.fitting import Clusters
+from chainmix.algorithms.mixture.sampler.gibbs import draw_members
+from chainmix.core.arrays import Floats, Ints, floored_log, hardened, normalised, softmax
+from chainmix.core.covariates import Logit, log_shares
+from chainmix.core.model import largest_first
+from chainmix.errors import warn
+
+_LEVEL = 0.95
+# Sweeps are fewer on large data, where the chains vary less.
+_LEAST_SWEEPS, _MOST_SWEEPS, _WORK_IN_ALL = 8, 250, 30_000_000
+_BURN_IN = 0.2
+# In log odds for a category or for a standard deviation: an effect that all but decides the
+# cluster, under a prior that lets it; and a standard error that leaves it almost unknown.
+_SEPARATES, _FAINT_PRIOR_SD, _UNKNOWN = 4.5, 10.0, 1.0
+_MANY_MOVED = 0.2
+
+
+def fit_shares(
+    found: Clusters,
+    row_of: Ints,
+    design: Design,
+    fixed_chains: bool,
+    worth: float,
+    rng: np.random.Generator,
+) -> tuple[Floats, Logit]:
+    """Each sequence's memberships, and the coefficients. With `fixed_chains`, no cluster moves."""
+    K, without = len(found.memberships), found.memberships[:, row_of]
+    if K == 1:
+        none = np.zeros((0, design.matrix.shape[1]))
+        return without, Logit(design.categories, none, none, none)
+    groups, group_rows, group_of = _grouped(design, row_of)
+    draws = list(_sweeps(found, group_rows, groups, fixed_chains, worth, rng))
+    posteriors = [posterior for posterior, _ in draws]
+    memberships = draws[-1][1][:, group_of]
+    order = np.arange(K) if fixed_chains else largest_first(memberships, design.weights)
+    if not fixed_chains:
+        _warn_if_many_moved(without, memberships, design.weights)
+    return normalised(memberships[order], axis=0), _pooled(posteriors, order, design, without)
+
+
+def by_row(by_sequence: Floats, row_of: Ints, weights: Floats) -> Floats:
+    totals = np.array([np.bincount(row_of, members * weights) for members in by_sequence])
+    return normalised(totals.astype(float), axis=0)
+
+
+def _grouped(design: Design, row_of: Ints) -> tuple[Design, Ints, Ints]:
+    """Merge sequences that are alike in counts and covariates, so that their order is no matter."""
+    keys = np.column_stack([row_of, design.matrix.round(9)])
+    _, first, group_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    weights, copies = (
+        np.bincount(group_of, each).astype(float) for each in (design.weights, design.copies)
+    )
+    groups = replace(
+        design, matrix=design.matrix[first], weights=weights, copies=copies.astype(int)
+    )
+    return groups, row_of[first], group_of
+
+
+def _sweeps(
+    found: Clusters,
+    row_of: Ints,
+    design: Design,
+    fixed_chains: bool,
+    worth: float,
+    rng: np.random.Generator,
+) -> Iterator[tuple[Posterior, Floats]]:
+    """Gibbs sampling: the logit under each draw of the chains, and the memberships' sum so far.
+
+    With `fixed_chains` the labels that shape the chains are drawn without the covariates. That is
+    the two-step estimator of Bakk and Kuha (2018), with the draws in place of its correction.
+    """
+    terms, weights, K = design.matrix, design.weights, len(found.memberships)
+    work = found.tally.matrix.nnz + K * terms.size
+    n_sweeps = int(np.clip(_WORK_IN_ALL // work, _LEAST_SWEEPS, _MOST_SWEEPS))
+    shaping = found.memberships[:, row_of]
+    mode: Floats = np.zeros((K - 1, terms.shape[1]))
+    total = np.zeros(shaping.shape)
+    for sweep in range(n_sweeps):
+        members = draw_members(weights, design.copies, shaping[:, None], rng)[:, 0]
+        labels = by_row(members / weights, row_of, weights)
+        scores = found.route.drawn_scores(labels, rng)[:, row_of]
+        posterior = fit_logit(worth * scores, terms, weights, mode)
+        mode = posterior.mode
+        shaping = memberships = softmax(worth * scores + log_shares(terms, posterior.draw(rng)))
+        if fixed_chains:
+            shaping = softmax(scores + np.log(rng.dirichlet(members.sum(axis=1) + 1))[:, None])
+        if sweep >= _BURN_IN * n_sweeps:
+            total += memberships
+            yield posterior, total
+
+
+def _pooled(posteriors: list[Posterior], order: Ints, design: Design, without: Floats) -> Logit:
+    """By Rubin's rule: the mean variance within draws, and the variance between them."""
+    modes = np.array([each.mode.ravel() for each in posteriors])
+    within = sum(each.root @ each.root.T for each in posteriors) / len(posteriors)
+    covariance = within + np.cov(modes.T)
+    clusters = np.eye(len(without))[order, 1:]
+    contrasts, n_terms = clusters[1:] - clusters[0], design.matrix.shape[1]
+
+    def estimates(units: Floats) -> tuple[Floats, Floats]:
+        change = np.kron(contrasts, units)
+        errors = np.sqrt(np.sum(change @ covariance * change, axis=1))
+        return (change @ modes.mean(axis=0)).reshape(-1, n_terms), errors.reshape(-1, n_terms)
+
+    _warn_of_doubtful_terms(design, without, estimates(np.eye(n_terms))[1])
+    estimate, errors = estimates(design.to_own_units)
+    reach = norm.ppf((1 + _LEVEL) / 2) * errors
+    return Logit(design.categories, estimate, estimate - reach, estimate + reach)
+
+
+def _warn_of_doubtful_terms(design: Design, without: Floats, errors: Floats) -> None:
+    """Separation is judged on clusters that were found without the covariates, so it is real."""
+    start = np.zeros((len(without) - 1, design.matrix.shape[1]))
+    labels = floored_log(hardened(without))
+    plain = fit_logit(labels, design.matrix, design.weights, start, _FAINT_PRIOR_SD)
+    effects = np.abs(plain.mode) - np.sqrt(np.sum(plain.root**2, axis=1)).reshape(start.shape) / 2
+    separating = effects[:, 1:].max(axis=0) > _SEPARATES
+    if separating.any():
+        warn(
+            f"the covariate term(s) {design.named(separating)} separate the clusters almost "
+            "perfectly. Trust the sign of those coefficients, but not their size or their intervals"
+        )
+    if (unknown := (errors[:, 1:] > _UNKNOWN).any(axis=0) & ~separating).any():
+        warn(
+            f"the intervals of {design.named(unknown)} are too wide to use: some clusters overlap "
+            "too much, or have too few members with those values. Try fewer clusters or covariates"
+        )
+
+
+def _warn_if_many_moved(without: Floats, memberships: Floats, weights: Floats) -> None:
+    moved = np.average(without.argmax(axis=0) != memberships.argmax(axis=0), weights=weights)
+    if moved > _MANY_MOVED:
+        warn(
+            f"the covariates moved {moved:.0%} of the sequences to another cluster, so they partly "
+            "make the clusters that they explain. --fixed-chains (fixed_chains=True in Python) "
+            "keeps the chains that the sequences alone give"
+        )

@@ -1,0 +1,1 @@
+"""Gibbs sampling, for chains that share their states and differ faintly."""

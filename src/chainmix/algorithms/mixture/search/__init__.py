@@ -1,0 +1,1 @@
+"""Climbing the left-out likelihood, for clusters that differ in the states that they use."""

@@ -1,0 +1,105 @@
+"""Each cluster's summed counts: all that a model is built from, and that later data add to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from chainmix.core.arrays import Floats, Ints
+from chainmix.core.contexts import Contexts, Dynamics
+from chainmix.core.tally import Tally
+
+
+class Smoothing(NamedTuple):
+    """The strengths in the formula of `algorithms/mixture/search/backoff.py`."""
+
+    row_strength: float = 100.0  # a, at a root
+    pooled_share: float = 0.5  # w, at a root
+    state_strength: float = 500.0  # b
+    longer_strength: float = 100.0  # a, in longer contexts
+    longer_pooled_share: float = 0.5  # w, in longer contexts
+
+
+class Recipe(NamedTuple):
+    """How totals become kernels. With no smoothing, they shrink to the pooled kernel."""
+
+    smoothing: Smoothing | None = None
+    concentration: float | None = None  # β, if repeats are discounted
+    discounted_smoothing: Smoothing | None = None
+    searched: bool = False  # whether the search found the clusters, and not the sampler
+    worth: float = 1.0  # of one step as evidence, where neighbouring steps are not independent
+
+
+@dataclass(frozen=True)
+class Totals:
+    """`source` is a whole context and `target` an outcome, sorted by both."""
+
+    contexts: Contexts
+    source: Ints
+    target: Ints
+    counts: Floats  # (clusters, steps)
+    discounted: Floats  # the same, with repeats discounted as the recipe says
+    sizes: Floats  # (clusters,)
+    recipe: Recipe
+
+    @classmethod
+    def of(cls, tally: Tally, discounted: Tally, memberships: Floats, recipe: Recipe) -> "Totals":
+        members = memberships * tally.weights
+        counts, worth = (members @ each.matrix for each in (tally, discounted))
+        sizes = members.sum(axis=1)
+        return cls(tally.contexts, tally.source, tally.target, counts, worth, sizes, recipe)
+
+    def as_tally(self, counts: Floats) -> Tally:
+        """A row a cluster."""
+        K = len(counts)
+        ones = np.ones(K), np.ones(K, dtype=int)
+        return Tally(csr_array(counts), self.source, self.target, *ones, self.contexts)
+
+    def where(self, kept: np.ndarray) -> "Totals":
+        return replace(
+            self,
+            source=self.source[kept],
+            target=self.target[kept],
+            counts=self.counts[:, kept],
+            discounted=self.discounted[:, kept],
+        )
+
+    def scaled(self, factor: float) -> "Totals":
+        return self._each(lambda values: values * factor)
+
+    def of_clusters(self, clusters: Ints) -> "Totals":
+        return self._each(lambda values: values[clusters])
+
+    def _each(self, change: Callable[[Floats], Floats]) -> "Totals":
+        counts, discounted, sizes = map(change, (self.counts, self.discounted, self.sizes))
+        return replace(self, counts=counts, discounted=discounted, sizes=sizes)
+
+    def renumbered(self, dynamics: Dynamics, states: Ints, actions: Ints) -> "Totals":
+        """Over more states and actions. The arrays give each one's new number, in order."""
+        keys = self.contexts.keys[self.source]
+        keys = self.contexts.dynamics.translated(keys, dynamics, states, actions)
+        contexts, target = Contexts.among(dynamics, keys), np.append(states, dynamics.n_states)
+        return replace(
+            self, contexts=contexts, source=contexts.find(keys), target=target[self.target]
+        )
+
+    def __add__(self, other: "Totals") -> "Totals":
+        """Both must have the same dynamics. The recipe is the other's."""
+        keys = np.concatenate([each.contexts.keys[each.source] for each in (self, other)])
+        contexts = Contexts.among(self.contexts.dynamics, keys)
+        pairs = contexts.find(keys) * contexts.n_outcomes + np.append(self.target, other.target)
+        steps, column = np.unique(pairs, return_inverse=True)
+
+        def summed(ours: Floats, theirs: Floats) -> Floats:
+            return np.array([np.bincount(column, row) for row in np.hstack([ours, theirs])])
+
+        return Totals(
+            contexts,
+            *np.divmod(steps, contexts.n_outcomes),
+            summed(self.counts, other.counts),
+            summed(self.discounted, other.discounted),
+            self.sizes + other.sizes,
+            other.recipe,
+        )

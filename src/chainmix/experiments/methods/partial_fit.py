@@ -1,0 +1,21 @@
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from chainmix.algorithms.mixture.growing import with_batch
+from chainmix.algorithms.mixture.study import fit_model
+from chainmix.core.tally import tally_of
+from chainmix.experiments.method import Clustering, Sample
+
+
+def partial_fit(sample: Sample, memory: Annotated[float, Field(gt=0, le=1)] = 0.05) -> Clustering:
+    """What `MarkovMixture.partial_fit` does with batches of this share, and then `predict`."""
+    whole, rng = tally_of(sample.counts), np.random.default_rng(sample.seed)
+    batch_of = (np.arange(whole.n_rows) / (memory * whole.n_rows)).astype(int)
+    first, *later = (whole.of_rows(batch_of == batch) for batch in np.unique(batch_of))
+    model = fit_model(first, sample.n_clusters, rng, keep_empty=True).model
+    for batch in later:
+        model = with_batch(model, batch, rng).model
+    numbers = first.matrix.nnz + 2 * model.kernels.probabilities.size
+    return Clustering(model.memberships(whole).argmax(axis=0), metrics={"numbers": numbers})

@@ -1,0 +1,90 @@
+"""Signs that what a caller passed is not sequences of states."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chainmix.core.sequences import Sequences
+from chainmix.errors import InputError, listing, warn
+
+# How missing events and padding tend to be spelt, in files and in arrays alike.
+ABSENT = re.compile(r"N/?A|(?i:nan|null|none|<na>)")
+MARK = re.compile(r"\W+|-[12]|-9+|(?i:\W?pad\W?|void)")
+FILLER = re.compile(r"0|99+")
+# Fewer rows than this say too little about which columns belong together, or about padding.
+_ROWS_TO_JUDGE, _ROWS_JUDGED = 4, 5000
+_ROWS_TO_BE_IDS = 20
+_EVENTS_JUDGED = 100_000
+_ROLES = {"id", "time", "timestamp", "date", "weight", "state", "sequence"}
+
+
+def require_only_states(frame: pd.DataFrame, known: Sequence[Any] | None) -> None:
+    """Refuse a frame whose columns are not all steps over one set of states."""
+    odd = [name for name in frame if str(name).strip().casefold() in _ROLES]
+    if not odd and len(frame) >= _ROWS_TO_JUDGE:
+        try:
+            odd = [frame.columns[place] for place in _odd_columns(frame, known or ())]
+        except TypeError:  # cells that hold lists
+            odd = list(frame)
+    if odd:
+        raise InputError(
+            f"X is a data frame, and {listing(odd)} do not look like steps. Say where the "
+            "sequences are, with read_sequences(frame, id=…, state=…, time=…) for a row an "
+            "event, columns='FIRST:LAST' for a column a step, or sequence=… for a cell a "
+            "sequence. If every column is a step, pass frame.to_numpy()"
+        )
+
+
+def require_whole_sequences(X: Any, y: Any, sequences: Sequences) -> None:
+    if not len(sequences.codes) == len(sequences) > 1:
+        return
+    if np.ndim(y) == 1 and len(y) != len(sequences):
+        raise InputError(
+            "X is one column of events, and y looks like hmmlearn's lengths. Pass a list of "
+            "sequences: np.split(np.ravel(X), np.cumsum(lengths)[:-1])"
+        )
+    if getattr(X, "ndim", 1) == 2:
+        warn(
+            "X has one column, so each row is a sequence of one event. A row should be a whole "
+            "sequence"
+        )
+
+
+def of_false_states(sequences: Sequences, known: Sequence[Any]) -> Iterator[str]:
+    """Padding and missing events that were taken for states."""
+    cure = "If so, put None or NaN in its place, or cut it off"
+    spelt = {state: str(state).removesuffix(".0") for state in set(sequences.states) - set(known)}
+    for state in [state for state, text in spelt.items() if ABSENT.fullmatch(text)]:
+        yield f"the text {state!r} was read as a state, and may mark a missing event. {cure}"
+    lengths = np.diff(sequences.offsets)
+    suspects = {
+        state for state, text in spelt.items() if MARK.fullmatch(text) or FILLER.fullmatch(text)
+    }
+    if not suspects or len(lengths) < _ROWS_TO_JUDGE or np.ptp(lengths):
+        return
+    n_rows = min(len(lengths), max(_EVENTS_JUDGED // lengths[0], _ROWS_TO_JUDGE))
+    runs = [[state for state, _ in groupby(sequences[row])] for row in range(n_rows)]
+    inner = set(chain(*(row[1:-1] for row in runs)))
+    outer = {row[end] for row in runs for end in (0, -1)}
+    if inner and (padding := sorted(suspects & outer - inner, key=str)):
+        yield f"{listing(padding)} only begins or ends the rows, and may be padding. {cure}"
+
+
+def _odd_columns(frame: pd.DataFrame, known: Sequence[Any]) -> list[int]:
+    # Steps that are named alike, as t1 and t2 are, need no further proof.
+    if len({re.sub(r"\d+", "", str(name)) for name in frame}) == 1 and frame.shape[1] > 1:
+        return []
+    values = [column.dropna() for _, column in frame.head(_ROWS_JUDGED).items()]
+    odd, known_texts = [], list(map(str, known))
+    for place, column in enumerate(values):
+        if column.astype(str).str.removesuffix(".0").isin(known_texts).any():
+            continue
+        neighbours = [*values[max(place - 1, 0) : place], *values[place + 1 : place + 2]]
+        shared = max((column.isin(other.unique()).mean() for other in neighbours), default=0)
+        if len(column) and (shared < 0.5 or (column.is_unique and len(column) >= _ROWS_TO_BE_IDS)):
+            odd.append(place)
+    return odd

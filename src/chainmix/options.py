@@ -1,0 +1,123 @@
+"""What a user may say about a file. The flags, the config and model.json all derive from this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from chainmix.errors import InputError
+
+_MISSING_IN_A_WIDE_TABLE = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL")
+_ROLES = ("id", "state", "time", "begin", "end", "sequence", "weight", "action")
+MAY_SPAN_COLUMNS = ("id", "time")
+NAMING_COLUMNS = (*_ROLES, "columns", "covariates", "where")
+
+Names = str | list[str] | None
+
+
+def _option(metavar: str, help: str, **for_argparse: Any) -> Any:
+    return field(default=None, metadata={"metavar": metavar, "help": help, **for_argparse})
+
+
+def _switch(help: str) -> Any:
+    return field(default=False, metadata={"action": "store_true", "help": help})
+
+
+@dataclass(frozen=True)
+class Options:
+    id: Names = _option("COLUMN", "the column that names each sequence, or several: A,B")
+    state: str | None = _option("COLUMN", "an event log: the column of states")
+    time: Names = _option("COLUMN", "orders an event log; or several: A,B (default: file order)")
+    action: str | None = _option("COLUMN", "an event log: the action taken in each state")
+    where: str | None = _option("COLUMN=VALUE", "keep only the rows with this value")
+    session_gap: str | float | None = _option(
+        "LENGTH", "cut an event log at longer pauses, as in 30min"
+    )
+    ties: Literal["file", "reversed"] | None = _option(
+        "{file,reversed}", "the order of events with one time (default: as the log runs)"
+    )
+    begin: str | None = _option("COLUMN", "spells: the first period of each")
+    end: str | None = _option("COLUMN", "spells: the last period of each")
+    columns: Names = _option("FIRST:LAST", "a wide table: its columns of states, or A,B,C")
+    sequence: str | None = _option("COLUMN", "a column that holds whole sequences")
+    letters: bool = _switch("each letter is a state, as in FASTA")
+    leading_id: bool = _switch("the first word of each line is its id")
+    split: str | None = _option("TEXT", "what separates states (default: >, commas or spaces)")
+    weight: str | None = _option("COLUMN", "the column of case weights")
+    covariates: list[str] | None = _option("A,B", "columns that the clusters' shares depend on")
+    drop_incomplete: bool = _switch("leave out sequences with a missing covariate")
+    state_names: dict[str, str] | None = _option("FILE", "a code and its name on each line")
+    missing: list[str] | None = _option(
+        "TEXT",
+        "marks a missing event; may be repeated (default: NA and its kin, in a wide table)",
+        action="append",
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _option(
+        "{dmy,mdy,ymd}", "settles dates such as 01/02/2024"
+    )
+    time_format: str | None = _option("FORMAT", "how times are written, as in '%d/%m/%Y %H:%M'")
+    encoding: str | None = _option("NAME", "the text's encoding (default: detected)")
+    sheet: str | None = _option("NAME", "the worksheet of an xlsx file")
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """As keywords of `read_sequences`."""
+        return {name: value for name, value in vars(self).items() if value not in (None, False)}
+
+    @property
+    def has_layout(self) -> bool:
+        return bool(self.state or self.columns or self.sequence)
+
+    @property
+    def named_columns(self) -> dict[str, str | list[str]]:
+        """Each option that gives a role to a column, or to a few, and their names."""
+        named = {role: getattr(self, role) for role in _ROLES}
+        return {
+            role: name if isinstance(name, list) else str(name)
+            for role, name in named.items()
+            if name not in (None, "", [])
+        }
+
+    def missing_texts(self, wide: bool) -> Sequence[str]:
+        default = _MISSING_IN_A_WIDE_TABLE if wide else ()
+        return default if self.missing is None else self.missing
+
+    def check(self) -> None:
+        table = self.columns or self.sequence
+        conflicts = {
+            "--state, --columns and --sequence are three layouts: give only one": (
+                sum(map(bool, (self.state, self.columns, self.sequence))) > 1
+            ),
+            "--state also needs --id, the column that names each row's sequence": self.state
+            and not self.id,
+            "--time, --begin and --end go with --id and --state": (self.time or self.begin)
+            and table,
+            "--action is for an event log with a row for each event": self.action
+            and (table or self.begin),
+            "spells need both --begin and --end, and no --time": (
+                bool(self.begin) != bool(self.end) or (self.begin and self.time)
+            ),
+            "--letters and --split go with --sequence, or with one sequence a line": (
+                (self.letters or self.split) and (self.state or self.columns)
+            ),
+            "give --letters or --split, not both": self.letters and self.split,
+            "--leading-id is for lines with no header; a table takes --id": self.leading_id
+            and (self.named_columns or self.where),
+            "--where takes a column and a value, as in lifecycle=complete": self.where
+            and "=" not in self.where,
+            f"--date-order is dmy, mdy or ymd, not {self.date_order!r}": (
+                self.date_order not in (None, "dmy", "mdy", "ymd")
+            ),
+            f"--ties is file or reversed, not {self.ties!r}": (
+                self.ties not in (None, "file", "reversed")
+            ),
+        }
+        for message, found in conflicts.items():
+            if found:
+                raise InputError(message)
+
+
+FIELDS = {each.name: each for each in fields(Options)}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

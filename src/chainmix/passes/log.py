@@ -1,0 +1,148 @@
+"""Read an event log as batches of whole sequences, by the reader that small files get."""
+
+import pickle
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from tqdm import tqdm
+
+from chainmix.core.sequences import Sequences
+from chainmix.options import Options
+from chainmix.passes.spill import Pile, Spill
+from chainmix.reading import layouts, limits, reader, sources
+from chainmix.reading.logs import without_blanks
+from chainmix.reading.table import Table
+
+# Ids are sorted into this many buckets by a hash, which is all that keeps a sequence together.
+_BUCKETS = 2**20
+_NAMED = ("state", "action")
+
+
+@dataclass(frozen=True)
+class Log:
+    """Each batch is a fair sample of the sequences, whatever the order of the rows."""
+
+    files: list[Path]
+    n_sequences: int
+    n_events: int
+    longest: int
+    has_fractional_weights: bool
+
+    def batches(self, stage: str) -> Iterator[Sequences]:
+        with _progress(stage, self.n_events) as bar:
+            for file in self.files:
+                yield (batch := pickle.loads(file.read_bytes()))
+                bar.update(len(batch.codes))
+
+
+class NotInPasses(Exception):
+    """Says what cannot be done in passes, for the caller to say why they were needed."""
+
+
+def spilt_log(files: list[Path], given: Options, spill: Spill) -> Log:
+    with limits.in_batches(), each_warning_once():
+        options = reader.understand(files, given)
+        if not isinstance(options, Options) or not options.state or options.begin:
+            raise NotInPasses("only an event log, with --id and --state, can be read in passes")
+        pile, last = _piled(files, options, spill)
+        stored: list[Path] = []
+        n_sequences, n_events, longest, fractional = 0, 0, 0, False
+        with _progress("Sorting") as bar:
+            for rows in _whole_buckets(pile, spill.budget.events_a_batch):
+                with sources.naming(sources.name_of(files)):
+                    batch = layouts.from_table(_as_table(rows, last), options)
+                    batch = reader.finished(batch, given, review=not stored)
+                stored.append(spill.new_file())
+                stored[-1].write_bytes(pickle.dumps(batch))
+                n_sequences, n_events = n_sequences + len(batch), n_events + len(batch.codes)
+                longest = max(longest, int(batch.events().lengths.max()))
+                fractional |= batch.weights is not None and bool(np.any(batch.weights % 1))
+                bar.update(len(rows))
+    return Log(stored, n_sequences, n_events, longest, fractional)
+
+
+def _piled(files: list[Path], options: Options, spill: Spill) -> tuple[Pile, Table]:
+    """Every row; and the last batch, with the vocabulary of all."""
+    pile, texts = Pile(spill), {role: pa.array([], pa.string()) for role in _NAMED}
+    with _progress("Reading") as bar:
+        for table in sources.batches_of(files, options):
+            with sources.naming(table.files[-1][0] if table.files else files[0]):
+                table = without_blanks(table)
+                for role in texts.keys() & table.columns.keys():
+                    texts[role] = pc.unique(pa.chunked_array([texts[role], *table[role].chunks]))
+                    limits.require_within("states", len(texts[role]))
+            cells = {
+                f"{role} {at}": column
+                for role, group in table.columns.items()
+                for at, column in enumerate(group.columns)
+            }
+            # One column of ids is stored once, in the form that keeps a sequence together.
+            key = "id 0" if table.columns["id"].num_columns == 1 else "ids"
+            pile.add(pa.table(cells | {key: table["id"], "row": table.rows}))
+            bar.update(len(table.rows))
+    return pile, replace(table, vocabulary=texts)
+
+
+def _whole_buckets(pile: Pile, size: int) -> Iterator[pa.Table]:
+    """About `size` rows at a time, with all the rows of each id."""
+    key = "ids" if "ids" in pile.names else '"id 0"'
+    waiting: list[pa.RecordBatch] = []
+    for rows in pile.sorted("bucket", also=f"(hash({key}) % {_BUCKETS})::INTEGER AS bucket"):
+        waiting.append(rows)
+        while sum(map(len, waiting)) > size:
+            table = pa.Table.from_batches(waiting)
+            buckets = table["bucket"].to_numpy()
+            end = buckets.searchsorted(buckets[size - 1], "right")
+            if end == len(table):
+                break
+            yield table[:end]
+            waiting = table[end:].to_batches()
+    yield pa.Table.from_batches(waiting)
+
+
+def _as_table(rows: pa.Table, like: Table) -> Table:
+    rows = rows.combine_chunks().take(np.argsort(rows["row"].to_numpy()))
+    columns = {
+        role: pa.table(
+            [rows[f"{role} {at}"] for at in range(group.num_columns)], group.column_names
+        )
+        for role, group in like.columns.items()
+    }
+    return replace(like, columns=columns, rows=rows["row"].to_numpy())
+
+
+def _progress(stage: str, total: int | None = None) -> tqdm:
+    return tqdm(
+        desc=stage,
+        total=total,
+        unit=" events",
+        unit_scale=True,
+        delay=1,
+        mininterval=2,
+        leave=False,
+    )
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Every batch would repeat a warning, with its own counts and names."""
+    show: Callable[..., None] = warnings.showwarning
+    kinds: set[str] = set()
+
+    def once(message: Warning | str, *rest: object, **_: object) -> None:
+        kind = re.sub(r"'[^']*'|\d+|,| and .* more", "", str(message))
+        if kind not in kinds:
+            kinds.add(kind)
+            counts = " (counted in one batch)" if re.search(r"\d \w+\(s\)", str(message)) else ""
+            show(f"{message}{counts}", *rest)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = once
+        yield
