@@ -55,7 +55,7 @@ def test_left_out_scores_equal_those_of_really_leaving_the_sequence_out(kind):
 
 
 def test_kernels_follow_the_formula():
-    S, (a, w, b), paths = 5, SMOOTHING, draw(random_chains(5), T=6, H=4)[0]
+    S, (a, w, b), paths = 5, SMOOTHING[:3], draw(random_chains(5), T=6, H=4)[0]
     labels = np.arange(6) % 2
     counts = np.zeros((2, S + 1, S))
     for path, label in zip(paths, labels, strict=True):

@@ -136,7 +136,9 @@ def test_the_embedding_checks_catch_the_plain_kernel_in_the_place_of_l():
 
     def found(as_l):
         forms = {"L": as_l, "doublet": "doublet", "symmetrised": "symmetrised", "kernel": "L"}
-        table = errors(skewed_bump(), 200, [200], {key: using(form) for key, form in forms.items()})
+        table = errors(
+            skewed_bump(), 300, [200, 400], {key: using(form) for key, form in forms.items()}
+        )
         table = table.assign(embedding=table["method"], method="embedded", skew=1.5, tilt=0)
         return outcomes(theory_claims.embeddings(Results({"embeddings": table})))
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from chainmix.intake import admit
 from helpers import draw
 from matplotlib.figure import Figure
 
 from chainmix import MarkovMixture, plotting, read_sequences, write_report
+from chainmix.intake import admit
 from chainmix.report.profiles import Profiler
 from chainmix.report.summary import Summary
 

@@ -40,8 +40,8 @@ def write_all(folder: Path, writers: dict[str, Writer], stale: Iterable[str] = (
                 write(drafts.enter_context(replacing(folder / name)))
     except OSError as error:
         raise InputError(
-            f"cannot write to {folder}: {error.strerror or error}. Free some space, close any program that "
-            "has its files open, or choose another --out"
+            f"cannot write to {folder}: {error.strerror or error}. Free some space, close any "
+            "program that has its files open, or choose another --out"
         ) from None
     if left := [name for name in stale if name not in writers and (folder / name).exists()]:
         warn(f"in {folder}, {listing(left, 9)} is from an earlier fit, not from this one")

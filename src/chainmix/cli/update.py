@@ -50,7 +50,11 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         writers["model.json"] = estimator.save
         outputs.write_all(arguments.out, writers, stale=fit.FILES)
     _say_what_changed(before, estimator, placing, changes)
-    _say_how_they_fit(before, np.concatenate(surprises))
+    _say_how_they_fit(
+        before,
+        np.concatenate(surprises),
+        data.log.n_events if data.log else len(data.sequences.codes),
+    )
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
     return 0
 
@@ -69,13 +73,13 @@ def _say_what_changed(
         say(f"  {row['cluster']}: {step}, from {percent(row['old'])} to {percent(row['new'])}")
 
 
-def _say_how_they_fit(before: MarkovMixture, surprise: np.ndarray) -> None:
+def _say_how_they_fit(before: MarkovMixture, surprise: np.ndarray, n_events: int) -> None:
     model = before._fitted()
     assert model.usual is not None
-    if worse := cautions.worse_fit(model, surprise):
+    if worse := cautions.worse_fit(model, surprise, n_events):
         warn(worse)
     else:
         say(
             f"The new sequences' surprise was {np.nanmean(surprise):.2f} nats a step, against "
-            f"{model.usual.mean:.2f} before, so they fit about as well."
+            f"{model.usual.mean:.2f} before, which is no clear sign of a worse fit."
         )

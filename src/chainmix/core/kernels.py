@@ -92,15 +92,17 @@ class Kernels:
         start, end = self._cumulative[shift + low], self._cumulative[shift + high]
         drawn = np.searchsorted(self._cumulative, rng.uniform(start, end), "right") - 1 - shift
         targets = self.target[np.clip(drawn, low, high - 1) % len(self.target)]
+        answered = high > low
         if self.fallback is not None:
             falls_back = rng.random(len(contexts)) < self.unseen[clusters, contexts]
             parent = self.contexts.parent[contexts]
             if (shorter := falls_back & (parent != MISSING)).any():
                 targets[shorter] = self.draw(clusters[shorter], parent[shorter], rng)
+            answered |= shorter
             for cluster, law in enumerate(self.fallback):
                 chosen = falls_back & ~shorter & (clusters == cluster)
                 targets[chosen] = rng.choice(len(law), chosen.sum(), p=normalised(law))
-        return np.where(high > low, targets, MISSING)
+        return np.where(answered, targets, MISSING)
 
     def fallen_back(self, source: Ints, target: Ints) -> Floats:
         """What each pair gets from shorter contexts, which is all that an unseen one has."""

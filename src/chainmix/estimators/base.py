@@ -328,7 +328,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             self._log_shares(sequences),
         )
         _, surprise = model.scored(steps, shares)
-        if not quiet and (worse := cautions.worse_fit(model, surprise)):
+        if not quiet and (worse := cautions.worse_fit(model, surprise, len(sequences.codes))):
             warn(worse)
         return model.memberships(steps.tally, shares).T, surprise
 

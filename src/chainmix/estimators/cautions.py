@@ -18,6 +18,7 @@ _FEW_STEPS = 5
 _NEARLY_ALL = 0.9
 # New data fit much worse if their surprise is higher by this many nats, and standard errors.
 _MUCH_WORSE, _CLEARLY = 0.25, 4
+_EVENTS_TO_JUDGE = 30
 
 
 def of_weights(sequences: Sequences) -> None:
@@ -66,10 +67,10 @@ def of_limited(sequences: Sequences, limited: np.ndarray) -> None:
         )
 
 
-def worse_fit(model: Model, surprise: Floats) -> str | None:
+def worse_fit(model: Model, surprise: Floats, n_events: int) -> str | None:
     """In words, if these sequences fit much worse than the training data did."""
     surprise = surprise[np.isfinite(surprise)]
-    if model.usual is None or not len(surprise):
+    if model.usual is None or not len(surprise) or n_events < _EVENTS_TO_JUDGE:
         return None
     noise = _CLEARLY * model.usual.spread / np.sqrt(len(surprise))
     if surprise.mean() - model.usual.mean <= max(_MUCH_WORSE, noise):

@@ -75,7 +75,7 @@ class Sampling(Section):
 
 class Instance(Section):
     function: str
-    """A function of `chainmix.instances`, or `file.py:function`, that returns `Chains` or `DecisionProcesses`."""
+    """A function of `chainmix.instances`, or `file.py:function`, that returns the chains."""
     params: dict[str, Any] = {}
     """Its arguments. A figure's grid overrides them."""
     shares: list[PositiveFloat] | None = None

@@ -36,7 +36,8 @@ class Spill:
         }
         with duckdb.connect(config=settings) as database:
             database.execute("SET enable_progress_bar = false")
-            yield from database.execute(sql, {"file": str(file)}).to_arrow_reader(_ROWS_FETCHED)
+            rows: Any = database.execute(sql, {"file": str(file)}).to_arrow_reader(_ROWS_FETCHED)
+            yield from rows
 
 
 class Pile:

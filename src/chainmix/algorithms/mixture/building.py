@@ -21,11 +21,16 @@ def model_of(totals: Totals) -> Model:
     used = totals if dynamics.first_states else totals.where(~is_start)
 
     def finished(kernels: Kernels) -> Kernels:
-        if dynamics.first_states:
-            return kernels
-        firsts = totals.where(is_start)
-        starts = np.bincount(firsts.target, firsts.counts.sum(axis=0), dynamics.n_states)
-        return _with_one_start_law(kernels, normalised(starts + 1 / dynamics.n_states))
+        S, K = dynamics.n_states, len(kernels.unseen)
+        if not dynamics.first_states:
+            # The same law in every cluster, so that first states say nothing.
+            firsts = totals.where(is_start)
+            starts = np.bincount(firsts.target, firsts.counts.sum(axis=0), S) + 1 / S
+            return _with_start_laws(kernels, np.tile(starts, (K, 1)))
+        if dynamics.ends:
+            # No sequence ends before it starts.
+            return _with_start_laws(kernels, kernels.row(totals.source[is_start][0])[:, :S])
+        return kernels
 
     plain, bursts = used.as_tally(used.counts), None
     if recipe.concentration:
@@ -75,16 +80,17 @@ def _pooled_kernel(plain: Tally, discounted: Floats, like: Kernels) -> Kernels:
     return pooled
 
 
-def _with_one_start_law(kernels: Kernels, law: Floats) -> Kernels:
-    """The same law in every cluster, so that first states say nothing."""
-    start, S = kernels.contexts.dynamics.start, len(law)
-    at = np.full(S, np.searchsorted(kernels.source, start))
-    unseen = np.where(kernels.contexts.is_start, 1.0, kernels.unseen)
+def _with_start_laws(kernels: Kernels, odds: Floats) -> Kernels:
+    """These, (clusters, states), in place of all that the kernels say of first events."""
+    contexts, S = kernels.contexts, odds.shape[1]
+    kept, start = ~contexts.is_start[kernels.source], contexts.dynamics.start
+    at = np.full(S, np.searchsorted(kernels.source[kept], start))
+    unseen = np.where(contexts.is_start, 1.0, kernels.unseen)
     unseen[:, start] = 0
     return replace(
         kernels,
-        source=np.insert(kernels.source, at, start),
-        target=np.insert(kernels.target, at, np.arange(S)),
-        probabilities=np.insert(kernels.probabilities, at, law, axis=1),
+        source=np.insert(kernels.source[kept], at, start),
+        target=np.insert(kernels.target[kept], at, np.arange(S)),
+        probabilities=np.insert(kernels.probabilities[:, kept], at, normalised(odds), axis=1),
         unseen=unseen,
     )

@@ -21,7 +21,7 @@ from chainmix.algorithms.mixture.routes import (
 from chainmix.algorithms.mixture.sampler.initial import spectral_labels
 from chainmix.algorithms.mixture.search import backoff
 from chainmix.algorithms.mixture.search.climbing import Search, run_em
-from chainmix.algorithms.mixture.search.evidence import Evidence, gather
+from chainmix.algorithms.mixture.search.evidence import gather
 from chainmix.algorithms.mixture.search.survey import Survey, survey
 from chainmix.core.arrays import Floats, Ints, hardened, log_sum_exp, normalised, one_hot, softmax
 from chainmix.core.model import Scores, largest_first
@@ -36,9 +36,10 @@ _FEW_ROWS_A_CLUSTER = 10
 _HANDFUL_A_CLUSTER = 4
 _LIGHT_SMOOTHING = Smoothing(1.0, 0.5, 5.0, 1.0)
 _FINAL_STEPS = 12
-# The gain from a cluster's own states, in nats a sequence, below which the sampler may win. The
-# chains that we generate stay far below it.
-_SAMPLER_MAY_WIN = 0.01
+# Gains from a cluster's own states, in nats a sequence. Below the first the sampler may win, and
+# the chains that we generate stay far below it. Up to the second, a short run is a useful guess.
+_SAMPLER_MAY_WIN, _SAMPLER_MAY_HELP = 0.01, 0.3
+_SHORT_RUN = 0.1
 # In standard errors of the paired difference in left-out likelihood, which the search has climbed
 # and the sampler has not.
 _CLEAR_LEAD = 3.0
@@ -116,21 +117,35 @@ def _clustered(
     if tally.n_rows < _HANDFUL_A_CLUSTER * K:
         return _of_a_handful(tally, K, rng)
     first, few = survey(tally, K, rng), tally.n_rows < _FEW_ROWS_A_CLUSTER * K
-    case, guesses = _case_of(first, few), [first.guess]
-    if case is not _Case.SEARCH:
-        shrunk = allowing_for_bursts(tally, K, rng)
-        sampled = shrunk.sampled(K, rng, progress=partial(progress, "Sampling"))
-        if case is _Case.SAMPLE:
-            return shrunk, sampled
-        guesses.append(sampled[:, : len(first.guess)].argmax(axis=0))
-    evidence = first.evidence
-    search = Search(evidence, first.vectors, first.smoothing, rng)
-    found = search.best(guesses, K, partial(progress, "Searching"))
-    smoothing = backoff.tune_smoothing(evidence, hardened(found), first.smoothing)
-    if case is _Case.BOTH and not _search_wins(evidence, found, smoothing, sampled, few):
-        return shrunk, sampled
-    route = BackedOff(evidence if evidence.tally is tally else gather(tally), smoothing)
-    return route, _finished(route, found)
+    case = _case_of(first, few)
+    if case is _Case.SEARCH:
+        return _finished(tally, *_searched(first, _short_run(first, K, rng), K, rng, progress))
+    shrunk = allowing_for_bursts(tally, K, rng)
+    sampled = shrunk.sampled(K, rng, progress=partial(progress, "Sampling"))
+    if case is _Case.BOTH:
+        rival = sampled[:, : len(first.guess)]
+        route, found = _searched(first, [rival.argmax(axis=0)], K, rng, progress)
+        if _search_wins(route, found, rival, few):
+            return _finished(tally, route, found)
+    return shrunk, sampled
+
+
+def _short_run(first: Survey, K: int, rng: np.random.Generator) -> list[Ints]:
+    """Where the states differ only a little, the search's own guesses miss what the steps show."""
+    if first.fallback_gain >= _SAMPLER_MAY_HELP:
+        return []
+    shrunk = allowing_for_bursts(first.evidence.tally, K, rng)
+    return [shrunk.sampled(K, rng, _SHORT_RUN).argmax(axis=0)]
+
+
+def _searched(
+    first: Survey, guesses: list[Ints], K: int, rng: np.random.Generator, progress: Progress
+) -> tuple[BackedOff, Floats]:
+    """Of the rows that the survey saw."""
+    search = Search(first.evidence, first.vectors, first.smoothing, rng)
+    found = search.best([first.guess, *guesses], K, partial(progress, "Searching"))
+    smoothing = backoff.tune_smoothing(first.evidence, hardened(found), first.smoothing)
+    return BackedOff(first.evidence, smoothing), found
 
 
 def _case_of(first: Survey, few: bool) -> _Case:
@@ -151,15 +166,13 @@ def _of_a_handful(tally: Tally, K: int, rng: np.random.Generator) -> tuple[Route
     return route, model_of(totals).memberships(tally)
 
 
-def _search_wins(
-    evidence: Evidence, found: Floats, smoothing: Smoothing, sampled: Floats, few: bool
-) -> bool:
+def _search_wins(route: BackedOff, found: Floats, sampled: Floats, few: bool) -> bool:
     """It needs a clear lead, or a tie that the sampler is known to settle badly.
 
     Groups that keep to different states tie with one chain that never crosses between them.
     """
-    weights, sampled = evidence.tally.weights, sampled[:, : evidence.tally.n_rows]
-    rival = hardened(sampled)
+    evidence, smoothing = route.evidence, route.smoothing
+    weights, rival = evidence.tally.weights, hardened(sampled)
     ours = backoff.log_joint(evidence, hardened(found), smoothing)
     theirs = backoff.log_joint(evidence, rival, backoff.tune_smoothing(evidence, rival, smoothing))
     leads = log_sum_exp(ours) - log_sum_exp(theirs)
@@ -173,13 +186,13 @@ def _search_wins(
     return bool(lead > margin or (tied and (few or certain) and not sampler_certain))
 
 
-def _finished(route: BackedOff, found: Floats) -> Floats:
+def _finished(tally: Tally, route: BackedOff, found: Floats) -> tuple[Route, Floats]:
     """The memberships of every row, including those that the search did not see."""
-    evidence = route.evidence
+    evidence = route.evidence if route.evidence.tally is tally else gather(tally)
     score = partial(backoff.blended_joint, evidence, smoothing=route.smoothing)
     memberships = np.pad(found, [(0, 0), (0, evidence.tally.n_rows - found.shape[1])])
     if memberships.shape != found.shape:
         memberships = softmax(score(memberships))
     _, scores = run_em(score, memberships, evidence.tally.weights, _FINAL_STEPS)
     # The blend counts each event more than once, and a probability must count it once.
-    return softmax(scores / backoff.TIMES_COUNTED)
+    return BackedOff(evidence, route.smoothing), softmax(scores / backoff.TIMES_COUNTED)

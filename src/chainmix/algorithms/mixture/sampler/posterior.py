@@ -16,6 +16,8 @@ from chainmix.core.tally import Tally
 # Runs agree when their memberships differ by less than this, on average over the rows.
 _AGREEMENT = 0.01
 _BURN_IN = 0.2
+# However small the data. Without it, a short run on those would not be short.
+_COST_OF_ANY_SWEEP = 3e5
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def affordable_effort(tally: Tally, K: int, share: float = 1.0) -> Effort:
     entries = tally.matrix.nnz
     products = 0.2 * tally.n_rows * tally.n_transitions if tally.is_dense else 2.5 * entries
     n_steps = sum(len(level.source) for level in tally.levels)
-    sweep = K * (products + 70 * n_steps + 30 * tally.n_rows)
+    sweep = _COST_OF_ANY_SWEEP + K * (products + 70 * n_steps + 30 * tally.n_rows)
     # The unit is about a nanosecond.
     budget = share * min(K * max(2.2e9, 4000 * entries), 4e10)
     return next((each for each in EFFORTS if each.sweeps * sweep <= budget), EFFORTS[-1])
