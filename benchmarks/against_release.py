@@ -1,4 +1,4 @@
-"""This checkout against another, side by side:  git worktree add ../release 42c37d7"""
+"""This checkout against another, side by side:  git worktree add ../release COMMIT"""
 
 import sys
 from argparse import ArgumentParser
@@ -15,6 +15,18 @@ for file in sorted(pathlib.Path(sys.argv[1]).glob("*.txt")):
     labels, rows = zip(*(line.split("\\t") for line in file.read_text().splitlines() if line))
     chainmix.MarkovMixture(len(set(labels))).fit([row.split() for row in rows])
 """
+CHOOSE_K = """
+import time, warnings, numpy as np, chainmix
+from chainmix import instances
+from chainmix.core.sampling import sample_mixture
+warnings.simplefilter("ignore")
+families = instances.cyclic_bump(), instances.cyclic_bump(6, 2), instances.random_chains(5, 3)
+rng = np.random.default_rng(2000)
+draws = [sample_mixture(each, 200, 20, rng)[0] for each in families * 3]
+models, started = [chainmix.MarkovMixture() for _ in draws], time.process_time()
+found = [model.fit(X).n_clusters_ for model, X in zip(models, draws)]
+print(f"{(time.process_time() - started) / len(draws):.2f} CPU seconds a fit, choosing", found)
+"""
 READ = "import chainmix; chainmix.read_sequences('log.csv', id='visit', time='time', state='page')"
 
 
@@ -23,17 +35,22 @@ def cost_of(what: str, root: Path, folder: str, sets: str, repeats: int) -> Cost
         return measure([sys.executable, "-c", FIT_EACH_SET, Path(sets).resolve()], folder, root)
     if what == "reading":
         return measure([sys.executable, "-c", READ], folder, root)
-    words = ["figures/cyclic_bump.png", "--cores", "2", "--config", f"repeats={repeats}"]
+    if what == "choosing-k":
+        return measure([sys.executable, "-c", CHOOSE_K], folder, root)
+    target = "synthetic" if what == "synthetic" else "figures/cyclic_bump.png"
+    words = [target, "--cores", "2", "--config", f"repeats={repeats}"]
     with TemporaryDirectory() as empty:
         return measure(snakemake(*words, root=root), empty, root)
 
 
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["estimator", "reading", "figure-1"])
+    parser.add_argument(
+        "what", choices=["estimator", "choosing-k", "reading", "figure-1", "synthetic"]
+    )
     parser.add_argument("release", type=Path, help="the other checkout")
     parser.add_argument("--sets", default="data/downloads", help="the 13 labelled sets")
-    parser.add_argument("--repeats", type=int, default=30, help="of Figure 1")
+    parser.add_argument("--repeats", type=int, default=30, help="in the pipeline")
     arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
         if arguments.what == "reading":

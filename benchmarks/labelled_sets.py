@@ -1,43 +1,66 @@
-"""MarkovMixture's error on each whole labelled set in a folder, with K given, over five seeds.
-
-With --halves, it is also fitted to the first half of each set, and places the second.
-"""
+"""MarkovMixture's error on each whole labelled set in a folder, with K given, over five seeds."""
 
 import warnings
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from chainmix import MarkovMixture, read_sequences
+from chainmix.experiments.samples import skewed
 from chainmix.metrics import permutation_error
 
 SEEDS = range(100, 105)
+Rows = list[list[str]]
 
 
-def errors(file: Path, halves: bool) -> dict[str, float]:
-    if file.suffix == ".txt":
-        X = read_sequences(file, leading_id=True, split=" ", covariates=["id"])
-    else:
-        X = read_sequences(file, sequence="sequence", split=" ", covariates=["label"])
-    truth, rows = pd.factorize(X.covariates.iloc[:, 0])[0], list(X)
-    K, half = int(truth.max()) + 1, len(rows) // 2
-    fits = [MarkovMixture(K, random_state=seed).fit_predict(rows) for seed in SEEDS]
-    found = {"error": np.mean([permutation_error(truth, labels) for labels in fits])}
-    if halves:
-        model = MarkovMixture(K, random_state=SEEDS[0]).fit(rows[:half])
-        found["own half"] = permutation_error(truth[:half], model.labels_)
-        found["other half"] = permutation_error(truth[half:], model.predict(rows[half:]))
-    return found
+def labelled_sets(folder: Path) -> Iterator[tuple[str, Rows, np.ndarray]]:
+    for file in sorted([*folder.glob("*.txt"), *folder.glob("*.csv.gz")]):
+        if file.suffix == ".txt":
+            X = read_sequences(file, leading_id=True, split=" ", covariates=["id"])
+        else:
+            X = read_sequences(file, sequence="sequence", split=" ", covariates=["label"])
+        yield file.name, list(X), pd.factorize(X.covariates.iloc[:, 0])[0]
+
+
+def whole(rows: Rows, truth: np.ndarray, skew: float) -> dict[str, float]:
+    errors = []
+    for seed in SEEDS:
+        kept = np.random.default_rng(seed).permutation(len(rows))
+        kept = kept[skewed(truth[kept], skew)]
+        model = MarkovMixture(int(truth.max()) + 1, random_state=seed)
+        errors.append(permutation_error(truth[kept], model.fit_predict([rows[at] for at in kept])))
+    return {"error": np.mean(errors)}
+
+
+def held_out(rows: Rows, truth: np.ndarray, batches: int) -> dict[str, float]:
+    """Fit three quarters, at once and in batches, and place the rest."""
+    order, K = np.random.default_rng(SEEDS[0]).permutation(len(rows)), int(truth.max()) + 1
+    old, new = np.split(order, [3 * len(rows) // 4])
+    at_once, in_batches = (MarkovMixture(K, random_state=SEEDS[0]) for _ in range(2))
+    at_once.fit([rows[at] for at in old])
+    for batch in np.array_split(old, batches):
+        in_batches.partial_fit([rows[at] for at in batch])
+    unseen = [rows[at] for at in new]
+    return {
+        "fitted": permutation_error(truth[old], at_once.labels_),
+        "new": permutation_error(truth[new], at_once.predict(unseen)),
+        "new, in batches": permutation_error(truth[new], in_batches.predict(unseen)),
+    }
 
 
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--halves", action="store_true")
+    parser.add_argument("--skew", type=float, default=1, help="largest group over smallest")
+    parser.add_argument("--batches", type=int, help="instead, hold out a quarter; one seed")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    files = sorted([*arguments.folder.glob("*.txt"), *arguments.folder.glob("*.csv.gz")])
-    table = pd.DataFrame({file.name: errors(file, arguments.halves) for file in files}).T
-    print(pd.concat([table, table.mean().to_frame("Mean").T]).round(3))
+    measure, setting = (
+        (held_out, arguments.batches) if arguments.batches else (whole, arguments.skew)
+    )
+    sets = labelled_sets(arguments.folder)
+    table = pd.DataFrame({name: measure(rows, truth, setting) for name, rows, truth in sets})
+    print(table.assign(Mean=table.mean(axis=1)).T.round(3))

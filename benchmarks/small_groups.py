@@ -21,7 +21,7 @@ def walks(rng: np.random.Generator, T: int, H: int, S: int, concentration: float
 
 
 def with_small_group(seed: int, n_large: int, shared: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """588 sequences in large groups, and 12 on ten states, of which `shared` are the others' too."""
+    """588 sequences in large groups, and 12 on ten states, of which the rest have `shared`."""
     rng = np.random.default_rng(seed)
     groups = [walks(rng, 588 // n_large, 14, 30, 0.3) for _ in range(n_large)]
     groups.append(30 - shared + walks(rng, 12, 14, 10, 1.0))

@@ -56,7 +56,7 @@ def test_fit_then_predict(options, capsys):
     assert f"1: [{X[0, 0]}] [{X[0, 1]}]" in said
     assert "3 clusters" in said
     fitted = pd.read_csv("out/clusters.csv")
-    assert list(fitted) == ["id", "cluster", "probability"]
+    assert list(fitted) == ["id", "cluster", "probability", "surprise"]
     assert permutation_error(TRUTH, fitted["cluster"]) == 0
     steps = pd.read_csv("out/transitions.csv")
     assert list(steps) == ["cluster", "from", "to", "count", "probability"]
@@ -101,7 +101,7 @@ def test_weights_gaps_and_empty_sequences(capsys):
         ["0", "in", "in", "2", "0.8"],
         ["0", "in", "out", "0.5", "0.2"],
     ]
-    assert rows("out/clusters.csv") == [
+    assert [row[:3] for row in rows("out/clusters.csv")] == [
         ["p", "0", "1"],
         ["q", "0", "1"],
         ["r", "", ""],
@@ -117,7 +117,7 @@ def test_predict_reads_like_the_fit_and_survives_a_new_state(capsys):
     Path("b.csv").write_text("What;Who\na;z\nnew;z\n")
     run("fit a.csv --id who --state what --out out")
     assert run("predict out/model.json b.csv --out new") == 0
-    assert rows("new/clusters.csv") == [["z", "0", "1"]]
+    assert [row[:3] for row in rows("new/clusters.csv")] == [["z", "0", "1"]]
     assert "never saw 'new'" in capsys.readouterr().err
 
 
@@ -258,3 +258,26 @@ def test_a_study_with_covariates_names_and_resamples():
     assert run("predict out study.csv --out new") == 0
     chances = pd.read_csv("new/probabilities.csv", index_col="id")
     assert chances.to_numpy().argmax(axis=1).tolist() == clusters.tolist()
+
+
+def test_life_courses_get_a_suggestion_and_a_goal_needs_endings(capsys):
+    Path("lives.txt").write_text("a a a a a b b b\nb b b b b b a a\n" * 5)
+    assert run("fit lives.txt --clusters 2 --out out") == 0
+    assert "--order 0 --periods 8" in capsys.readouterr().err
+    assert run("fit lives.txt --clusters 2 --goal b --out out") == 1
+    assert "--ends" in capsys.readouterr().err
+
+
+def test_a_log_with_actions_a_goal_and_names():
+    log = pd.DataFrame({"id": range(40), "state": "item", "did": ["mail", "wait"] * 20})
+    then = log.assign(state=["pay", "exit"] * 20, did=None)
+    pd.concat([log, then]).to_csv("log.csv", index=False)
+    options = "--id id --state state --action did --clusters 1 --resamples 2"
+    assert run(f"fit log.csv {options} --goal pay --names Everyone --out out") == 0
+    assert all(text in Page().text for text in ("0: Everyone", "50% reach pay", "+ mail → pay"))
+    assert list(pd.read_csv("out/clusters.csv"))[3:] == ["surprise", "agreement"]
+    assert rows("out/transitions.csv")[0] == ["0", "item", "mail", "pay", "20", "1"]
+    Path("new.csv").write_text("id,state,did\na,item,mail\nb,item,wait\nc,item,\n")
+    assert run("predict out new.csv --goal pay --out new") == 0
+    found = pd.read_csv("new/clusters.csv")["chance_of_reaching"]
+    assert found.tolist() == pytest.approx([1, 0, 0.5], abs=0.06)

@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import draw
 from matplotlib.figure import Figure
 
 from chainmix import MarkovMixture, plotting, read_sequences, write_report
 from chainmix.intake import admit
+from chainmix.instances import cyclic_bump
 from chainmix.report.profiles import Profiler
 from chainmix.report.summary import Summary
 
@@ -63,3 +65,53 @@ def test_mvads_headlines_are_true_of_most_members(data, tmp_path):
     model.save(tmp_path / "model.json")
     write_report(MarkovMixture.load(tmp_path / "model.json"), people, tmp_path / "report.html")
     assert "Fitted share" in (tmp_path / "report.html").read_text()
+
+
+def test_a_mark_is_shown_by_the_figure_on_which_it_differs():
+    rows = [list("llllllllxy")] * 20 + [list("lxyxyxyxyx")] * 20
+    summary = Summary(MarkovMixture(2).fit(rows), admit(rows), names=["", "Busy"])
+    mark = next(
+        mark for mark in summary.profiles[summary.labels[0]].headline if mark.states == ("l",)
+    )
+    assert mark.evidence == "80% of events, against 10%"
+    assert summary.names[1] == "Busy" != summary.names[0]
+
+
+def test_fitted_transitions_account_for_every_outcome():
+    paths = draw(T=20, H=8)[0]
+    summary = Summary(MarkovMixture(2).fit(paths), admit(paths))
+    listed, whole = (
+        table.groupby(["cluster", "from"])["probability"].sum()
+        for table in (summary.fitted_transitions, summary.fitted_transitions_in_full)
+    )
+    assert listed.min() < 0.99
+    assert whole.tolist() == pytest.approx([1] * len(whole))
+
+
+def test_axes_and_periods_use_the_files_own_names(tmp_path):
+    rows = [list("ssww")] * 9 + [list("wwss")] * 8
+    wide = pd.DataFrame(rows, columns=["Jan", "Feb", "Mar", "Apr"])
+    people = read_sequences(wide, columns="Jan:Apr")
+    long = (
+        wide.set_axis(range(2001, 2005), axis=1)
+        .stack()
+        .rename_axis(["id", "year"])
+        .reset_index(name="s")
+    )
+    panel = read_sequences(long, id="id", time="year", state="s")
+    for each, first in ((people, "Jan"), (panel, "2001")):
+        assert plotting.state_distribution(each, ax=axes()).get_xticklabels()[0].get_text() == first
+    model = MarkovMixture(2, order=0, periods=2).fit(people)
+    assert model.kernels_[0].index.tolist() == ["Jan to Feb", "Mar to Apr"]
+    assert Summary(model, people).names == ["s, then w", "w, then s"]
+
+
+@pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
+def test_unstable_clusters_head_the_page(tmp_path):
+    noise = draw(cyclic_bump(6, 1), 100, 30)[0]
+    model = MarkovMixture(3).fit(noise)
+    write_report(
+        model, noise, tmp_path / "r.html", uncertainty=model.uncertainty(noise, resamples=3)
+    )
+    page = (tmp_path / "r.html").read_text()
+    assert page.index("are unstable") < page.index('<div class="cards">') < page.index("<details>")

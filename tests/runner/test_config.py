@@ -83,11 +83,12 @@ def test_an_instance_is_refused_only_over_a_figure_that_is_asked_for():
         plan.target(["scaling"])
 
 
-def test_the_last_releases_config_still_plans_its_own_settings():
-    released = yaml.safe_load((ROOT / "tests/released/42c37d7/config.yaml").read_text())
+@pytest.mark.parametrize(("release", "n_figures"), [("42c37d7", 19), ("f453eed", 24)])
+def test_a_releases_config_still_plans_its_own_settings(release, n_figures):
+    released = yaml.safe_load((ROOT / "tests/released" / release / "config.yaml").read_text())
     plan = Plan(config(released, quick=False))
     assert plan.config.targets.theory == released["targets"]["theory"]
-    assert len(plan.target([*plan.judged, *plan.config.targets.beyond])) == 4 * 19
+    assert len(plan.target([*plan.judged, *plan.config.targets.beyond])) == 4 * n_figures
 
 
 def test_a_data_sets_own_size_sets_its_limits(tmp_path):

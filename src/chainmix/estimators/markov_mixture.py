@@ -361,9 +361,12 @@ class MarkovMixture(SequenceClusterer):
         """
         sequences = self._training_data(X, sample_weight, None, actions)
         with closing(ProgressBar(self.verbose)) as bar:
-            return resampling.uncertainty(
+            found = resampling.uncertainty(
                 self, sequences, resamples, generator(self.random_state), bar
             )
+        if unstable := resampling.instability(found):
+            warn(unstable)
+        return found
 
     def sample(
         self, n_samples: int = 1, length: int = 100, random_state: Any = None

@@ -17,7 +17,7 @@ from sklearn.base import clone
 
 from chainmix.core.arrays import Floats, one_hot
 from chainmix.core.sequences import Sequences
-from chainmix.errors import DataWarning, InputError, warn
+from chainmix.errors import DataWarning, InputError
 from chainmix.estimators.arguments import whole_number
 from chainmix.estimators.base import SequenceClusterer, id_index
 from chainmix.estimators.changes import at_steps_of
@@ -91,8 +91,6 @@ def uncertainty(
     )
     agreement = np.where(model.labels_ >= 0, agreeing / resamples, np.nan)
     found.agreement = pd.Series(agreement, id_index(sequences.ids), name="agreement")
-    if unstable := instability(found):
-        warn(unstable)
     return found
 
 

@@ -1,6 +1,5 @@
 """A short name for each cluster."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -19,39 +18,54 @@ _LEAST_STAGE = 0.1
 _PLACES_SEEN = 100
 
 
-def cluster_names(
-    profiles: list[Profile],
-    courses: list[str] | None = None,
-    given: Sequence[str] | None = None,
-) -> list[str]:
-    """The user's own; or else each one's usual course, or what marks it."""
-    marked = [
+def names_by_marks(profiles: list[Profile]) -> list[str]:
+    return [
         ", ".join(mark.in_words for mark in each.headline[:_MARKS_IN_A_NAME]) or "No clear mark"
         for each in profiles
     ]
-    if courses:
-        uses = Counter(courses)
-        marked = [
-            course if uses[course] == 1 else f"{course} ({marks})"
-            for course, marks in zip(courses, marked, strict=True)
-        ]
+
+
+def names_by_course(sequences: Sequences, labels: Ints, K: int) -> list[str]:
+    """Each cluster's usual stages. Where two have the same ones, with when each stage begins."""
+    courses = [_usual_course(sequences, np.flatnonzero(labels == k)) for k in range(K)]
+    plain = [", then ".join(state for state, _ in course) for course in courses]
+    timed = [
+        ", then ".join(
+            f"{state} from {when}" if at else state for at, (state, when) in enumerate(course)
+        )
+        for course in courses
+    ]
+    return [
+        (own if plain.count(name) > 1 else name) or "No usual course"
+        for name, own in zip(plain, timed, strict=True)
+    ]
+
+
+def with_own_names(names: list[str], given: Sequence[str] | None) -> list[str]:
+    """An empty one keeps ours."""
     own = [str(name).strip() for name in (() if given is None else given)]
-    if own and len(own) != len(profiles):
-        warn(f"{len(own)} name(s) were given for {len(profiles)} cluster(s), from the largest")
-    return [(own[k] if k < len(own) else "") or name for k, name in enumerate(marked)]
+    if own and len(own) != len(names):
+        warn(f"{len(own)} name(s) were given for {len(names)} cluster(s), from the largest")
+    return [(own[k] if k < len(own) else "") or name for k, name in enumerate(names)]
 
 
-def usual_course(sequences: Sequences, rows: Ints) -> str:
-    """The commonest state at each place, with its short stages left out."""
+def _usual_course(sequences: Sequences, rows: Ints) -> list[tuple[str, str]]:
+    """The commonest state at each place, as its longer stages and their beginnings."""
     if not len(rows):
-        return "No members"
+        return []
     starts, lengths = sequences.offsets[rows], np.diff(sequences.offsets)[rows]
-    commonest = []
-    for place in np.unique(np.linspace(0, np.median(lengths) - 1, _PLACES_SEEN).astype(int)):
+    commonest = {}
+    for place in np.linspace(0, np.median(lengths) - 1, _PLACES_SEEN).astype(int).tolist():
         codes = sequences.codes[starts[lengths > place] + place]
         if len(codes := codes[codes != MISSING]):
-            commonest.append(np.bincount(codes).argmax())
-    least = _LEAST_STAGE * len(commonest)
-    stages = [code for code, run in groupby(commonest) if len(list(run)) >= least]
-    names = [shortened(str(sequences.states[code]), _LONGEST_STATE) for code, _ in groupby(stages)]
-    return ", then ".join(names) or "No usual course"
+            commonest[place] = np.bincount(codes).argmax()
+    runs = [list(run) for _, run in groupby(commonest, commonest.get)]
+    lasting = [run[0] for run in runs if len(run) >= _LEAST_STAGE * len(commonest)]
+    names = sequences.step_names
+    return [
+        (
+            shortened(str(sequences.states[commonest[begins]]), _LONGEST_STATE),
+            names[begins] if names else f"event {begins + 1}",
+        )
+        for _, (begins, *_) in groupby(lasting, commonest.get)
+    ]

@@ -52,11 +52,10 @@ class Summary:
         self.observed = Observed.of(model, sequences, self.assignments)
         self.profiler = Profiler(model._fitted(), sequences, self.labels)
         self.profiles = self.profiler.profiles()
-        courses = None
-        if not model._fitted().dynamics.order and model._fitted().dynamics.periods > 1:
-            members = (np.flatnonzero(self.labels == k) for k in range(model.n_clusters_))
-            courses = [naming.usual_course(sequences, rows) for rows in members]
-        self.names = naming.cluster_names(self.profiles, courses, names)
+        dynamics, ours = model._fitted().dynamics, naming.names_by_marks(self.profiles)
+        if not dynamics.order and dynamics.periods > 1:
+            ours = naming.names_by_course(sequences, self.labels, model.n_clusters_)
+        self.names = naming.with_own_names(ours, names)
 
     @property
     def is_of_a_sample(self) -> bool:
