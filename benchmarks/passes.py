@@ -24,7 +24,9 @@ FIT = "-m chainmix fit log.csv --id visit --time time --state page --clusters 5 
 SORT = """
 import duckdb
 settings = {"memory_limit": "800MB", "temp_directory": "spill", "threads": 1}
-rows = duckdb.connect(config=settings).sql("FROM 'log.csv' ORDER BY visit, time")
+database = duckdb.connect(config=settings)
+database.execute("SET enable_progress_bar = false")
+rows = database.sql("FROM 'log.csv' ORDER BY visit, time")
 print(sum(map(len, rows.to_arrow_reader(10**5))), "rows sorted")
 """
 

@@ -62,3 +62,8 @@ def test_one_cluster_counts_all_batches_as_one_fit_does():
 def test_an_older_model_is_told_how_to_be_updated():
     with pytest.raises(InputError, match="fit its data again"):
         MarkovMixture.load(ROOT / "tests/released/f453eed/shrunk.json").partial_fit([["a", "b"]])
+
+
+def test_a_small_first_batch_is_a_warning():
+    with pytest.warns(UserWarning, match="start with a larger one"):
+        MarkovMixture(3).partial_fit(draw(T=20, H=20)[0])

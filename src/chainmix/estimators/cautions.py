@@ -16,6 +16,7 @@ _INFLATING_WEIGHT = 2
 # Contexts are too many if most steps are in one with fewer steps than this for each cluster.
 _FEW_STEPS = 5
 _NEARLY_ALL = 0.9
+_STEPS_TO_START = 10  # for each probability, in a first batch
 # New data fit much worse if their surprise is higher by this many nats, and standard errors.
 _MUCH_WORSE, _CLEARLY = 0.25, 4
 _EVENTS_TO_JUDGE = 30
@@ -55,6 +56,16 @@ def of_contexts(counts: Tally, K: int) -> None:
             f"there are too many contexts for these data: {rare:.0%} of the steps are in one that "
             f"occurs under {_FEW_STEPS * K} times. Lower the order or the number of periods, or "
             "merge states or actions"
+        )
+
+
+def of_first_batch(model: Model) -> None:
+    assert model.totals is not None
+    steps, probabilities = model.totals.counts.sum(), model.totals.counts.size
+    if len(model.shares) > 1 and steps < _STEPS_TO_START * probabilities:
+        warn(
+            f"the first batch has only {steps:,.0f} steps for {probabilities:,} probabilities. "
+            "Later batches refine its clusters but cannot find others, so start with a larger one"
         )
 
 

@@ -15,7 +15,7 @@ from chainmix.core.model import Fit
 from chainmix.core.sequences import Sequences
 from chainmix.core.steps import Events
 from chainmix.errors import InputError, warn
-from chainmix.estimators import arguments, k_scores, learning, outlook, resampling
+from chainmix.estimators import arguments, cautions, k_scores, learning, outlook, resampling
 from chainmix.estimators.arguments import generator, whole_number
 from chainmix.estimators.base import SequenceClusterer, id_index
 from chainmix.estimators.progress import ProgressBar
@@ -153,7 +153,9 @@ class MarkovMixture(SequenceClusterer):
         if is_first:
             if sequences.covariates is not None:
                 raise InputError("partial_fit takes no covariates. Leave them out, or use fit")
-            return self._fit(sequences, keep_empty=self.n_clusters != "auto")
+            self._fit(sequences, keep_empty=self.n_clusters != "auto")
+            cautions.of_first_batch(self._fitted())
+            return self
         model, seed = self._fitted(), self.random_state
         learning.require_updatable(model, self._logit)
         batch, used = self._usable(sequences, model.dynamics.first_states or model.dynamics.ends)

@@ -25,8 +25,8 @@ class Spill:
     def new_file(self) -> Path:
         return self._folder / str(next(self._numbers))
 
-    def query(self, sql: str, file: Path) -> Iterator[pa.RecordBatch]:
-        """`$file` in the query is that Parquet file."""
+    def sorted_rows(self, file: Path, columns: str, order: str) -> Iterator[pa.RecordBatch]:
+        """Of a Parquet file. The other two arguments are SQL."""
         settings: dict[str, Any] = {
             "memory_limit": f"{self.budget.bytes_to_sort}B",
             "temp_directory": str(self.new_file()),
@@ -36,8 +36,9 @@ class Spill:
         }
         with duckdb.connect(config=settings) as database:
             database.execute("SET enable_progress_bar = false")
-            rows: Any = database.execute(sql, {"file": str(file)}).to_arrow_reader(_ROWS_FETCHED)
-            yield from rows
+            # As a relation, the result streams. From `execute` it would be held whole.
+            rows: Any = database.read_parquet(str(file)).project(columns).order(order)
+            yield from rows.to_arrow_reader(_ROWS_FETCHED)
 
 
 class Pile:
@@ -60,9 +61,7 @@ class Pile:
         """Once only. `order` and `also`, a further column, are SQL."""
         assert self._writer is not None
         self._writer.close()
-        columns = f"*, {also}" if also else "*"
-        sql = f"SELECT {columns} FROM read_parquet($file) ORDER BY {order}"
-        yield from self._spill.query(sql, self._file)
+        yield from self._spill.sorted_rows(self._file, f"*, {also}" if also else "*", order)
         self._file.unlink()
 
 
