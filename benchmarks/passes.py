@@ -76,5 +76,5 @@ if __name__ == "__main__":
         else:
             cost = measure([sys.executable, "-c", SORT], folder)
             print(
-                f"DuckDB: {cost}, {cost.own_cpu:.0f} CPU seconds. Ratio {seconds / cost.own_cpu:.2f}"
+                f"DuckDB: {cost}, {cost.own_cpu:.0f} CPU s. Ratio {seconds / cost.own_cpu:.2f}"
             )

@@ -1,4 +1,11 @@
-"""Users' names, and shares, as they are shown."""
+"""Users' names, and shares, as they are compared and shown."""
+
+import unicodedata
+
+
+def folded(name: str) -> str:
+    """Without letter case, or forms such as full-width letters."""
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def shortened(name: str, most: int) -> str:

@@ -137,3 +137,10 @@ def test_a_covariate_that_is_blank_on_one_row_is_missing(read):
         read(text, **options)
     with pytest.warns(DataWarning, match="left out 1 sequence"):
         assert list(read(text, drop_incomplete=True, **options)) == ["q"]
+
+
+def test_ids_that_look_alike_are_told_and_where_ignores_case(read):
+    text = "id,state,phase\nann,a,done\nANN,b,Done\nann,c,begun\n"
+    with pytest.warns(DataWarning, match="ids that differ only in case"):
+        found = read(text, id="id", state="state", where="phase=done")
+    assert found == {"ann": ["a"], "ANN": ["b"]}

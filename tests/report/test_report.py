@@ -5,8 +5,8 @@ from helpers import draw
 from matplotlib.figure import Figure
 
 from chainmix import MarkovMixture, plotting, read_sequences, write_report
-from chainmix.intake import admit
 from chainmix.instances import cyclic_bump
+from chainmix.intake import admit
 from chainmix.report.profiles import Profiler
 from chainmix.report.summary import Summary
 

@@ -178,7 +178,7 @@ class MarkovMixture(SequenceClusterer):
 
     @property
     def k_scores_(self) -> pd.DataFrame:
-        """By K: held-out log-likelihood a sequence over one chain's (`gain`), and `se`.
+        """By K: held-out log-likelihood a sequence over the least K's (`gain`), and `se`.
 
         That is the standard error of the difference from the best K.
         """

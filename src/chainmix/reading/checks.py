@@ -13,6 +13,7 @@ from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.intake.signs import ABSENT, FILLER, MARK
 from chainmix.options import Options
+from chainmix.text import folded
 
 Rows = list[list[str]]
 Signs = Iterator[str]
@@ -41,7 +42,9 @@ def review(sequences: Sequences, options: Options) -> None:
     coded = (codes[offsets[row] : offsets[row + 1]] for row in seen)
     rows = [names[_ends(row[row != MISSING], _EVENTS_SEEN)].tolist() for row in coded]
     signs = [_leftovers(rows), _spellings(sequences.states, options), _lone_or_rare(rows)]
-    if not options.state:
+    if options.state:
+        signs.append(_lookalikes([str(sequences.ids[row]) for row in seen], "ids"))
+    else:
         signs += [_odd_ends(rows, sequences.layout == LINES), _stray_rows(rows)]
     if options.missing is None:
         signs.append(_marks(rows))
@@ -106,10 +109,15 @@ def _leftovers(rows: Rows) -> Signs:
 def _spellings(states: list[str], options: Options) -> Signs:
     for state in filter(ABSENT.fullmatch, states if options.missing is None else []):
         yield f"{state!r} was read as a state; add --missing {state} if it marks a missing event"
-    folded = Counter(state.casefold() for state in states if len(state) > 1)
-    if twins := [state for state in states if folded[state.casefold()] > 1]:
-        pair = sorted(twins, key=str.casefold)[:2]
-        yield f"states that differ only in case are kept apart, such as {listing(pair)}"
+    yield from _lookalikes(states, "states")
+
+
+def _lookalikes(names: list[str], kind: str) -> Signs:
+    plain = {name: folded(name) for name in names if len(name) > 1}
+    uses = Counter(plain.values())
+    if twins := [name for name in plain if uses[plain[name]] > 1]:
+        pair = sorted(twins, key=plain.__getitem__)[:2]
+        yield f"{kind} that differ only in case or width are kept apart, such as {listing(pair)}"
 
 
 def _users(rows: Rows) -> Counter[str]:

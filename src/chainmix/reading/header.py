@@ -1,7 +1,6 @@
 """Find the header among a file's first rows, and the columns that the options name."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,6 +9,7 @@ from difflib import get_close_matches
 from chainmix.errors import InputError, listing, warn
 from chainmix.options import MAY_SPAN_COLUMNS, Options
 from chainmix.reading.sheets import Sheet
+from chainmix.text import folded
 
 
 def locate(sheets: list[Sheet], options: Options) -> tuple[Sheet, int]:
@@ -73,7 +73,7 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
 
 
 def plain_name(name: str) -> str:
-    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name)).strip(" #\ufeff").casefold()
+    return re.sub(r"[\s_-]+", " ", folded(name)).strip(" #\ufeff")
 
 
 def numbered(name: str) -> tuple[str, int | None]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile
 
+import numpy as np
 from pyarrow import ArrowException
 
 from chainmix.errors import InputError, listing
@@ -17,8 +18,9 @@ from chainmix.files import PathLike
 from chainmix.options import Options
 from chainmix.reading.header import plain_name
 from chainmix.reading.limits import require_within
-from chainmix.reading.table import Table, equals
+from chainmix.reading.table import Table, factorised
 from chainmix.reading.tables import NO_ROWS, table_batches
+from chainmix.text import folded
 
 Source = PathLike | Sequence[PathLike]
 
@@ -73,14 +75,18 @@ def batches_of(files: list[Path], options: Options) -> Iterator[Table]:
 def kept_rows(table: Table, options: Options) -> Table:
     if not options.where:
         return table
-    return table.where(equals(table["where"], options.where.partition("=")[2].strip()))
+    codes, texts = factorised(table["where"])
+    wanted = folded(options.where.partition("=")[2].strip())
+    return table.where(
+        np.array([folded(text) == wanted for text in texts.to_pylist()], bool)[codes]
+    )
 
 
 def require_rows(n_rows: int, n_kept: int, options: Options) -> None:
     if not n_rows:
         raise InputError(NO_ROWS)
     if not n_kept:
-        raise InputError(f"no row has {options.where}. Check --where, where letter case matters")
+        raise InputError(f"no row has {options.where}. Check --where")
 
 
 @contextmanager

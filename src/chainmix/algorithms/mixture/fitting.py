@@ -83,7 +83,8 @@ def find_clusters(
         choosing = partial(progress, "Choosing K")
         K_mainland, scores = choose_k(tally.of_rows(mainland), K or most, rng, choosing)
         K_mainland = max(K_mainland, (K or 0) - n_islands)
-        n_islands, scores = min(n_islands, (K or most) - K_mainland), {} if K else scores
+        n_islands = min(n_islands, (K or most) - K_mainland)
+        scores = {} if K else {tried + n_islands: score for tried, score in scores.items()}
     assert K_mainland is not None
     if n_islands and K != 1:
         island = np.where(island <= n_islands, island, MAINLAND)
