@@ -62,6 +62,43 @@ def test_the_library():
     assert len(names["papers_labels"]) == 150
 
 
+def test_the_dynamics():
+    for line in blocks("dynamics.md", "sh")[0].splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    names = {}
+    exec(blocks("dynamics.md", "python")[0], names)
+    by_cluster = names["model"].chance_of_reaching("pay")
+    assert by_cluster.max() > 0.5 > 0.1 > by_cluster.min()
+
+
+def test_a_folder_of_logs_and_an_update():
+    log = pd.read_csv("docs/shop.csv")
+    Path("logs").mkdir()
+    march = log.query("visit <= 150")
+    march[::2].to_csv("logs/1.csv", index=False)
+    march[1::2].to_csv("logs/2.csv", index=False)
+    log.query("visit > 150").to_csv("april.csv", index=False)
+    for line in blocks("large-logs.md", "sh")[0].splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    assert [len(pd.read_csv(f"{out}/clusters.csv")) for out in ("march", "april")] == [150, 50]
+
+
+def test_a_saved_model_assigns_a_dask_frame():
+    from dask.distributed import Client
+
+    in_batches, with_dask = blocks("large-logs.md", "python")
+    names = {}
+    exec(in_batches, names)
+    local = {"host": "127.0.0.1", "dashboard_address": None}
+    with Client(n_workers=2, threads_per_worker=1, **local) as client:
+        exec(with_dask, example := {})
+        assert len(client.nthreads()) == 2
+    assert example["log"].npartitions > 2
+    whole = chainmix.read_sequences("docs/shop.csv", id="visit", time="when", state="page")
+    expected = chainmix.MarkovMixture.load("model.json").assignments(whole)
+    assert example["clusters"].sort_index()["cluster"].tolist() == expected["cluster"].tolist()
+
+
 def test_the_config_reference_is_current():
     script = runpy.run_path(str(ROOT / "docs/config_reference.py"))
     assert script["page"]() == script["PAGE"].read_text(encoding="utf-8")
@@ -125,7 +162,7 @@ def test_the_tutorial(tmp_path):
     assert "Stability" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_the_four_studies(data, tmp_path):
+def test_the_studies(data, tmp_path):
     for file in (data / "sequences").iterdir():
         (tmp_path / file.name).symlink_to(file)
     (tmp_path / "pages.csv").write_text("1,front page\n2,news\n")
