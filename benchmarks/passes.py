@@ -75,6 +75,4 @@ if __name__ == "__main__":
             fit(folder, truth)
         else:
             cost = measure([sys.executable, "-c", SORT], folder)
-            print(
-                f"DuckDB: {cost}, {cost.own_cpu:.0f} CPU s. Ratio {seconds / cost.own_cpu:.2f}"
-            )
+            print(f"DuckDB: {cost}, {cost.own_cpu:.0f} CPU s. Ratio {seconds / cost.own_cpu:.2f}")

@@ -15,7 +15,7 @@ rule sample:
         sample=f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
     log:
         f"{RESULTS}/samples/{{point}}/{{repeat}}.log",
-    threads: lambda wildcards: in_worker.cores_a_small_job
+    threads: in_worker.cores_to_ask
     run:
         point = plan.points[wildcards.point]
         in_worker(
@@ -31,7 +31,7 @@ rule cell:
         cell=f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.json",
     log:
         f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.log",
-    threads: lambda wildcards: in_worker.cores_a_small_job
+    threads: in_worker.cores_to_ask
     run:
         in_worker.cell(*plan.cell(**wildcards), input.sample, output.cell, log[0])
 
@@ -45,7 +45,7 @@ rule point:
         scores=f"{RESULTS}/points/{{summary}}.csv",
     log:
         f"{RESULTS}/points/{{summary}}.log",
-    threads: lambda wildcards: in_worker.cores_a_small_job
+    threads: in_worker.cores_to_ask
     resources:
         mem_mb=lambda wildcards, attempt: plan.limits(wildcards.summary)[0] * attempt,
         runtime=lambda wildcards, attempt: plan.limits(wildcards.summary)[1] * attempt,

@@ -10,6 +10,7 @@ rule download:
     priority: 9
     retries: 0
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         needs = plan.bundles[wildcards.bundle]
         in_worker(output, log, receipts.download, plan.fetcher, needs, output.receipt)
@@ -22,5 +23,6 @@ rule stand_in:
         f"{RESULTS}/logs/stand-in-{{version}}.log",
     priority: 9
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         in_worker(output, log, stand_in.generate, output.receipt)

@@ -18,6 +18,7 @@ rule draw:
     log:
         f"{RESULTS}/logs/{{figure}}-draw.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     params:
         caption=lambda wildcards: plan.figure(wildcards.figure).settings["caption"],
     run:

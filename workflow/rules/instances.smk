@@ -7,6 +7,7 @@ rule instance:
     log:
         f"{RESULTS}/logs/{{instance}}.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         instance = plan.instances[wildcards.instance]
         in_worker(output, log, samples.write_instance, instance, output.chains)

@@ -15,6 +15,7 @@ rule judge:
     log:
         f"{RESULTS}/logs/verdicts.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     params:
         caption="Our error at every point against the authors' own.",
     run:
@@ -34,6 +35,7 @@ rule reference:
     log:
         f"{RESULTS}/logs/reference.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         in_worker(output, log, reference.refresh, list(input), plan.captions, OUTPUT, REFERENCE)
 
@@ -44,6 +46,7 @@ rule drift:
     log:
         f"{RESULTS}/logs/drift.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         tables = [f"{OUTPUT}/{figure}.csv" for figure in plan.synthetic]
         in_worker(output, log, reference.check_drift, tables, REFERENCE)

@@ -10,6 +10,7 @@ rule preprocess_lastfm:
     log:
         f"{RESULTS}/logs/{{dataset}}.log",
     priority: 9
+    threads: in_worker.cores_to_ask
     resources:
         mem_mb=lambda wildcards, attempt: 1500 * attempt,
         runtime=lambda wildcards, attempt: 15 * attempt,
@@ -28,6 +29,7 @@ rule preprocess_log:
     log:
         f"{RESULTS}/logs/{{dataset}}.log",
     priority: 9
+    threads: in_worker.cores_to_ask
     resources:
         mem_mb=lambda wildcards, attempt: plan.limits_to_prepare(wildcards.dataset)[0] * attempt,
         runtime=lambda wildcards, attempt: plan.limits_to_prepare(wildcards.dataset)[1] * attempt,

@@ -9,6 +9,7 @@ rule repeats:
     log:
         f"{RESULTS}/repeats/{{table}}.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         files = list(input.points), output.repeats
         in_worker(output, log, summaries.collect_points, *files, repeats=output)
@@ -24,6 +25,7 @@ rule table:
     log:
         f"{RESULTS}/logs/{{figure}}-table.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         in_worker.final(input, output, log, tables.write_table, plan.figure(wildcards.figure))
 
@@ -39,5 +41,6 @@ rule compare:
     log:
         f"{RESULTS}/logs/{{figure}}-compare.log",
     localrule: True
+    threads: in_worker.cores_to_ask
     run:
         in_worker.final(input, output, log, latex.write_comparison, plan.figure(wildcards.figure))

@@ -40,9 +40,8 @@ class Runner:
         """Whether this Snakemake submits jobs, or is one that was submitted."""
         return self._workflow.non_local_exec or self._workflow.remote_exec
 
-    @property
-    def cores_a_small_job(self) -> int:
-        """None, where such jobs are threads that share out the cores: see `pacing`."""
+    def cores_to_ask(self, wildcards: Any) -> int:
+        """For every rule: none, where jobs are threads that share out the cores. See `pacing`."""
         settings = self._workflow.execution_settings  # there are none for --dag and its kin
         return 0 if settings and settings.use_threads and not self.on_cluster else 1
 

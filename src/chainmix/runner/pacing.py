@@ -1,8 +1,9 @@
-"""Have Snakemake hand out small jobs a batch at a time, and no faster than they get done.
+"""Have Snakemake hand out jobs a batch at a time, and no faster than they get done.
 
 Each round of its scheduler walks the whole DAG, so a round for each job would cost more than the
 cells do. Rules therefore ask for no core, and one round hands out many. The cores are shared out
-here, and a round waits while earlier ones are still queued.
+here, and a round waits while earlier ones are still queued. No rule may be an exception: while a
+ready job waits for a core, Snakemake's timers pile up, and it runs round after round for nothing.
 """
 
 import logging
