@@ -67,8 +67,9 @@ def test_the_dynamics():
         assert main(shlex.split(line)[1:]) == 0
     names = {}
     exec(blocks("dynamics.md", "python")[0], names)
-    by_cluster = names["model"].chance_of_reaching("pay")
-    assert by_cluster.max() > 0.5 > 0.1 > by_cluster.min()
+    model, paid = names["model"], pd.Series(["pay" in visit for visit in names["visits"]])
+    seen = paid.groupby(model.labels_).mean().tolist()
+    assert model.chance_of_reaching("pay").tolist() == pytest.approx(seen, abs=0.1)
 
 
 def test_a_folder_of_logs_and_an_update():

@@ -83,7 +83,8 @@ def test_roles_come_near_the_published_maximum(data):
     frame = pd.read_csv(data / "sequences/roles.csv")
     roles = read_sequences(frame, id="ID", columns="Role_1:Role_20", covariates=["GPA"])
     fitted = MarkovMixture(3).fit(roles)
-    assert -3614.627 - 7 < fitted.score(roles) <= -3614.627
+    # Ours is a posterior mean. The true parameters would trail by half a nat each, and it by less.
+    assert -3614.627 - fitted.n_parameters_ / 2 < fitted.score(roles) <= -3614.627
     assert fitted.n_parameters_ == 3 * (2 + 3 * 2) + 2 * 3
     assert fitted.bic(roles) - fitted.aic(roles) == pytest.approx(30 * (np.log(4000) - 2))
 

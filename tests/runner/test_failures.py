@@ -172,7 +172,7 @@ def test_damaged_and_deleted_files_are_named_and_redone(tmp_path, expected):
     assert project.table() == expected
 
 
-def test_a_clusters_group_job_runs_its_cells_in_one_snakemake(tmp_path, expected):
+def test_a_clusters_submission_runs_a_whole_point_in_one_snakemake(tmp_path, expected):
     """The SLURM profile, with stand-ins for sbatch and squeue that run each job on the spot."""
     project = fragile_project(tmp_path)
     spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='

@@ -114,6 +114,9 @@ def test_a_labelled_log_goes_through_the_lastfm_experiment(tmp_path):
 def test_the_further_targets_share_the_dag(tmp_path, data):
     grids = {"cyclic_bump": {"grid": {"T": [100], "H": [20, 40]}}, "bound": {"grid": {"T": 300}}}
     grids["real"] = {"datasets": ["activity", "context"], "methods": ["mixture", "lsa"]}
+    grids["real_uneven"] = grids["real"]
+    grids["mdp"] = {"grid": {"instance": ["opposite_responses"], "H": [101]}}
+    grids["streaming"] = {"grid": {"instance": ["dense_bump"], "T": 300}}
     targets = {"beyond": ["beyond_bump", "calibration"], "real_checks": []}
     project = Project(tmp_path, mirror=str(data), repeats=2, figures=grids, targets=targets)
     project.run("reference", cores=2)
@@ -127,6 +130,9 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
         real.set_index(["dataset", "method", "metric"])["mean"]["activity", "mixture", "error"] == 0
     )
     assert {"cyclic_bump", "agreement", "gaps", "bound", "beyond_bump", "calibration"} <= drawn
+    assert {"real_uneven", "mdp", "streaming"} <= drawn
+    with_actions = pd.read_csv(kept / "mdp.csv").set_index("method")["mean"]
+    assert with_actions["mixture"] < 0.1 < 0.3 < with_actions["mixture_of_states"]
     assert (kept / "as-written/cyclic_bump.csv").read_bytes() != project.table()
 
     stamps = project.stamps("figures/reference/*")
