@@ -70,6 +70,18 @@ def test_each_further_cluster_pays_the_lower_of_two_prices(gains, expected):
     assert selection._elbow(np.array(gains)) == expected
 
 
+def test_subgroups_that_predict_a_little_better_get_no_clusters_of_their_own():
+    """Three groups favour different states. A few of the first have habits of their own."""
+    rng = np.random.default_rng(0)
+    groups = 0.01 + np.kron(np.eye(3), np.ones(20))
+    subgroup = groups[0] * np.where(np.arange(60) < 8, 10, 1)
+    laws = zip([*groups, subgroup], [276, 300, 300, 24], strict=True)
+    X = np.vstack([rng.choice(60, (size, 20), p=law / law.sum()) for law, size in laws])
+    model = MarkovMixture().fit(X)
+    assert model.k_scores_["gain"][4] > model.k_scores_["gain"][3] + 0.05
+    assert model.n_clusters_ == 3
+
+
 def test_the_logits_information_is_the_curvature_of_its_likelihood():
     rng = np.random.default_rng(0)
     design, scores, weights = rng.normal(size=(50, 2)), rng.normal(size=(3, 50)), rng.random(50)
