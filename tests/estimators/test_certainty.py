@@ -75,7 +75,7 @@ def test_subgroups_that_predict_a_little_better_get_no_clusters_of_their_own():
     rng = np.random.default_rng(0)
     groups = 0.01 + np.kron(np.eye(3), np.ones(20))
     subgroup = groups[0] * np.where(np.arange(60) < 8, 10, 1)
-    laws = zip([*groups, subgroup], [276, 300, 300, 24], strict=True)
+    laws = zip([*groups, subgroup], [272, 300, 300, 28], strict=True)
     X = np.vstack([rng.choice(60, (size, 20), p=law / law.sum()) for law, size in laws])
     model = MarkovMixture().fit(X)
     assert model.k_scores_["gain"][4] > model.k_scores_["gain"][3] + 0.05
