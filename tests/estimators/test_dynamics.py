@@ -11,11 +11,13 @@ from dynamics import bump, life_course, next_pages, responses, second_order, tri
 
 from chainmix import END, InputError, MarkovMixture, TwoStageClustering, instances, write_report
 from chainmix.core import contexts
+from chainmix.core.chains import DecisionProcesses
 from chainmix.core.contexts import Dynamics
 from chainmix.core.sampling import sample_processes
 from chainmix.core.steps import steps_of
 from chainmix.errors import DataWarning
 from chainmix.intake import admit
+from chainmix.metrics import permutation_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 KINDS = [
@@ -167,6 +169,23 @@ def test_the_gridworlds_oracle_errs_as_it_is_known_to():
     with np.errstate(divide="ignore"):
         steps = np.log(world.kernels[:, X[:, :-1], actions[:, :-1], X[:, 1:]])
     assert np.mean(steps.sum(axis=2).argmax(axis=0) != truth) == pytest.approx(0.021, abs=0.004)
+
+
+def test_under_one_policy_the_states_that_are_visited_help():
+    """Only one process comes near the goal, so its steps there have nothing to differ from."""
+    X, actions, truth = sample_processes(instances.gridworld(), 600, 41, np.random.default_rng(900))
+    assert permutation_error(truth, MarkovMixture(2).fit_predict(X, actions=actions)) < 0.02
+
+
+def test_policies_that_steer_to_different_states_are_not_taken_for_clusters():
+    """Each action leads to its own four states, and the processes differ only within those."""
+    leanings = np.array([[3, 3, 2, 2], [2, 2, 3, 3]]) / 10
+    rows = np.array([np.kron(np.eye(2), leaning) for leaning in leanings])
+    policies = np.repeat([[[0.8, 0.2]], [[0.2, 0.8]]], 8, axis=1)
+    world = DecisionProcesses(np.repeat(rows[:, None], 8, axis=1), np.full((2, 8), 1 / 8), policies)
+    X, actions, truth = sample_processes(world, 300, 60, np.random.default_rng(900))
+    assert permutation_error(truth, MarkovMixture(2).fit_predict(X, actions=actions)) < 0.12
+    assert permutation_error(truth, MarkovMixture(2).fit_predict(X)) > 0.4
 
 
 def test_life_courses_are_typed_by_timing_and_not_with_certainty(data):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import rel_entr
 
 from chainmix.algorithms.mixture.search import backoff, likeness
 from chainmix.algorithms.mixture.search.evidence import Evidence, gather
@@ -24,11 +25,7 @@ class Survey:
     smoothing: Smoothing
     state_gain: float  # from states alone, over one cluster
     fallback_gain: float  # from kernels that fall back on their cluster's states
-
-    @property
-    def follows_policies(self) -> bool:
-        """With actions, the states that a sequence visits also show who chose what."""
-        return self.evidence.tally.contexts.dynamics.n_actions > 0
+    follows_policies: bool  # so the states that a sequence visits also show who chose what
 
     @property
     def states_differ(self) -> bool:
@@ -53,4 +50,27 @@ def survey(tally: Tally, K: int, rng: np.random.Generator, most: int | None = No
         for each in (memberships, evidence.everyone[None])
     )
     fallback_gain = backoff.gain_from_own_states(evidence, memberships, smoothing)
-    return Survey(evidence, vectors, guess, smoothing, apart - together, fallback_gain)
+    follows_policies = _choose_differently(evidence, memberships)
+    return Survey(
+        evidence, vectors, guess, smoothing, apart - together, fallback_gain, follows_policies
+    )
+
+
+def _choose_differently(evidence: Evidence, memberships: Floats) -> bool:
+    """Whether a policy for each cluster explains the actions better than one for all, by AIC."""
+    contexts = evidence.tally.contexts
+    if not contexts.dynamics.n_actions:
+        return False
+    # The first layer counts states, and the second each state with its action.
+    visits, choices = (
+        np.array([layer.departures.totals(members) for members in memberships])
+        for layer in evidence.layers[:2]
+    )
+    made = np.flatnonzero(choices.any(axis=0))
+    choices, visits = choices[:, made], visits[:, contexts.parent[made]]
+    expected = visits * choices.sum(axis=0) / visits.sum(axis=0)
+    # Each further cluster in a state has a parameter for every action there but the first.
+    is_further_action = np.ones(len(made), bool)
+    is_further_action[np.unique(contexts.parent[made], return_index=True)[1]] = False
+    n_parameters = (np.count_nonzero(visits, axis=0) - 1) @ is_further_action
+    return bool(rel_entr(choices, expected).sum() > n_parameters)
