@@ -177,15 +177,25 @@ def test_under_one_policy_the_states_that_are_visited_help():
     assert permutation_error(truth, MarkovMixture(2).fit_predict(X, actions=actions)) < 0.02
 
 
-def test_policies_that_steer_to_different_states_are_not_taken_for_clusters():
+def steered(T):
     """Each action leads to its own four states, and the processes differ only within those."""
-    leanings = np.array([[3, 3, 2, 2], [2, 2, 3, 3]]) / 10
+    leanings = 0.25 + 0.05 * np.array([[1, 1, -1, -1], [-1, -1, 1, 1]])
     rows = np.array([np.kron(np.eye(2), leaning) for leaning in leanings])
     policies = np.repeat([[[0.8, 0.2]], [[0.2, 0.8]]], 8, axis=1)
     world = DecisionProcesses(np.repeat(rows[:, None], 8, axis=1), np.full((2, 8), 1 / 8), policies)
-    X, actions, truth = sample_processes(world, 300, 60, np.random.default_rng(900))
+    return sample_processes(world, T, 60, np.random.default_rng(900))
+
+
+def test_responses_are_found_though_policies_steer_to_different_states():
+    X, actions, truth = steered(300)
     assert permutation_error(truth, MarkovMixture(2).fit_predict(X, actions=actions)) < 0.12
     assert permutation_error(truth, MarkovMixture(2).fit_predict(X)) > 0.4
+
+
+def test_too_few_responses_do_not_give_way_to_policies():
+    X, actions, _ = steered(16)
+    policy = (actions.mean(axis=1) > 0.5).astype(int)
+    assert permutation_error(policy, MarkovMixture(2).fit_predict(X, actions=actions)) > 0.2
 
 
 def test_life_courses_are_typed_by_timing_and_not_with_certainty(data):
