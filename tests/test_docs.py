@@ -171,7 +171,8 @@ def test_the_studies(data, tmp_path):
         for line in block.replace("\\\n", " ").splitlines():
             assert main(shlex.split(line.replace("--resamples 30", "--resamples 2"))[1:]) == 0
     exec(blocks("studies.md", "python")[0], names := {})
-    assert (names["staying"].xs("pause", level=1) < names["staying"].xs("go on", level=1)).all()
+    rock = names["staying"].loc[2, "rock"]
+    assert (rock["go on"], rock["pause"]) == pytest.approx((0.17, 0.10), abs=0.02)
     assert pd.read_csv("mvad/shares.csv").shape[0] == 4
     assert len(pd.read_csv("roles/coefficients.csv")) == 6
     assert len(pd.read_csv("next-pages/next.csv")) == 323
