@@ -1,11 +1,6 @@
-from chainmix.experiments import samples, scoring
+from chainmix.experiments import samples
 
 # A path holds a digest of all that its file depends on, so the dates of `ancient` inputs say nothing.
-
-
-def made_by_other_jobs(files):
-    """On a cluster a point is one submission, which makes its own samples and cells."""
-    return [] if in_worker.on_cluster else files
 
 
 rule sample:
@@ -38,8 +33,8 @@ rule cell:
 
 rule point:
     input:
-        cells=lambda wildcards: made_by_other_jobs(plan.cell_files(wildcards.summary)),
-        samples=lambda wildcards: ancient(made_by_other_jobs(plan.sample_files(wildcards.summary))),
+        cells=lambda wildcards: in_worker.awaited(plan.cell_files(wildcards.summary)),
+        samples=lambda wildcards: ancient(in_worker.awaited(plan.sample_files(wildcards.summary))),
         source=lambda wildcards: ancient(plan.summaries[wildcards.summary].point.source),
     output:
         scores=f"{RESULTS}/points/{{summary}}.csv",
@@ -50,7 +45,5 @@ rule point:
         mem_mb=lambda wildcards, attempt: plan.limits(wildcards.summary)[0] * attempt,
         runtime=lambda wildcards, attempt: plan.limits(wildcards.summary)[1] * attempt,
     run:
-        summary = plan.summaries[wildcards.summary]
-        files = plan.cell_files(summary.key), plan.sample_files(summary.key)
-        in_worker.fill_point(summary, *files)
-        in_worker(output, log, scoring.score_point, summary, *files, output.scores)
+        files = plan.cell_files(wildcards.summary), plan.sample_files(wildcards.summary)
+        in_worker.point(plan.summaries[wildcards.summary], *files, output.scores, log[0])

@@ -14,7 +14,7 @@ from typing import Any
 from snakemake.logging import logger
 
 from chainmix.errors import InputError
-from chainmix.experiments import cells, samples
+from chainmix.experiments import cells, samples, scoring
 from chainmix.experiments.cache import Damaged
 from chainmix.experiments.jobs import MethodJob, Point, SummaryJob
 from chainmix.files import write_text
@@ -104,14 +104,21 @@ class Runner:
             cells.write_failure(path, _cause(error))
             self._failed_cells.add(path)
 
-    def fill_point(self, job: SummaryJob, cell_files: list[str], sample_files: list[str]) -> None:
-        """Make what a point lacks. On a cluster, its samples and cells are not jobs themselves."""
+    def awaited(self, files: list[str]) -> list[str]:
+        """A point's inputs. On a cluster it is one submission, which makes them for itself."""
+        return [] if self.on_cluster else files
+
+    def point(
+        self, job: SummaryJob, cell_files: list[str], sample_files: list[str], path: str, log: str
+    ) -> None:
+        """Make the samples and cells that were not awaited, and score the cells."""
         for repeat, file in enumerate(sample_files):
             if not Path(file).exists():
                 self([file], [_log_of(file)], samples.write_sample, job.point, repeat, file)
         for (method, repeat), file in zip(job.cells, cell_files, strict=True):
             if not Path(file).exists():
                 self.cell(job.point, method, repeat, sample_files[repeat], file, _log_of(file))
+        self([path], [log], scoring.score_point, job, cell_files, sample_files, path)
 
     def finish(self) -> None:
         """Forget failed cells and what was built on them, so that the next run tries again."""
