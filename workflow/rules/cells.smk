@@ -45,5 +45,6 @@ rule point:
         mem_mb=lambda wildcards, attempt: plan.limits(wildcards.summary)[0] * attempt,
         runtime=lambda wildcards, attempt: plan.limits(wildcards.summary)[1] * attempt,
     run:
-        files = plan.cell_files(wildcards.summary), plan.sample_files(wildcards.summary)
-        in_worker.point(plan.summaries[wildcards.summary], *files, output.scores, log[0])
+        key = wildcards.summary
+        files = plan.cell_files(key), plan.sample_files(key)
+        in_worker.point(plan.summaries[key], *files, *output, *log)
