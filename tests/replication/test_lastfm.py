@@ -88,6 +88,19 @@ def test_counts_that_differ_from_the_published_ones_are_told(files, tmp_path):
         assert f"has {found}, and its published count" in said
 
 
+def test_one_user_gives_no_figure_of_perfect_scores(files, tmp_path):
+    rows = files[0].read_bytes().splitlines(keepends=True)
+    user = rows[0].split(b"\t")[0]
+    files[0].write_bytes(b"".join(row for row in rows if row.startswith(user + b"\t")))
+    with tarfile.open(tmp_path / LOG_ARCHIVE, "w:gz") as archive:
+        archive.add(files[0], LOG)
+    receipt = str(tmp_path / "receipt.json")
+    write_receipt(receipt, [LOG_ARCHIVE, "tags.txt", "ArtistTags.dat"])
+    job = DatasetJob("lastfm", receipt, {"users": 2, "genres": 3, "stand_in": False})
+    with pytest.raises(InputError, match="no two users"):
+        preprocess(job, str(tmp_path / "out.npz"))
+
+
 @pytest.mark.parametrize(("drop_first", "starts"), [(True, [0, 11, 21]), (False, [0, 10, 20])])
 def test_the_authors_drop_a_first_state_for_all_users_but_one(tmp_path, drop_first, starts):
     groups = {user: np.arange(10) + 10 * place for place, user in enumerate("abc")}

@@ -60,6 +60,8 @@ def preprocess(job: DatasetJob, path: str) -> None:
     tags, artist_tags = (files.get(TAG_ARCHIVE) or files[name] for name in (TAGS, ARTIST_TAGS))
     users, genres = job.options["users"], job.options["genres"]
     names, sequences, sizes = _coded_sequences(files[LOG_ARCHIVE], tags, artist_tags, users, genres)
+    if len(sequences) < 2:
+        raise InputError(f"{files[LOG_ARCHIVE]}: no two users to tell apart. Use the whole log")
     for what, published in PUBLISHED_SIZES.items():
         if not job.options["stand_in"] and sizes[what] != published:
             warn(
