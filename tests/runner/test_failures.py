@@ -172,24 +172,35 @@ def test_damaged_and_deleted_files_are_named_and_redone(tmp_path, expected):
     assert project.table() == expected
 
 
-def test_a_clusters_submission_runs_a_whole_point_in_one_snakemake(tmp_path, expected):
-    """The SLURM profile, with stand-ins for sbatch and squeue that run each job on the spot."""
-    project = fragile_project(tmp_path)
-    spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
-    (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy, 1))
+def run_on_stand_ins(project, folder, outcome="echo $?"):
+    """The SLURM profile, with an sbatch that runs each job on the spot. Job 0 succeeds, 1 fails."""
     tools = {
-        "sbatch": 'for script; do :; done; echo >>submitted; sh "$script" >>log 2>&1; echo $?',
+        "sbatch": f'for script; do :; done; echo >>submitted; sh "$script" >>log 2>&1; {outcome}',
         "squeue": "echo 0 COMPLETED; echo 1 FAILED",
     }
     for name, text in tools.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
-        (tmp_path / name).chmod(0o755)
+        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (folder / name).chmod(0o755)
     command = project.command("--workflow-profile", ROOT / "profiles/slurm", cores=1)
-    path = {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    subprocess.run(command, cwd=tmp_path, env=os.environ | path, check=True, timeout=300)
+    path = {"PATH": f"{folder}:{os.environ['PATH']}"}
+    subprocess.run(command, cwd=folder, env=os.environ | path, check=True, timeout=300)
+    return len((folder / "submitted").read_text().splitlines())
+
+
+def test_a_clusters_submission_runs_a_whole_point_in_one_snakemake(tmp_path, expected):
+    project = fragile_project(tmp_path)
+    spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
+    (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy, 1))
+    assert run_on_stand_ins(project, tmp_path) == 2
     assert project.table() == expected
-    assert len((tmp_path / "submitted").read_text().splitlines()) == 2
     assert len(list(tmp_path.glob("parent-*"))) == 2
+
+
+def test_a_cell_that_fell_with_its_submission_is_run_by_the_retry(tmp_path, expected):
+    project = fragile_project(tmp_path, "raise")
+    cancelled_once = "[ -s trouble ] && grep -rqs failure results/cells && : >trouble && echo 1"
+    assert run_on_stand_ins(project, tmp_path, f"{cancelled_once} || echo 0") == 3
+    assert project.table() == expected
 
 
 @pytest.mark.parametrize(

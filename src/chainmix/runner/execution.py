@@ -116,7 +116,7 @@ class Runner:
             if not Path(file).exists():
                 self([file], [_log_of(file)], samples.write_sample, job.point, repeat, file)
         for (method, repeat), file in zip(job.cells, cell_files, strict=True):
-            if not Path(file).exists():
+            if not Path(file).exists() or (self.on_cluster and _left_failed(file)):
                 self.cell(job.point, method, repeat, sample_files[repeat], file, _log_of(file))
         self([path], [log], scoring.score_point, job, cell_files, sample_files, path)
 
@@ -176,6 +176,14 @@ class Runner:
 
 def _cause(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _left_failed(cell_file: str) -> bool:
+    """A submission that is cancelled or out of time may lose its worker before it ends itself."""
+    try:
+        return "failure" in cells.read_cell(cell_file)
+    except Damaged:
+        return True
 
 
 def _log_of(file: str) -> str:
