@@ -15,6 +15,10 @@ METHOD = """
 import os, resource, time
 from pathlib import Path
 
+class Mine(Exception):
+    def __init__(self, whose, what):
+        super().__init__(f"{whose} {what}")
+
 def fragile(sample):
     trouble = Path("trouble").read_text() if sample.counts.lengths[0] == 40 else ""
     if trouble == "hang":
@@ -29,7 +33,7 @@ def fragile(sample):
     if trouble == "too few":
         return sample.counts.first[1:]
     if trouble == "raise":
-        raise ZeroDivisionError("my own bug")
+        raise Mine("my own", "bug")
     return sample.counts.first % 3
 """
 

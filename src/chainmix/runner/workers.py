@@ -109,4 +109,9 @@ def _collect_warnings(function: Callable[..., Any], *arguments: Any) -> tuple[An
             result = function(*arguments)
         except SystemExit as error:
             raise RuntimeError("the job called exit()") from error
+        except InputError:
+            raise
+        except Exception as error:
+            # As text: the parent cannot rebuild an exception whose class is in a user's file.
+            raise InputError(f"{type(error).__name__}: {error}") from error
     return result, list(dict.fromkeys(str(warning.message) for warning in caught))
