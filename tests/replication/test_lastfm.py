@@ -75,12 +75,16 @@ def test_the_shortest_group_sets_the_number_of_windows():
     assert (next_states.tolist(), labels.tolist()) == ([3, 6, 53, 56], [0, 0, 1, 1])
 
 
-def test_counts_that_differ_from_the_published_ones_are_told(files, tmp_path):
-    with tarfile.open(tmp_path / LOG_ARCHIVE, "w:gz") as archive:
-        archive.add(files[0], LOG)
-    receipt = str(tmp_path / "receipt.json")
+def job_on(log, folder):
+    with tarfile.open(folder / LOG_ARCHIVE, "w:gz") as archive:
+        archive.add(log, LOG)
+    receipt = str(folder / "receipt.json")
     write_receipt(receipt, [LOG_ARCHIVE, "tags.txt", "ArtistTags.dat"])
-    job = DatasetJob("lastfm", receipt, {"users": 2, "genres": 3, "stand_in": False})
+    return DatasetJob("lastfm", receipt, {"users": 2, "genres": 3, "stand_in": False})
+
+
+def test_counts_that_differ_from_the_published_ones_are_told(files, tmp_path):
+    job = job_on(files[0], tmp_path)
     with pytest.warns(DataWarning) as caught:
         preprocess(job, str(tmp_path / "out.npz"))
     said = " ".join(str(each.message) for each in caught)
@@ -92,11 +96,7 @@ def test_one_user_gives_no_figure_of_perfect_scores(files, tmp_path):
     rows = files[0].read_bytes().splitlines(keepends=True)
     user = rows[0].split(b"\t")[0]
     files[0].write_bytes(b"".join(row for row in rows if row.startswith(user + b"\t")))
-    with tarfile.open(tmp_path / LOG_ARCHIVE, "w:gz") as archive:
-        archive.add(files[0], LOG)
-    receipt = str(tmp_path / "receipt.json")
-    write_receipt(receipt, [LOG_ARCHIVE, "tags.txt", "ArtistTags.dat"])
-    job = DatasetJob("lastfm", receipt, {"users": 2, "genres": 3, "stand_in": False})
+    job = job_on(files[0], tmp_path)
     with pytest.raises(InputError, match="no two users"):
         preprocess(job, str(tmp_path / "out.npz"))
 

@@ -13,7 +13,6 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from chainmix.errors import InputError
 from chainmix.experiments import cells, samples, scoring
 from chainmix.experiments.cache import Damaged
 from chainmix.experiments.jobs import MethodJob, Point, SummaryJob
@@ -101,7 +100,7 @@ class Runner:
             self._report(error, [path], log, kind=method.key)
             if workers.stopping.is_set() or isinstance(error, Damaged):
                 raise console.ReportedFailure from None
-            cells.write_failure(path, _cause(error))
+            cells.write_failure(path, workers.cause_of(error))
             self._failed_cells.add(path)
 
     def awaited(self, files: list[str]) -> list[str]:
@@ -154,16 +153,15 @@ class Runner:
             write_text(log, "".join(traceback.format_exception(error)))
         if isinstance(error, Damaged):
             self._damaged.update(error.args)
+        cause = workers.cause_of(error)
         if not output:
-            console.say(f"Error: {_cause(error)}")
-        elif (topic := kind + _cause(error)) in self._explained:
+            console.say(f"Error: {cause}")
+        elif (topic := kind + cause) in self._explained:
             console.say(f"Failed in the same way: {output[0]}")
         else:
             self._explained.add(topic)
             rerun = shlex.join(self._command(output[0]))
-            console.say(
-                f"Failed: {output[0]}\n  {_cause(error)}\n  Log: {log}\n  Rerun it alone: {rerun}"
-            )
+            console.say(f"Failed: {output[0]}\n  {cause}\n  Log: {log}\n  Rerun it alone: {rerun}")
 
     def _command(self, target: str) -> list[str]:
         command = ["snakemake", target, "--cores", "1"]
@@ -172,10 +170,6 @@ class Runner:
         if self._settings.config_args:
             command += ["--config", *self._settings.config_args]
         return [*command, "--snakefile", str(self._snakefile)]
-
-
-def _cause(error: Exception) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 def _left_failed(cell_file: str) -> bool:

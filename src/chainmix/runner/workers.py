@@ -66,6 +66,10 @@ def stop_on_signals() -> None:
         signal.signal(number, stop)
 
 
+def cause_of(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
 def _refuse_if_stopping() -> None:
     if stopping.is_set():
         raise InputError("the run was stopped")
@@ -113,5 +117,5 @@ def _collect_warnings(function: Callable[..., Any], *arguments: Any) -> tuple[An
             raise
         except Exception as error:
             # As text: the parent cannot rebuild an exception whose class is in a user's file.
-            raise InputError(f"{type(error).__name__}: {error}") from error
+            raise InputError(cause_of(error)) from error
     return result, list(dict.fromkeys(str(warning.message) for warning in caught))
