@@ -13,7 +13,7 @@ from chainmix.algorithms.mixture.choice_of_k import selection
 from chainmix.algorithms.mixture.covariates.logit import observed_information
 from chainmix.algorithms.mixture.routes import BackedOff
 from chainmix.algorithms.mixture.search import backoff, survey
-from chainmix.algorithms.mixture.search.climbing import Search
+from chainmix.algorithms.mixture.search.climbing import Search, merit_of
 from chainmix.algorithms.mixture.search.evidence import gather
 from chainmix.core.arrays import one_hot, softmax
 from chainmix.core.counts import count_trajectories
@@ -39,6 +39,27 @@ def test_a_small_group_that_stands_apart_has_more_merit_than_halves_of_a_large_o
         search.climbed(one_hot(each * 1, 2)) for each in (np.arange(600) >= 588, X[:, 0] < 15)
     )
     assert small.merit > halves.merit
+
+
+def test_even_shares_settle_a_close_call_and_no_other():
+    even, uneven, very_uneven = (np.array([size, 100 - size]) for size in (50, 70, 98))
+    assert merit_of(98, even) > merit_of(100, uneven)
+    assert merit_of(90, even) < merit_of(100, uneven)
+    assert merit_of(99, uneven) < merit_of(100, very_uneven)
+    assert merit_of(-100, even) > merit_of(-100, uneven)
+
+
+def test_the_search_counts_even_shares_in_a_results_merit():
+    rng = np.random.default_rng(0)
+    X = np.vstack([walks(rng, 100, 14, 30, 0.3), 30 + walks(rng, 100, 14, 30, 0.3)])
+    first = survey.survey(tally_of(count_trajectories(X, 60)), 2, rng)
+    groups = one_hot((np.arange(200) >= 100) * 1, 2)
+    together, apart = (
+        np.sum(each * backoff.log_joint(first.evidence, each, first.smoothing))
+        for each in (np.ones((1, 200)), groups)
+    )
+    found = Search(first.evidence, first.vectors, first.smoothing, rng).climbed(groups)
+    assert 1.02 < found.merit / (apart - together) < 1.1
 
 
 def test_one_junk_sequence_takes_no_cluster_and_is_named():

@@ -51,7 +51,7 @@ def chain_scores(evidence: Evidence, memberships: Floats, smoothing: Smoothing) 
         for layer, a, from_pooled, from_fallback in priors:
             counts = layer.steps.others(members)
             counts += from_pooled
-            counts += from_fallback * fallback.take(layer.shorter_entry)
+            counts += from_fallback * fallback.take(layer.shorter_entry, mode="wrap")
             leaving = layer.departures.others(members) + a
             if layer is not evidence.layers[-1]:
                 fallback = counts / leaving.take(layer.departure_entry)

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import rel_entr
 
 from chainmix.algorithms.mixture.moves import dissolve_cluster, drawn_by_size
 from chainmix.algorithms.mixture.search import backoff, likeness
 from chainmix.algorithms.mixture.search.evidence import Evidence
-from chainmix.core.arrays import Floats, Ints, hardened, one_hot, softmax
+from chainmix.core.arrays import Floats, Ints, hardened, normalised, one_hot, softmax
 from chainmix.core.totals import Smoothing
 
 _STEPS = 12
@@ -16,6 +17,9 @@ _STEPS = 12
 _SETTLED = 0.002
 _MOVES_A_CLUSTER, _MOST_MOVES = 2, 16
 _PIECES_A_CLUSTER, _STEPS_FOR_PIECES = 3, 4
+# Equal shares add this much of a result's gain to its merit, and shares that are this many nats
+# from equal add half as much.
+_BONUS_IF_EVEN, _NEARLY_EVEN = 0.05, 0.01
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Search:
         self._evidence, self._vectors, self._rng = evidence, vectors, rng
         self._included = evidence.everyone if included is None else included
         self._weights = evidence.tally.weights * self._included
+        self._one_chain = self._likelihood(self._included[None])
 
     def best(self, given: list[Ints], K: int, progress: Callable[[float], None]) -> Floats:
         """Climb from the given labels and four more guesses, then jump from the best so far."""
@@ -60,15 +65,11 @@ class Search:
         return best.memberships
 
     def climbed(self, memberships: Floats, steps: int = _STEPS) -> Candidate:
-        """The blended scores lead the way, and the chains alone judge where it ends.
-
-        Each row is judged in its own cluster, not summed over all. Cutting one group in two then
-        costs what its members' labels cost, and a small group that stands apart costs nothing.
-        """
+        """The blended scores lead the way, and the chains alone judge where it ends."""
         memberships, scores = run_em(self._scores, memberships, self._weights, steps)
         placed = hardened(scores) * self._included
-        joint = backoff.log_joint(self._evidence, placed, self._smoothing)
-        return Candidate(memberships, scores, float(np.sum(joint * placed, axis=0) @ self._weights))
+        gain = self._likelihood(placed) - self._one_chain
+        return Candidate(memberships, scores, merit_of(gain, placed @ self._weights))
 
     def split(self, labels: Ints, new: int, K: int) -> Ints:
         """Give one side of a large cluster the label `new`."""
@@ -87,6 +88,25 @@ class Search:
 
     def _scores(self, memberships: Floats) -> Floats:
         return backoff.blended_joint(self._evidence, memberships, self._smoothing)
+
+    def _likelihood(self, placed: Floats) -> float:
+        """Each row is judged in its own cluster, not summed over all.
+
+        Cutting one group in two then costs what its members' labels cost, and a small group that
+        stands apart costs nothing.
+        """
+        joint = backoff.log_joint(self._evidence, placed, self._smoothing)
+        return float(np.sum(joint * placed, axis=0) @ self._weights)
+
+
+def merit_of(gain: float, sizes: Floats) -> float:
+    """The gain over one chain, with a bonus for nearly even shares that settles close calls.
+
+    On real data, splitting a varied group and merging two like ones often gains a little more than
+    the labels do. The bonus fades fast, so that it hardly matters how uneven the other results are.
+    """
+    unevenness = rel_entr(normalised(sizes), 1 / len(sizes)).sum()
+    return float(gain + abs(gain) * _BONUS_IF_EVEN / (1 + unevenness / _NEARLY_EVEN))
 
 
 def most_merit(candidates: list[Candidate]) -> Candidate:

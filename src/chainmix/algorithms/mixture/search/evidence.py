@@ -47,9 +47,12 @@ class Bag:
 
     def others(self, members: Floats) -> Floats:
         """For each entry, its column's count in the cluster without the entry's own sequence."""
-        counts = self.totals(members).take(self.columns)
-        counts -= self.for_entries(members * self.one_copy) * self.matrix.data
-        return np.maximum(counts, 0, out=counts)
+        # The search spends most of its time here, and "wrap" spares a check of the bounds.
+        counts = self.totals(members).take(self.columns, mode="wrap")
+        own = self.for_entries(members * self.one_copy)
+        own *= self.matrix.data
+        counts -= own
+        return np.abs(counts, out=counts)  # rounding can leave a zero just below 0
 
     def others_in_all(self, members: Floats) -> Floats:
         """For each row, the cluster's count in all columns without that sequence."""
