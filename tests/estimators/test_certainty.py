@@ -43,10 +43,16 @@ def test_a_small_group_that_stands_apart_has_more_merit_than_halves_of_a_large_o
 
 def test_even_shares_settle_a_close_call_and_no_other():
     even, uneven, very_uneven = (np.array([size, 100 - size]) for size in (50, 70, 98))
-    assert merit_of(98, even) > merit_of(100, uneven)
-    assert merit_of(90, even) < merit_of(100, uneven)
-    assert merit_of(99, uneven) < merit_of(100, very_uneven)
-    assert merit_of(-100, even) > merit_of(-100, uneven)
+    assert merit_of(98, 0, even) > merit_of(100, 0, uneven)
+    assert merit_of(90, 0, even) < merit_of(100, 0, uneven)
+    assert merit_of(99, 0, uneven) < merit_of(100, 0, very_uneven)
+    assert merit_of(-100, 0, even) > merit_of(-100, 0, uneven)
+
+
+def test_doubt_settles_a_close_call_and_no_other():
+    sizes = np.array([70, 30])
+    assert merit_of(98, 0, sizes) > merit_of(100, 5, sizes)
+    assert merit_of(80, 0, sizes) < merit_of(100, 500, sizes)
 
 
 def test_the_search_counts_even_shares_in_a_results_merit():

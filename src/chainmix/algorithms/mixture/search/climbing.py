@@ -1,4 +1,4 @@
-"""Search for the clusters that give each sequence, left out, the highest likelihood in its own."""
+"""Search for the clusters that give the sequences, each left out, the highest likelihood."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from scipy.special import rel_entr
 from chainmix.algorithms.mixture.moves import dissolve_cluster, drawn_by_size
 from chainmix.algorithms.mixture.search import backoff, likeness
 from chainmix.algorithms.mixture.search.evidence import Evidence
-from chainmix.core.arrays import Floats, Ints, hardened, normalised, one_hot, softmax
+from chainmix.core.arrays import Floats, Ints, hardened, log_sum_exp, normalised, one_hot, softmax
 from chainmix.core.totals import Smoothing
 
 _STEPS = 12
@@ -20,6 +20,8 @@ _PIECES_A_CLUSTER, _STEPS_FOR_PIECES = 3, 4
 # Equal shares add this much of a result's gain to its merit, and shares that are this many nats
 # from equal add half as much.
 _BONUS_IF_EVEN, _NEARLY_EVEN = 0.05, 0.01
+# Doubt costs at most this much of the gain. In full, it empties the clusters of short sequences.
+_MOST_FOR_DOUBT = 0.1
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Search:
         self._evidence, self._vectors, self._rng = evidence, vectors, rng
         self._included = evidence.everyone if included is None else included
         self._weights = evidence.tally.weights * self._included
-        self._one_chain = self._likelihood(self._included[None])
+        self._one_chain = backoff.log_joint(evidence, self._included[None], smoothing)[0]
 
     def best(self, given: list[Ints], K: int, progress: Callable[[float], None]) -> Floats:
         """Climb from the given labels and four more guesses, then jump from the best so far."""
@@ -68,8 +70,10 @@ class Search:
         """The blended scores lead the way, and the chains alone judge where it ends."""
         memberships, scores = run_em(self._scores, memberships, self._weights, steps)
         placed = hardened(scores) * self._included
-        gain = self._likelihood(placed) - self._one_chain
-        return Candidate(memberships, scores, merit_of(gain, placed @ self._weights))
+        joint = backoff.log_joint(self._evidence, placed, self._smoothing)
+        in_any, in_own = log_sum_exp(joint), np.sum(joint * placed, axis=0)
+        gain, doubt = (in_any - self._one_chain) @ self._weights, (in_any - in_own) @ self._weights
+        return Candidate(memberships, scores, merit_of(gain, doubt, placed @ self._weights))
 
     def split(self, labels: Ints, new: int, K: int) -> Ints:
         """Give one side of a large cluster the label `new`."""
@@ -89,24 +93,17 @@ class Search:
     def _scores(self, memberships: Floats) -> Floats:
         return backoff.blended_joint(self._evidence, memberships, self._smoothing)
 
-    def _likelihood(self, placed: Floats) -> float:
-        """Each row is judged in its own cluster, not summed over all.
 
-        Cutting one group in two then costs what its members' labels cost, and a small group that
-        stands apart costs nothing.
-        """
-        joint = backoff.log_joint(self._evidence, placed, self._smoothing)
-        return float(np.sum(joint * placed, axis=0) @ self._weights)
+def merit_of(gain: float, doubt: float, sizes: Floats) -> float:
+    """The gain over one chain. Sure labels and nearly even shares settle close calls.
 
-
-def merit_of(gain: float, sizes: Floats) -> float:
-    """The gain over one chain, with a bonus for nearly even shares that settles close calls.
-
+    `doubt` is minus the log-probability of the labels, which is high if a group was cut in two.
     On real data, splitting a varied group and merging two like ones often gains a little more than
-    the labels do. The bonus fades fast, so that it hardly matters how uneven the other results are.
+    the true groups do. The bonus fades fast, so it hardly matters how uneven other results are.
     """
+    net_gain = gain - min(doubt, abs(gain) * _MOST_FOR_DOUBT)
     unevenness = rel_entr(normalised(sizes), 1 / len(sizes)).sum()
-    return float(gain + abs(gain) * _BONUS_IF_EVEN / (1 + unevenness / _NEARLY_EVEN))
+    return float(net_gain + abs(net_gain) * _BONUS_IF_EVEN / (1 + unevenness / _NEARLY_EVEN))
 
 
 def most_merit(candidates: list[Candidate]) -> Candidate:
