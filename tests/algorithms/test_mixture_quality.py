@@ -147,3 +147,10 @@ def test_real_browsing_where_a_pooled_kernel_hides_the_groups(data):
     table = pd.read_csv(data / "labelled/design/browsing.csv.gz")
     labels = MarkovMixture(10, random_state=200).fit_predict(table["sequence"].str.split())
     assert permutation_error(table["label"], labels) < 0.15
+
+
+def test_short_real_visits_keep_their_clusters_though_each_label_is_in_doubt(data):
+    table = pd.read_csv(data / "labelled/design/browsing.csv.gz").sample(250, random_state=200)
+    labels = MarkovMixture(10, random_state=200).fit_predict(table["sequence"].str.split().str[:12])
+    assert len(set(labels)) == 10
+    assert permutation_error(table["label"], labels) < 0.68
