@@ -49,7 +49,7 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        figures=lambda wildcards: plan.target([*TARGETS.paper, *plan.config.datasets]),
+        figures=lambda wildcards: plan.target(TARGETS.paper) + plan.of_datasets,
 
 
 rule synthetic:
@@ -59,7 +59,7 @@ rule synthetic:
 
 rule datasets:
     input:
-        figures=lambda wildcards: plan.target([*plan.config.datasets]),
+        figures=lambda wildcards: plan.of_datasets,
 
 
 rule as_written:
@@ -95,6 +95,11 @@ rule real_checks:
 rule real_uneven:
     input:
         figures=lambda wildcards: plan.target(TARGETS.real_uneven),
+
+
+rule real_known:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.real_known),
 
 
 rule mdp:

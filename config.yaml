@@ -19,6 +19,7 @@ targets:
   real_auto: [real_auto]
   real_checks: [real_embeddings, real_calibration]
   real_uneven: [real_uneven]
+  real_known: [real_known]
   mdp: [mdp]
   streaming: [streaming]
 
@@ -103,6 +104,12 @@ methods:
   knn_spectral: {function: knn_spectral, cost: 30}
   edit_distance: {function: edit_distance, packages: [rapidfuzz], cost: 100}
   supervised: {function: supervised, given: [labels], cost: 10}
+  mixture_known: {function: mixture_known, given: [known], cost: 150}
+  mixture_asking: {function: mixture_asking, given: [ask], cost: 400}
+  known_svm: {function: known_svm, given: [known]}
+  label_spreading: {function: label_spreading, given: [known], cost: 10}
+  poisson: {function: poisson, given: [known], cost: 10}
+  poisson_asking: {function: poisson_asking, given: [ask], cost: 30}
 
 metrics:
   error: {function: "chainmix.metrics:permutation_error"}
@@ -343,6 +350,18 @@ figures:
     repeats: 5
     methods: [two_stage_as_written, soft_em, mixture, tfidf_kmeans, lsa, knn_spectral, one_cluster]
     metrics: [error, ari]
+  real_known:
+    caption: >-
+      Error against the number of known labels, on at most 1,000 rows of each public set, scored by
+      name on the rows with no label. A set with K > 6 groups gets K/6 times as many labels, and
+      none gets them for over a third of its rows. Dashed curves ask for theirs, in three rounds.
+    plot: by_labels
+    datasets: *public
+    subsample: 1
+    most_rows: 1000
+    repeats: 5
+    grid: {labels: [15, 30, 60]}
+    methods: [mixture_known, mixture_asking, known_svm, label_spreading, poisson, poisson_asking]
 
   mdp:
     caption: >-

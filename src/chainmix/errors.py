@@ -1,19 +1,36 @@
 """What chainmix raises and warns when the user, not the code, can mend the problem."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+
+# Each is the kind of a warning and its message.
+Signs = Iterator[tuple[str, str]]
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the cure, and is shown without a traceback."""
+    """Bad input. The message names the place and the cure, and is shown without a traceback.
+
+    Programs should go by `kind`, since a message may be reworded.
+    """
+
+    def __init__(self, message: str, kind: str = "invalid") -> None:
+        super().__init__(message)
+        self.kind = kind
 
 
 class DataWarning(UserWarning):
-    """The data were used, but hold something that the user should know about."""
+    """The data were used, but hold something that the user should know about.
+
+    Programs should go by `kind`. `count` is how many rows or cells it concerns, if it says so.
+    """
+
+    def __init__(self, message: str, kind: str = "other", count: int | None = None) -> None:
+        super().__init__(message)
+        self.kind, self.count = kind, count
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)
+def warn(kind: str, message: str, count: int | None = None) -> None:
+    warnings.warn(DataWarning(message, kind, count), stacklevel=3)
 
 
 def listing(names: Sequence[object], most: int = 5) -> str:

@@ -1,6 +1,8 @@
 """What a user may say about a file. The flags, the config and model.json all derive from this."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
@@ -82,42 +84,79 @@ class Options:
         return default if self.missing is None else self.missing
 
     def check(self) -> None:
-        table = self.columns or self.sequence
-        conflicts = {
-            "--state, --columns and --sequence are three layouts: give only one": (
-                sum(map(bool, (self.state, self.columns, self.sequence))) > 1
+        """Refuse options that contradict one another."""
+        table, log = self.columns or self.sequence, f"{FLAG.id} and {FLAG.state}"
+        layouts = f"{FLAG.state}, {FLAG.columns} and {FLAG.sequence}"
+        splitting, spells = f"{FLAG.letters} and {FLAG.split}", f"{FLAG.begin} and {FLAG.end}"
+        conflicts = [
+            (
+                sum(map(bool, (self.state, self.columns, self.sequence))) > 1,
+                f"{layouts} are three layouts: give only one",
             ),
-            "--state also needs --id, the column that names each row's sequence": self.state
-            and not self.id,
-            "--time, --begin and --end go with --id and --state": (self.time or self.begin)
-            and table,
-            "--action is for an event log with a row for each event": self.action
-            and (table or self.begin),
-            "spells need both --begin and --end, and no --time": (
-                bool(self.begin) != bool(self.end) or (self.begin and self.time)
+            (
+                self.state and not self.id,
+                f"{FLAG.state} also needs {FLAG.id}, the column that names each row's sequence",
             ),
-            "--letters and --split go with --sequence, or with one sequence a line": (
-                (self.letters or self.split) and (self.state or self.columns)
+            ((self.time or self.begin) and table, f"{FLAG.time}, {spells} go with {log}"),
+            (
+                self.action and (table or self.begin),
+                f"{FLAG.action} is for an event log with a row for each event",
             ),
-            "give --letters or --split, not both": self.letters and self.split,
-            "--leading-id is for lines with no header; a table takes --id": self.leading_id
-            and (self.named_columns or self.where),
-            "--where takes a column and a value, as in lifecycle=complete": self.where
-            and "=" not in self.where,
-            f"--date-order is dmy, mdy or ymd, not {self.date_order!r}": (
-                self.date_order not in (None, "dmy", "mdy", "ymd")
+            (
+                bool(self.begin) != bool(self.end) or (self.begin and self.time),
+                f"spells need both {spells}, and no {FLAG.time}",
             ),
-            f"--ties is file or reversed, not {self.ties!r}": (
-                self.ties not in (None, "file", "reversed")
+            (
+                (self.letters or self.split) and (self.state or self.columns),
+                f"{splitting} go with {FLAG.sequence}, or with one sequence a line",
             ),
-        }
-        for message, found in conflicts.items():
+            (self.letters and self.split, f"give {FLAG.letters} or {FLAG.split}, not both"),
+            (
+                self.leading_id and (self.named_columns or self.where),
+                f"{FLAG.leading_id} is for lines with no header; a table takes {FLAG.id}",
+            ),
+            (
+                self.where and "=" not in self.where,
+                f"{FLAG.where} takes a column and a value, as in lifecycle=complete",
+            ),
+            (
+                self.date_order not in (None, "dmy", "mdy", "ymd"),
+                f"{FLAG.date_order} is dmy, mdy or ymd, not {self.date_order!r}",
+            ),
+            (
+                self.ties not in (None, "file", "reversed"),
+                f"{FLAG.ties} is file or reversed, not {self.ties!r}",
+            ),
+        ]
+        for found, message in conflicts:
             if found:
-                raise InputError(message)
+                raise InputError(message, "conflicting-options")
 
 
 FIELDS = {each.name: each for each in fields(Options)}
 
 
+_as_keywords = ContextVar("as_keywords", default=False)
+
+
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    """An option as the user would write it: a flag, or a keyword while a data frame is read."""
+    return f"{name}=" if _as_keywords.get() else "--" + name.replace("_", "-")
+
+
+class _Flags:
+    def __getattr__(self, name: str) -> str:
+        return flag(name)
+
+
+# In a message, FLAG.date_order is short for flag("date_order").
+FLAG = _Flags()
+
+
+@contextmanager
+def named_as_keywords() -> Iterator[None]:
+    token = _as_keywords.set(True)
+    try:
+        yield
+    finally:
+        _as_keywords.reset(token)

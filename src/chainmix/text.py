@@ -1,6 +1,21 @@
 """Users' names, and shares, as they are compared and shown."""
 
+import re
 import unicodedata
+from numbers import Real
+from typing import Any
+
+_WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
+
+
+def plain_value(value: Any) -> Any:
+    """One spelling for the same value in any file: 7 for 7.0, and True for true or TRUE."""
+    if not isinstance(value, str | Real):
+        return value
+    text = str(value)
+    if whole := _WHOLE_NUMBER.fullmatch(text):
+        return whole[1]
+    return text.capitalize() if text.lower() in ("true", "false") else text
 
 
 def folded(name: str) -> str:

@@ -1,25 +1,28 @@
 """Each part of our estimator against a direct loop, a closed form or an invariance."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import draw
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 from sklearn.cluster import KMeans
 
 from chainmix import MarkovMixture, TwoStageClustering
-from chainmix.algorithms.mixture.routes import allowing_for_bursts
-from chainmix.algorithms.mixture.sampler import shrinkage
-from chainmix.algorithms.mixture.search import backoff
-from chainmix.algorithms.mixture.search.evidence import gather
+from chainmix.algorithms.mixture import backed_off, shrunk
+from chainmix.algorithms.mixture.backed_off import BackedOff
+from chainmix.algorithms.mixture.interfaces import Prior, after_sweeps
+from chainmix.algorithms.mixture.survey import allowing_for_bursts
 from chainmix.algorithms.small_k_means import small_k_means
 from chainmix.algorithms.soft_em import soft_em
 from chainmix.algorithms.two_stage.refinement import refine
 from chainmix.core.arrays import normalised, one_hot
 from chainmix.core.contexts import Dynamics
 from chainmix.core.counts import count_trajectories
-from chainmix.core.steps import Events, steps_of
+from chainmix.core.sequences import Sequences
+from chainmix.core.steps import tally_steps
 from chainmix.core.tally import discounted, distinct_rows, tally_of
 from chainmix.core.totals import Recipe, Smoothing, Totals
 from chainmix.instances import cyclic_bump, random_chains
@@ -29,9 +32,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 SMOOTHING = Smoothing(7.0, 0.3, 11.0, 4.0, 0.2)
 
 
+def plain(tally):
+    return replace(BackedOff.of(tally, discount=False), smoothing=SMOOTHING)
+
+
 def kernels_of(tally, memberships):
     totals = Totals.of(tally, tally, memberships, Recipe())
-    return backoff.kernels(totals.as_tally(totals.counts), SMOOTHING)
+    return backed_off.kernels(totals.as_tally(totals.counts), SMOOTHING)
 
 
 @pytest.mark.parametrize(
@@ -41,9 +48,9 @@ def kernels_of(tally, memberships):
 def test_left_out_scores_equal_those_of_really_leaving_the_sequence_out(kind):
     rng, paths = np.random.default_rng(0), draw(random_chains(4), T=12, H=9)[0]
     memberships = rng.dirichlet(np.ones(3), 12).T
-    events = Events(paths.ravel(), np.arange(13) * 9, rng.integers(2, size=paths.size))
-    tally = steps_of(events, Dynamics(4, span=9, **kind)).tally
-    found = backoff.chain_scores(gather(tally, discount=False), memberships, SMOOTHING)
+    sequences = Sequences.of_codes(paths, rng.integers(2, size=paths.shape))
+    tally = tally_steps(sequences, Dynamics(4, span=9, **kind))
+    found = plain(tally).chain_scores(memberships)
     for row in range(12):
         others = np.arange(12) != row
         steps = kernels_of(tally.of_rows(others), memberships[:, others]).at(
@@ -54,14 +61,37 @@ def test_left_out_scores_equal_those_of_really_leaving_the_sequence_out(kind):
         )
 
 
+@pytest.mark.parametrize("drawing", [False, True])
+def test_a_sweep_scores_each_row_after_moving_those_before_it(drawing):
+    rng, K = np.random.default_rng(0), 3
+    tally = distinct_rows(tally_of(count_trajectories(draw(random_chains(3), 30, 3)[0], 3)))[0]
+    assert tally.copies.max() > 1
+    likelihood, known = plain(tally), np.append(2, np.full(tally.n_rows - 1, -1))
+    prior, runs = Prior(K, tally.weights, known), rng.dirichlet(np.ones(K), (tally.n_rows, 4)).T
+    found, _ = after_sweeps(
+        likelihood, prior, runs, 1, np.random.default_rng(1) if drawing else None
+    )
+    uniforms = np.random.default_rng(1).random((tally.n_rows, 4), dtype=np.float32)
+    for run in range(4):
+        memberships = runs[:, run].copy()
+        for row in range(tally.n_rows):
+            joint = 2 * likelihood.scores(memberships) + prior.log_shares(memberships)
+            chances = softmax((joint + prior.log_mask)[:, row])
+            assert found[:, run, row] == pytest.approx(chances, abs=1e-3)
+            label = np.searchsorted(chances.cumsum(), uniforms[row, run])
+            memberships[:, row] = (
+                chances + drawing * (np.eye(K)[label] - chances) / tally.copies[row]
+            )
+
+
 def test_kernels_follow_the_formula():
     S, (a, w, b), paths = 5, SMOOTHING[:3], draw(random_chains(5), T=6, H=4)[0]
     labels = np.arange(6) % 2
     counts = np.zeros((2, S + 1, S))
     for path, label in zip(paths, labels, strict=True):
         np.add.at(counts[label], (np.append(S, path[:-1]), path), 1)
-    evidence = gather(tally_of(count_trajectories(paths, S)), discount=False)
-    kernels, pooled = kernels_of(evidence.tally, one_hot(labels, 2)), counts.sum(axis=0)
+    tally = tally_of(count_trajectories(paths, S))
+    kernels, pooled = kernels_of(tally, one_hot(labels, 2)), counts.sum(axis=0)
     for cluster, own in enumerate(counts):
         law = normalised(own.sum(axis=0) + b * normalised(pooled.sum(axis=0) + 0.5))
         expected = normalised(own + a * (w * normalised(pooled + 5 * law) + (1 - w) * law))
@@ -72,13 +102,13 @@ def test_left_out_draws_equal_a_loop():
     paths = draw(random_chains(4), T=8, H=6)[0]
     counts = np.array([np.bincount(path, minlength=4) for path in paths])
     members = np.random.default_rng(1).random(8)
-    states = gather(tally_of(count_trajectories(paths, 4)), discount=False).states
+    likelihood = plain(tally_of(count_trajectories(paths, 4)))
     prior = 0.3 * 4 * normalised(np.sqrt(counts.sum(axis=0)))
     expected = [
         own @ np.log(normalised(members @ counts - weight * own + prior))
         for own, weight in zip(counts, members, strict=True)
     ]
-    assert backoff.draw_scores(states, members[None])[0] == pytest.approx(expected, rel=1e-4)
+    assert likelihood.state_scores(members[None])[0] == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_repeat_is_worth_its_chance_of_being_a_fresh_draw():
@@ -90,7 +120,7 @@ def test_a_repeat_is_worth_its_chance_of_being_a_fresh_draw():
 def test_both_routes_recover_the_concentration_of_bursts(concentration):
     paths, _ = draw(cyclic_bump(K=1), T=200, H=200, concentration=concentration)
     tally = distinct_rows(tally_of(count_trajectories(paths, 10)))[0]
-    assert gather(tally).concentration == concentration
+    assert BackedOff.of(tally).concentration == concentration
     assert allowing_for_bursts(tally, 2, np.random.default_rng(0)).concentration == concentration
 
 
@@ -111,7 +141,7 @@ def test_the_prior_on_strengths_is_learnt_from_all_transitions():
 
     def chances(strength):
         observed = rng.poisson(expected * rng.gamma(strength, 1 / strength, expected.shape))
-        return shrinkage.strength_posterior(observed, expected)[:, 0]
+        return shrunk.strength_posterior(observed, expected)[:, 0]
 
     assert chances(1.0)[:2].sum() > 0.9
     assert chances(256.0)[-2:].sum() > 0.9
@@ -185,8 +215,7 @@ def test_left_out_scores_ignore_how_states_are_numbered(X, numbers):
         paths = np.array(
             [[numbering["abcde".index(s)] for s in row] + [-1] * (8 - len(row)) for row in X]
         )
-        evidence = gather(tally_of(count_trajectories(paths, 5)), discount=False)
-        return backoff.log_joint(evidence, memberships, SMOOTHING)
+        return plain(tally_of(count_trajectories(paths, 5))).chain_scores(memberships)
 
     assert scores(numbers) == pytest.approx(scores(range(5)), abs=1e-3)
 
@@ -195,7 +224,7 @@ def test_the_fallback_is_no_worse_than_the_pooled_states_when_clusters_share_the
     """The prior on a cluster's states must be able to outweigh all of the data."""
     rng = np.random.default_rng(0)
     paths = np.minimum(rng.zipf(1.3, (2000, 10)), 4000) - 1
-    evidence = gather(tally_of(count_trajectories(paths, 4000)))
-    halves = one_hot(np.arange(2000) % 2, 2)
-    smoothing = backoff.tune_smoothing(evidence, halves)
-    assert backoff.gain_from_own_states(evidence, halves, smoothing) > -0.02
+    halves, prior = one_hot(np.arange(2000) % 2, 2), Prior.free(2, np.ones(2000))
+    own = BackedOff.of(tally_of(count_trajectories(paths, 4000))).tuned(halves, prior)
+    pooled = replace(own, smoothing=own.smoothing._replace(state_strength=1e12))
+    assert np.mean(own.left_out(halves, prior) - pooled.left_out(halves, prior)) > -0.02

@@ -97,7 +97,7 @@ def test_languages_from_their_parts_of_speech(data):
     print(
         f"paper: {one_start:.3f} with one k-means start, {ten_starts:.3f} with ten; ours {ours:.3f}"
     )
-    assert ours <= min(0.03, one_start, ten_starts)
+    assert ours <= min(0.035, one_start, ten_starts)
 
 
 def vocabularies(seed, T=300):

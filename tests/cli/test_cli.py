@@ -84,6 +84,7 @@ def test_fit_then_predict(options, capsys):
     assert pd.read_csv("new/clusters.csv")["cluster"].equals(fitted["cluster"])
 
 
+@pytest.mark.usefixtures("without_joining")
 def test_the_seed_fixes_the_result():
     Path("short.txt").write_text("\n".join(" ".join(map(str, row[:15])) for row in X))
     for name, seed in {"a": 1, "b": 1, "c": 2}.items():
@@ -260,10 +261,8 @@ def test_a_study_with_covariates_names_and_resamples():
     assert chances.to_numpy().argmax(axis=1).tolist() == clusters.tolist()
 
 
-def test_life_courses_get_a_suggestion_and_a_goal_needs_endings(capsys):
+def test_a_goal_needs_endings(capsys):
     Path("lives.txt").write_text("a a a a a b b b\nb b b b b b a a\n" * 5)
-    assert run("fit lives.txt --clusters 2 --out out") == 0
-    assert "--order 0 --periods 8" in capsys.readouterr().err
     assert run("fit lives.txt --clusters 2 --goal b --out out") == 1
     assert "--ends" in capsys.readouterr().err
 
@@ -274,9 +273,14 @@ def test_a_log_with_actions_a_goal_and_names():
     pd.concat([log, then]).to_csv("log.csv", index=False)
     options = "--id id --state state --action did --clusters 1 --resamples 2"
     assert run(f"fit log.csv {options} --goal pay --names Everyone --out out") == 0
-    assert all(text in Page().text for text in ("0: Everyone", "50% reach pay", "+ mail → pay"))
-    assert list(pd.read_csv("out/clusters.csv"))[3:] == ["surprise", "agreement"]
-    assert rows("out/transitions.csv")[0] == ["0", "item", "mail", "pay", "20", "1"]
+    assert all(text in Page().text for text in ("0: Everyone", "50% reached pay", "+ mail → pay"))
+    assert list(pd.read_csv("out/clusters.csv"))[3:] == [
+        "name",
+        "surprise",
+        "agreement",
+        "chance_of_reaching",
+    ]
+    assert rows("out/transitions.csv")[0] == ["0", "item", "mail", "pay", "20", "1", "Everyone"]
     Path("new.csv").write_text("id,state,did\na,item,mail\nb,item,wait\nc,item,\n")
     assert run("predict out new.csv --goal pay --out new") == 0
     found = pd.read_csv("new/clusters.csv")["chance_of_reaching"]

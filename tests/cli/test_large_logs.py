@@ -60,10 +60,10 @@ def test_a_folder_is_one_log_and_a_file_of_other_columns_is_named():
         str(t): list(map(str, row)) for t, row in enumerate(X)
     }
     Path("days/day-4.csv").write_text("visit,when,page\n1,8,a\n1,soon,a\n")
-    with pytest.raises(InputError, match=r"row 3 of days/day-4\.csv, 'soon'"):
+    with pytest.raises(InputError, match=r"row 3 of day-4\.csv, 'soon'"):
         read_sequences("days", id="visit", time="when", state="page")
-    Path("days/day-4.csv").write_text("visit,when,page,device\n1,8,a,phone\n")
-    with pytest.raises(InputError, match=r"day-4\.csv: its columns differ .* 'device'"):
+    Path("days/day-4.csv").write_text("visit,when,device\n1,8,phone\n")
+    with pytest.raises(InputError, match=r"day-4\.csv: there is no column 'page'"):
         read_sequences("days", id="visit", time="when", state="page")
 
 
@@ -168,9 +168,16 @@ def test_update_says_what_changed(capsys):
     assert run(f"fit january {LOG} --clusters 3 --out first") == 0
     assert run("update first february --out second") == 0
     said = capsys.readouterr().out
-    assert "Shares, before and after" in said
+    assert "observed in the new data alone" in said
     assert "no clear sign of a worse fit" in said
-    assert list(pd.read_csv("second/changes.csv")) == ["cluster", "from", "to", "old", "new"]
+    assert list(pd.read_csv("second/changes.csv")) == [
+        "cluster",
+        "from",
+        "to",
+        "old",
+        "new",
+        "in_new_data",
+    ]
     assert run("predict second january --out again") == 0
     old, new = (pd.read_csv(f"{each}/clusters.csv")["cluster"] for each in ("first", "again"))
     assert np.mean(old == new) > 0.98

@@ -5,16 +5,13 @@ import pandas as pd
 import pytest
 from helpers import draw
 from scipy.special import logsumexp
-from small_groups import calibration, junk, overlapping, small_group, walks
+from small_groups import calibration, junk, overlapping, small_group
 
 from chainmix import MarkovMixture
-from chainmix.algorithms.mixture import fitting
+from chainmix.algorithms.mixture.backed_off import BackedOff
 from chainmix.algorithms.mixture.choice_of_k import selection
 from chainmix.algorithms.mixture.covariates.logit import observed_information
-from chainmix.algorithms.mixture.routes import BackedOff
-from chainmix.algorithms.mixture.search import backoff, survey
-from chainmix.algorithms.mixture.search.climbing import Search, merit_of
-from chainmix.algorithms.mixture.search.evidence import gather
+from chainmix.algorithms.mixture.interfaces import Prior, mean_of_sweeps
 from chainmix.core.arrays import one_hot, softmax
 from chainmix.core.counts import count_trajectories
 from chainmix.core.covariates import log_shares
@@ -30,44 +27,6 @@ def test_a_group_of_two_percent_is_found_with_its_share(seed):
     assert small_group(seed, shared=0) == {"K given": True, "K chosen": True}
 
 
-def test_a_small_group_that_stands_apart_has_more_merit_than_halves_of_a_large_one():
-    rng = np.random.default_rng(0)
-    X = np.vstack([walks(rng, 588, 14, 30, 0.3), 28 + walks(rng, 12, 14, 10, 1.0)])
-    first = survey.survey(tally_of(count_trajectories(X, 38)), 2, rng)
-    search = Search(first.evidence, first.vectors, first.smoothing, rng)
-    small, halves = (
-        search.climbed(one_hot(each * 1, 2)) for each in (np.arange(600) >= 588, X[:, 0] < 15)
-    )
-    assert small.merit > halves.merit
-
-
-def test_even_shares_settle_a_close_call_and_no_other():
-    even, uneven, very_uneven = (np.array([size, 100 - size]) for size in (50, 70, 98))
-    assert merit_of(98, 0, even) > merit_of(100, 0, uneven)
-    assert merit_of(90, 0, even) < merit_of(100, 0, uneven)
-    assert merit_of(99, 0, uneven) < merit_of(100, 0, very_uneven)
-    assert merit_of(-100, 0, even) > merit_of(-100, 0, uneven)
-
-
-def test_doubt_settles_a_close_call_and_no_other():
-    sizes = np.array([70, 30])
-    assert merit_of(98, 0, sizes) > merit_of(100, 5, sizes)
-    assert merit_of(80, 0, sizes) < merit_of(100, 500, sizes)
-
-
-def test_the_search_counts_even_shares_in_a_results_merit():
-    rng = np.random.default_rng(0)
-    X = np.vstack([walks(rng, 100, 14, 30, 0.3), 30 + walks(rng, 100, 14, 30, 0.3)])
-    first = survey.survey(tally_of(count_trajectories(X, 60)), 2, rng)
-    groups = one_hot((np.arange(200) >= 100) * 1, 2)
-    together, apart = (
-        np.sum(each * backoff.log_joint(first.evidence, each, first.smoothing))
-        for each in (np.ones((1, 200)), groups)
-    )
-    found = Search(first.evidence, first.vectors, first.smoothing, rng).climbed(groups)
-    assert 1.02 < found.merit / (apart - together) < 1.1
-
-
 def test_one_junk_sequence_takes_no_cluster_and_is_named():
     found = junk(8000)
     assert found["named"]
@@ -80,11 +39,10 @@ def test_the_searchs_probabilities_count_each_event_once():
     truth = np.arange(3000) % 2
     X = np.array([rng.choice(3, 6, p=laws[k]) for k in truth])
     exact = np.log(laws[0] / laws[1])[X].sum(axis=1)
-    evidence = gather(tally_of(count_trajectories(X, 3)))
-    known = one_hot(truth, 2)
-    route = BackedOff(evidence, backoff.tune_smoothing(evidence, known))
-    finished = np.log(fitting._finished(evidence.tally, route, known)[1])
-    for scores in (route.scores(known), finished):
+    known, prior = one_hot(truth, 2), Prior.free(2, np.ones(3000))
+    likelihood = BackedOff.of(tally_of(count_trajectories(X, 3))).tuned(known, prior)
+    averaged = np.log(mean_of_sweeps(likelihood, prior, known[:, None], 3, rng))
+    for scores in (likelihood.scores(known), averaged):
         assert np.polyfit(exact, scores[0] - scores[1], 1)[0] == pytest.approx(1, abs=0.3)
 
 
@@ -176,6 +134,7 @@ def test_new_data_of_the_same_kind_get_no_warning():
     assert len(MarkovMixture(3).fit(X[:200]).predict(X[200:])) == 200
 
 
+@pytest.mark.usefixtures("without_joining")
 def test_agreement_follows_certainty_and_unstable_clusters_are_a_warning():
     X = draw(cyclic_bump(6, 2), 150, 25)[0]
     model = MarkovMixture(2).fit(X)

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,7 +15,7 @@ from chainmix.core import contexts
 from chainmix.core.chains import DecisionProcesses
 from chainmix.core.contexts import Dynamics
 from chainmix.core.sampling import sample_processes
-from chainmix.core.steps import steps_of
+from chainmix.core.steps import tally_steps
 from chainmix.errors import DataWarning
 from chainmix.intake import admit
 from chainmix.metrics import permutation_error
@@ -53,7 +54,7 @@ def test_steps_are_those_of_a_plain_loop(kind):
                 expected[period, past, taken[h - 1] if h > present[0] else None, outcome] += 1
     sequences = admit(X, actions=actions)
     dynamics = Dynamics(3, n_actions=2, span=span, **kind)
-    tally = steps_of(sequences.events(), dynamics).tally.without_starts()
+    tally = tally_steps(sequences, dynamics).without_starts()
     root, parts = dynamics.unpacked(tally.contexts.keys[tally.source])
     names, found = [*"abc", None], Counter()
     for at, total in enumerate(tally.totals):
@@ -127,6 +128,8 @@ def test_looking_ahead_agrees_with_simulation(order, periods, acts):
     X, actions = ragged(T=200)
     model = MarkovMixture(2, order=order, periods=periods, ends=True)
     model.fit(X, actions=actions if acts else None)
+    # Without the counts of who reached each state, the chance is that of the chains alone.
+    model.model_ = replace(model.model_, totals=replace(model.model_.totals, reached=None))
     paths, labels = model.sample(40_000, 150, random_state=1)
     drawn = pd.DataFrame({"reached": ["c" in row for row in paths], "steps": list(map(len, paths))})
     means = drawn.groupby(labels).mean()

@@ -2,26 +2,29 @@
 
 import json
 import pickle
+import re
 from importlib import import_module
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import ROOT
 
 from chainmix import MarkovMixture, TwoStageClustering, read_sequences
+from chainmix.cli import main
+from chainmix.errors import DataWarning
 from chainmix.estimators import SequenceClusterer
 
 FOLDER = ROOT / "tests/released/42c37d7"
 ANSWERS = json.loads((FOLDER / "answers.json").read_text())
 
 
-@pytest.mark.parametrize("suffix", ["json", "pickle"])
 @pytest.mark.parametrize(
     ("name", "kind"), [("bursty", MarkovMixture), ("two-stage", TwoStageClustering)]
 )
-def test_a_stored_model_answers_as_it_did(name, kind, suffix, tmp_path):
-    path, X, expected = FOLDER / f"{name}.{suffix}", ANSWERS["sequences"], ANSWERS[name]
-    opened = kind.load(path) if suffix == "json" else pickle.loads(path.read_bytes())
+def test_a_stored_model_answers_as_it_did(name, kind, tmp_path):
+    path, X, expected = FOLDER / f"{name}.json", ANSWERS["sequences"], ANSWERS[name]
+    opened = kind.load(path)
     opened.save(tmp_path / "again.json")
     for model in (opened, kind.load(tmp_path / "again.json")):
         assert model.predict(X).tolist() == expected["predict"]
@@ -68,13 +71,12 @@ LATER_ANSWERS = json.loads((LATER / "answers.json").read_text())
 
 
 @pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
-@pytest.mark.parametrize("suffix", ["json", "pickle"])
 @pytest.mark.parametrize(
     "name", ["shrunk", "backed-off", "covariates", "no-first-states", "auto", "two-stage"]
 )
-def test_a_model_of_format_2_answers_as_it_did(name, suffix, tmp_path):
-    path, X, expected = LATER / f"{name}.{suffix}", LATER_ANSWERS["sequences"], LATER_ANSWERS[name]
-    opened = SequenceClusterer.load(path) if suffix == "json" else pickle.loads(path.read_bytes())
+def test_a_model_of_format_2_answers_as_it_did(name, tmp_path):
+    path, X, expected = LATER / f"{name}.json", LATER_ANSWERS["sequences"], LATER_ANSWERS[name]
+    opened = SequenceClusterer.load(path)
     opened.save(tmp_path / "again.json")
     given = {"covariates": LATER_ANSWERS["covariate_values"]} if name == "covariates" else {}
     for model in (opened, SequenceClusterer.load(tmp_path / "again.json")):
@@ -99,3 +101,71 @@ def test_an_older_model_of_fasta_still_tells_the_cases_apart(tmp_path):
     found = MarkovMixture.load(tmp_path / "again.json").predict_proba(records)
     assert found == pytest.approx(np.array(LATER_ANSWERS["mixed-case"]), rel=1e-12)
     assert MarkovMixture(1).fit(records).states_ == list("ABCDE")
+
+
+THIRD = ROOT / "tests/released/48b900e"
+THIRD_ANSWERS = json.loads((THIRD / "answers.json").read_text())
+OF_FORMAT_3 = ["shrunk", "backed-off", "ends", "actions", "periods", "survey-weights", "auto"]
+
+
+def beside(name):
+    given = {"covariates": "covariate_values", "actions": "action_values"}
+    return {name: THIRD_ANSWERS[given[name]]} if name in given else {}
+
+
+@pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
+@pytest.mark.parametrize("name", [*OF_FORMAT_3, "covariates", "two-stage"])
+def test_a_model_of_format_3_answers_as_it_did(name, tmp_path):
+    opened = SequenceClusterer.load(THIRD / f"{name}.json")
+    opened.save(tmp_path / "again.json")
+    again = SequenceClusterer.load(tmp_path / "again.json"), pickle.loads(pickle.dumps(opened))
+    X, expected = THIRD_ANSWERS["sequences"], dict(THIRD_ANSWERS[name])
+    shares, _ = expected.pop("shares"), expected.pop("chance_of_reaching", None)
+    for model in (opened, *again):
+        assert model.shares_.tolist() == shares
+        for method, answer in expected.items():
+            found = np.asarray(getattr(model, method)(X, **beside(name)))
+            assert found == pytest.approx(np.array(answer), rel=1e-10)
+
+
+def test_an_older_forecast_stays_and_says_that_it_is_uncalibrated():
+    model, X = MarkovMixture.load(THIRD / "ends.json"), THIRD_ANSWERS["sequences"][:7]
+    with pytest.warns(DataWarning, match="uncalibrated"):
+        found = model.chance_of_reaching("c", X)
+    assert found.tolist() == pytest.approx(THIRD_ANSWERS["ends"]["chance_of_reaching"][:7])
+    with pytest.warns(DataWarning, match="uncalibrated"):
+        model.partial_fit(THIRD_ANSWERS["later"]).chance_of_reaching("c")
+
+
+@pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
+@pytest.mark.parametrize("name", OF_FORMAT_3)
+def test_a_model_of_format_3_can_be_updated(name, tmp_path):
+    model, X = MarkovMixture.load(THIRD / f"{name}.json"), THIRD_ANSWERS["sequences"]
+    before = model.model_.totals.sizes.sum()
+    model.partial_fit(X, **beside(name)).save(tmp_path / "model.json")
+    saved = json.loads((tmp_path / "model.json").read_text())
+    assert saved["format_version"] == 4
+    assert sum(saved["totals"]["sizes"]) == pytest.approx(before + len(X), abs=1)
+
+
+def test_format_3_with_survey_weights_does_not_take_later_ones_as_copies():
+    model = MarkovMixture.load(THIRD / "survey-weights.json")
+    with pytest.warns(DataWarning, match="without the scale of its weights"):
+        model.partial_fit(THIRD_ANSWERS["later"], sample_weight=np.full(40, 900))
+    assert model.model_.totals.sizes.sum() == pytest.approx(160)
+
+
+def test_a_model_of_format_3_from_the_command_line_reads_as_it_did(tmp_path):
+    words = ["predict", THIRD / "shop.json", ROOT / "docs/shop.csv", "--out", tmp_path]
+    assert main(list(map(str, words))) == 0
+    sizes = pd.read_csv(tmp_path / "clusters.csv")["cluster"].value_counts().sort_index()
+    assert sizes.tolist() == pytest.approx([91, 76, 33], abs=1)
+
+
+def test_a_pickle_names_no_inner_class():
+    model = MarkovMixture(2).fit(THIRD_ANSWERS["later"], known={0: "one", 1: "other"})
+    names = re.findall(rb"chainmix\.[\w.]+", pickle.dumps(model, protocol=0))
+    assert set(names) == {b"chainmix.estimators.markov_mixture"}
+    again = pickle.loads(pickle.dumps(model))
+    assert again.assignments().equals(model.assignments())
+    assert again.known_.equals(model.known_)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from chainmix import InputError
+from chainmix import InputError, read_sequences
 from chainmix.errors import DataWarning
 from chainmix.reading import limits
 
@@ -184,7 +184,15 @@ def test_bad_input_is_named(read, content, options, message):
         read(content, **options)
 
 
-@pytest.mark.parametrize("kind", list(limits.LIMITS))
+@pytest.mark.parametrize("kind", ["bytes in a workbook", "cells in a workbook"])
+def test_a_workbooks_limits_hold_in_passes_too(monkeypatch, tmp_path, kind):
+    pd.DataFrame({"id": [1, 1], "state": ["a", "b"]}).to_excel(tmp_path / "a.xlsx", index=False)
+    monkeypatch.setitem(limits.LIMITS, kind, 2)
+    with limits.in_batches(), pytest.raises(InputError, match=f"limit of 2 {kind}"):
+        read_sequences(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize("kind", [kind for kind in limits.LIMITS if "workbook" not in kind])
 def test_limits(read, monkeypatch, kind):
     monkeypatch.setitem(limits.LIMITS, kind, 2)
     monkeypatch.setattr("chainmix.reading.text._CHUNK", 4)

@@ -43,7 +43,7 @@ def test_a_few_extreme_members_do_not_describe_a_cluster():
     usual, extreme, other = list("ttteeeeeee"), list("j" * 10), list("ssssshhhhh")
     labels = np.repeat([0, 0, 1], [14, 6, 20])
     sequences = admit([usual] * 14 + [extreme] * 6 + [other] * 20)
-    profile = Profiler(MarkovMixture(2).fit(sequences)._fitted(), sequences, labels).profiles()[0]
+    profile = Profiler(MarkovMixture(2).fit(sequences).model_, sequences, labels).profiles()[0]
     assert [mark.states for mark in profile.headline[:2]] == [("e",), ("t",)]
     assert all("j" not in mark.states for mark in profile.headline)
     assert profile.examples[0].runs == [("t", 3), ("e", 7)]
@@ -107,6 +107,7 @@ def test_axes_and_periods_use_the_files_own_names(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
+@pytest.mark.usefixtures("without_joining")
 def test_unstable_clusters_head_the_page(tmp_path):
     noise = draw(cyclic_bump(6, 1), 100, 30)[0]
     model = MarkovMixture(3).fit(noise)

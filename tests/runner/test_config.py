@@ -83,12 +83,26 @@ def test_an_instance_is_refused_only_over_a_figure_that_is_asked_for():
         plan.target(["scaling"])
 
 
-@pytest.mark.parametrize(("release", "n_figures"), [("42c37d7", 19), ("f453eed", 24)])
+@pytest.mark.parametrize(
+    ("release", "n_figures"), [("42c37d7", 19), ("f453eed", 24), ("48b900e", 25)]
+)
 def test_a_releases_config_still_plans_its_own_settings(release, n_figures):
     released = yaml.safe_load((ROOT / "tests/released" / release / "config.yaml").read_text())
     plan = Plan(config(released, quick=False))
     assert plan.config.targets.theory == released["targets"]["theory"]
     assert len(plan.target([*plan.judged, *plan.config.targets.beyond])) == 4 * n_figures
+
+
+@pytest.mark.parametrize("name", ["cyclic_bump", "real", "lastfm", "verdicts"])
+def test_a_data_set_may_take_any_figures_name(name, tmp_path):
+    (tmp_path / "log.csv").write_text("g,s\n" + "a,x y z\n" * 9)
+    dataset = {"path": str(tmp_path / "log.csv"), "label": "g", "sequence": "s"}
+    plan, usual = Plan(config(nested(f"datasets.{name}", dataset))), Plan(config())
+    assert f"figures/quick/{name}.png" in plan.of_datasets
+    assert plan.figure(name).settings["files"][name]["path"] == "log.csv"
+    if name in usual.config.figures:
+        assert f"figures/quick/built-in/{name}.png" in plan.target([name])
+        assert plan.figure(f"built-in/{name}").key == usual.figure(name).key
 
 
 def test_a_data_sets_own_size_sets_its_limits(tmp_path):

@@ -1,6 +1,7 @@
 """A researcher's own methods, metrics, data and figures, in the real Snakemake."""
 
 import sys
+from contextlib import chdir
 
 import numpy as np
 import pandas as pd
@@ -116,3 +117,45 @@ def test_the_report_and_the_clean_up_see_every_rule(tmp_path):
     assert (
         not project.stamps() | project.stamps("results/samples/*/*") | project.stamps("figures/*")
     )
+
+
+STEERED = """
+import numpy as np
+
+def told(sample, known):
+    np.save(f"told-{(known >= 0).sum()}.npy", known)
+    return np.maximum(known, 0)
+
+def swapped(sample, ask):
+    ask([0, 1, 1])
+    return 1 - np.array([row[0] for row in sample.sequences])
+
+def greedy(sample, ask):
+    return ask(range(ask.budget + 1))
+"""
+
+
+def test_a_method_sees_only_its_labels_and_is_scored_by_name_on_the_rest(tmp_path):
+    entries = {"told": "known", "swapped": "ask", "greedy": "ask"}
+    figure = {"plot": "by_labels", "datasets": ["own"], "subsample": 1, "repeats": 1}
+    project = Project(
+        tmp_path,
+        datasets={"own": {"path": "own.csv", "sequence": "s", "label": "g"}},
+        methods={
+            name: {"function": f"mine.py:{name}", "given": [given]}
+            for name, given in entries.items()
+        },
+        figures={"few": figure | {"grid": {"labels": [6, 30]}, "methods": list(entries)}},
+    )
+    project.write("mine.py", STEERED)
+    project.write("own.csv", "g,s\n" + "x,a b a\ny,b a b\n" * 30)
+    assert "more than its 6 labels" in project.run("figures/few.png", succeeds=False)
+    errors = project.frame("few").set_index(["method", "labels"])["mean"]
+    few, many = (np.load(tmp_path / f"told-{count}.npy") for count in (6, 20))
+    assert np.array_equal(few[few >= 0], many[few >= 0])
+    with chdir(tmp_path):
+        _, truth, _ = load_cell(next(tmp_path.glob("results/cells/*/told-*/0.json")))
+    assert np.array_equal(many[many >= 0], truth[many >= 0])
+    assert errors["told", 30] == pytest.approx(truth[many < 0].mean())
+    assert errors["swapped"].tolist() == [1, 1]
+    assert errors["greedy"].isna().all()

@@ -44,6 +44,7 @@ figures:
   real_embeddings: *few_sets
   real_calibration: *few_sets
   real_uneven: *few_sets
+  real_known: {datasets: [activity, context], repeats: 2, grid: {labels: [15, 30]}}
   mdp:
     repeats: 2
     grid: {T: 200, H: [21, 61]}

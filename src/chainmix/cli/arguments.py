@@ -2,6 +2,7 @@
 
 import re
 from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,11 @@ def parse(argv: list[str]) -> Namespace:
     )
     _add_file_arguments(fit)
     fit.add_argument(
-        "--clusters", type=_clusters, default="auto", metavar="K", help="default: auto"
+        "--clusters",
+        type=partial(_number_or_auto, 1),
+        default="auto",
+        metavar="K",
+        help="default: auto",
     )
     fit.add_argument(
         "--max-clusters",
@@ -48,20 +53,25 @@ def parse(argv: list[str]) -> Namespace:
     )
     fit.add_argument(
         "--method",
-        choices=["mixture", "paper", "two-stage"],
+        choices=["mixture", "paper"],
         default="mixture",
-        help="mixture (the default) is ours; paper, or two-stage, is the paper's algorithm",
+        help="mixture (the default) is ours; paper is the paper's algorithm",
     )
     model = fit.add_argument_group("what the next state depends on")
     model.add_argument(
-        "--order", type=int, default=1, metavar="N", help="the last N states, 0 to 3 (default: 1)"
+        "--order",
+        type=partial(_number_or_auto, 0),
+        default="auto",
+        metavar="N",
+        help="the last N states, 0 to 3 (default: auto, which is 0 for life courses, else 1)",
     )
     model.add_argument(
-        "--periods", type=int, default=1, metavar="N", help="which of N equal parts of time it is"
+        "--periods", type=int, metavar="N", help="which of N equal parts of time it is"
     )
     model.add_argument("--ends", action="store_true", help="a sequence may also end")
     fit.add_argument("--goal", metavar="STATE", help=_GOAL)
     fit.add_argument("--names", metavar="A,B", help="your names for the clusters, from the largest")
+    _add_known(fit)
     fit.add_argument(
         "--fixed-chains", action="store_true", help="covariates explain the chains, and leave them"
     )
@@ -100,6 +110,28 @@ def parse(argv: list[str]) -> Namespace:
     update.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
     _add_file_arguments(update)
 
+    ask = commands.add_parser(
+        "ask",
+        help="choose the sequences that you should label next",
+        description="Writes to_label.csv. Fill in its column of names, and give it to fit --known.",
+    )
+    ask.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
+    _add_file_arguments(ask)
+    _add_known(ask)
+    ask.add_argument("-n", type=int, default=20, metavar="N", help="how many (default: 20)")
+
+    edit = commands.add_parser(
+        "edit",
+        help="rename a saved model's clusters, or join two",
+        description="Writes the new model.json. Give a cluster by its number or by its name.",
+    )
+    edit.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
+    edit.add_argument(
+        "--rename", action="append", default=[], metavar="CLUSTER=NAME", help="may be repeated"
+    )
+    edit.add_argument("--join", nargs=2, metavar="CLUSTER", help="make these two one")
+    edit.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write")
+
     replicate = commands.add_parser(
         "replicate",
         help="rebuild the paper's figures in this folder",
@@ -113,6 +145,17 @@ def parse(argv: list[str]) -> Namespace:
     arguments, rest = parser.parse_known_args(argv)
     arguments.snakemake = rest
     return arguments
+
+
+def _add_known(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--known",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="names for some sequences, in the columns id and name; may be repeated",
+    )
 
 
 def _add_file_arguments(parser: ArgumentParser) -> None:
@@ -153,9 +196,9 @@ def _bytes(text: str) -> int:
     return max(round(float(size[1]) * _BYTES_IN[size[2]]), 1)
 
 
-def _clusters(text: str) -> int | str:
+def _number_or_auto(least: int, text: str) -> int | str:
     if text.lower() == "auto":
         return "auto"
-    if not text.isdecimal() or int(text) < 1:
-        raise ArgumentTypeError(f"must be auto or a whole number from 1 up, not {text!r}")
+    if not text.isdecimal() or int(text) < least:
+        raise ArgumentTypeError(f"must be auto or a whole number from {least} up, not {text!r}")
     return int(text)

@@ -6,48 +6,50 @@ from contextlib import ExitStack
 import numpy as np
 
 from chainmix.cli import outputs, say
+from chainmix.cli.folder import MODEL, Writer, claimed
 from chainmix.cli.inputs import Data, Inputs
-from chainmix.cli.placing import CLUSTERS, PROBABILITIES, Placing
-from chainmix.core.sequences import Sequences
+from chainmix.cli.placing import Placing, forecasts_of_goal
+from chainmix.core.counts import MISSING
 from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import MarkovMixture, TwoStageClustering
+from chainmix.estimators import MarkovMixture, TwoStageClustering, placing
 from chainmix.estimators.outlook import goal_number, require_endings
 from chainmix.intake.clusterable import require_clusterable
 from chainmix.options import flag
 from chainmix.passes.fitting import fit_in_passes
-from chainmix.passes.log import each_warning_once
-from chainmix.reading.sources import name_of
-from chainmix.report.observed import STICKY, Observed
+from chainmix.reading.folders import name_of
+from chainmix.report.naming import names_by_number
+from chainmix.report.observed import Observed
 from chainmix.report.page import render
 from chainmix.report.summary import Summary
 from chainmix.text import percent
 
-CLUSTER_FILES = ("shares.csv", "transitions.csv", "fitted_transitions.csv")
-COVARIATE_FILES = ("coefficients.csv", "makeup.csv")
-FILES = (CLUSTERS, PROBABILITIES, *CLUSTER_FILES, *COVARIATE_FILES, "model.json", "report.html")
-# Options of the mixture alone, and their defaults.
-_OURS = {"covariates": None, "resamples": 0, "relative_weights": False, "fixed_chains": False}
-_OURS |= {"order": 1, "periods": 1, "ends": False, "action": None, "goal": None}
-_MOST_PERIODS_SUGGESTED = 120
+# Options of the mixture alone, beside the order and the periods.
+_OURS = (
+    "covariates",
+    "resamples",
+    "relative_weights",
+    "fixed_chains",
+    "ends",
+    "action",
+    "goal",
+    "known",
+)
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack, _against_passes(arguments))
-        outputs.check_folder(arguments.out, FILES, inputs.files)
+        write = stack.enter_context(claimed(arguments.out, "fit", inputs.everything))
         estimator, data = _estimator(arguments), inputs.read()
-        if data.log:
-            stack.enter_context(each_warning_once())
         require_clusterable(data.sequences, name_of(inputs.files))
         if arguments.goal is not None:
             _require_reachable(data, arguments)
-        _suggest_periods(data.sequences, arguments)
-        summary, placing = _fitted(estimator, data, arguments)
-        writers = placing.writers(arguments.exact_names) | _tables(summary, arguments.exact_names)
+        summary, placed = _fitted(estimator, data, arguments)
+        writers = placed.writers(arguments.exact_names) | _tables(summary, arguments.exact_names)
         page = render(inputs.name, summary, notes)
-        writers["model.json"] = estimator.save
+        writers[MODEL] = estimator.save
         writers["report.html"] = lambda path: path.write_text(page, "utf-8", "replace")
-        outputs.write_all(arguments.out, writers, stale=COVARIATE_FILES)
+        write(writers)
     _say_what_was_found(summary, chosen=arguments.clusters == "auto")
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
     return 0
@@ -64,12 +66,16 @@ def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
         raise InputError("--resamples must be 2 or more; 30 is usual")
     if arguments.fixed_chains and not arguments.covariates:
         raise InputError("--fixed-chains goes with --covariates")
+    if arguments.names and arguments.known:
+        raise InputError("--known gives the clusters their names, so leave out --names")
     if arguments.method == "mixture":
+        # Periods that were given win over the choice, and a goal needs steps from state to state.
+        is_settled = arguments.periods is not None or arguments.goal is not None
         return MarkovMixture(
             arguments.clusters,
             max_clusters=arguments.max_clusters,
-            order=arguments.order,
-            periods=arguments.periods,
+            order=1 if arguments.order == "auto" and is_settled else arguments.order,
+            periods=1 if arguments.periods is None else arguments.periods,
             ends=arguments.ends,
             fixed_chains=arguments.fixed_chains,
             first_states=not arguments.ignore_first_states,
@@ -77,7 +83,13 @@ def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
             random_state=arguments.seed,
             verbose=True,
         )
-    if given := [flag(name) for name, usual in _OURS.items() if getattr(arguments, name) != usual]:
+    given = [flag(name) for name in _OURS if getattr(arguments, name)]
+    given += [
+        flag(name)
+        for name in ("order", "periods")
+        if getattr(arguments, name) not in (None, "auto", 1)
+    ]
+    if given:
         raise InputError(f"{' and '.join(given)} need{'s' * (len(given) == 1)} --method mixture")
     return TwoStageClustering(arguments.clusters, random_state=arguments.seed)
 
@@ -88,75 +100,90 @@ def _require_reachable(data: Data, arguments: Namespace) -> None:
     if not data.log:
         goal_number(arguments.goal, states)
     if not arguments.ends:
-        left = np.unique(data.sequences.counts().source)
-        require_endings(arguments.order > 0 and len(left) < len(states))
-
-
-def _suggest_periods(sequences: Sequences, arguments: Namespace) -> None:
-    events, length = sequences.events(), len(sequences.codes) // len(sequences)
-    periods = min(length, _MOST_PERIODS_SUGGESTED)
-    aligned = not np.ptp(np.diff(events.offsets))
-    if arguments.order and aligned and events.staying > STICKY:
-        warn(
-            f"these sequences have one length, and {events.staying:.0%} of their steps stay put, "
-            "as in life courses. A chain then groups them by how they change. To group them by "
-            f"when they are in each state, use --order 0 --periods {periods}"
-        )
+        counts = data.sequences.counts()
+        is_final = ~np.isin(counts.last, counts.source[counts.source != counts.target])
+        finished = np.mean(is_final[counts.last != MISSING])
+        require_endings(0 if arguments.order == 0 else finished)
 
 
 def _fitted(
     estimator: MarkovMixture | TwoStageClustering, data: Data, arguments: Namespace
 ) -> tuple[Summary, Placing]:
-    uncertainty, placing = None, Placing(data)
     if isinstance(estimator, MarkovMixture) and data.log:
         fit_in_passes(estimator, data.log, data.sequences)
+    elif isinstance(estimator, MarkovMixture):
+        estimator.fit(data.sequences, known=data.sequences.known)
     else:
         estimator.fit(data.sequences)
     if estimator.never_left_:
-        warn(f"never left, so with no transitions out: {listing(estimator.never_left_, 10)}")
+        warn(
+            "never-left",
+            f"never left, so with no transitions out: {listing(estimator.never_left_, 10)}",
+        )
+    uncertainty = None
     if isinstance(estimator, MarkovMixture) and arguments.resamples:
         uncertainty = estimator.uncertainty(data.sequences, resamples=arguments.resamples)
-    names = arguments.names and arguments.names.split(",")
-    summary = Summary(estimator, data.sequences, uncertainty, arguments.goal, names)
-    if not data.log or len(data.sequences) == data.log.n_sequences:
+    if arguments.names:
+        estimator.rename_clusters(
+            names_by_number(arguments.names.split(","), estimator.n_clusters_)
+        )
+    model, goal = estimator.model_, arguments.goal
+    sequences, placed = placing.admitted(model, data.sequences), Placing(data, model)
+    summary = Summary(estimator, sequences, uncertainty, goal)
+    if not data.log or len(sequences) == data.log.n_sequences:
         agreement = uncertainty.agreement if uncertainty else None
-        placing.add(data.sequences, summary.assignments, summary.surprise, agreement)
-        return summary, placing
+        ahead = forecasts_of_goal(model, goal, sequences)[:1]
+        placed.add(sequences, summary.assignments, summary.surprise, agreement, *ahead)
+        return summary, placed
     parts = None
     for batch in data.batches("Assigning"):
-        assignments, surprise = estimator._assigned(batch)
-        placing.add(batch, assignments, surprise)
-        own = Observed.of(estimator, batch, assignments)
+        assignments, surprise = placing.assigned(model, batch)
+        placed.add(batch, assignments, surprise, *forecasts_of_goal(model, goal, batch)[:1])
+        own = Observed.of(model, batch, assignments)
         parts = own if parts is None else parts + own
     assert parts is not None
     summary.observed = parts
-    return summary, placing
+    return summary, placed
 
 
-def _tables(summary: Summary, exact: bool) -> dict[str, outputs.Writer]:
+def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
+    states = summary.model.states_
     tables = {
         "shares.csv": summary.shares,
-        "transitions.csv": summary.observed.transitions(),
-        "fitted_transitions.csv": summary.fitted_transitions_in_full,
+        "transitions.csv": outputs.steps_told_apart(summary.observed.transitions(), states),
+        "fitted_transitions.csv": outputs.steps_told_apart(
+            summary.fitted_transitions_in_full, states
+        ),
     }
     if summary.coefficients is not None and summary.makeup is not None:
         tables["coefficients.csv"] = summary.coefficients
         tables["makeup.csv"] = summary.makeup.stack().reset_index(name="observed_mean")
-    return {name: outputs.csv_writer([table], exact) for name, table in tables.items()}
+    if summary.known is not None:
+        tables["known.csv"] = summary.known.reset_index()
+    model = summary.model.model_
+    return {
+        name: outputs.csv_writer([outputs.with_names(table, model)], exact)
+        for name, table in tables.items()
+    }
 
 
 def _say_what_was_found(summary: Summary, chosen: bool) -> None:
     K, model = len(summary.profiles), summary.model
+    if getattr(model, "order", None) == "auto" and not model.model_.dynamics.order:
+        say(f"\n{summary.model_in_words}")
     how = ", a number chosen from the data" if chosen else ""
     say(f"\n{K} cluster{'s' * (K > 1)}{how}, with observed shares:")
     for row, profile in zip(summary.shares.itertuples(), summary.profiles, strict=True):
-        line = f"  {row.cluster}: {row.sequences:,} sequences ({row.observed_share:.0%})"
+        title = model.model_.title_of(row.cluster)
+        line = f"  {title}: {row.sequences:,} sequences ({row.observed_share:.0%})"
         if K > 1:
             line += f", mean probability {summary.observed.certainty[row.cluster]:.2f}"
         if summary.goal is not None:
-            line += f", {percent(row.chance_of_reaching)} reach {summary.goal}"
+            line += f", {percent(row.observed_reached)} reached {summary.goal}"
         if marks := [f"{mark.in_words} ({mark.evidence})" for mark in profile.headline]:
             line += f"; {'marked by' if K > 1 else 'most often'} {', '.join(marks)}"
         say(line.replace("→", "->"))
     if chosen and isinstance(model, MarkovMixture):
         say(model.k_summary_)
+    if summary.known is not None:
+        say(summary.known_in_words)

@@ -3,29 +3,39 @@
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from chainmix.cli import say
-from chainmix.core.sequences import Sequences
+from chainmix.core.sequences import Layout, Sequences
 from chainmix.errors import InputError, warn
+from chainmix.intake.known import names_by_row
 from chainmix.options import FIELDS
 from chainmix.passes.budget import Budget
-from chainmix.passes.fitting import sample_of
-from chainmix.passes.log import Log, NotInPasses, spilt_log
+from chainmix.passes.fitting import batches_like, sample_of, with_the_known
+from chainmix.passes.log import Log, NotInPasses, each_warning_once, spilt_log
 from chainmix.passes.spill import Spill, spilling
 from chainmix.reading import limits, read_sequences
+from chainmix.reading.folders import files_of, name_of
+from chainmix.reading.known import read_known
 from chainmix.reading.reader import options_of
-from chainmix.reading.sources import files_of, name_of
+from chainmix.reading.sources import naming
 from chainmix.report.description import describe, preview
 
 _LARGE_FILE = 5_000_000
-# Any of these says that new files are laid out differently, so none of the fit's layout applies.
-_NEW_LAYOUT = {"state", "columns", "sequence", "letters", "split", "leading_id"}
-_LAYOUT = _NEW_LAYOUT | {"id", "time", "action", "where", "ties", "begin", "end", "session_gap"}
+# For each layout: the options that say that a file has it, and the others that it takes.
+_LAYOUTS = [
+    ({"state"}, {"time", "action", "ties", "begin", "end", "id"}),
+    ({"columns"}, {"id"}),
+    ({"sequence"}, {"letters", "split", "id"}),
+    ({"letters", "split", "leading_id"}, set()),
+]
+_OF_LAYOUTS = {name for telling, others in _LAYOUTS for name in telling | others}
+# Each of these takes the place of the others.
+_RIVALS = [({"time"}, {"begin", "end"}), ({"letters"}, {"split"})]
 
 
 @dataclass(frozen=True)
@@ -36,46 +46,61 @@ class Data:
     log: Log | None = None
     spill: Spill | None = None
 
+    @property
+    def file_digests(self) -> dict[str, str]:
+        return (self.log or self.sequences).file_digests
+
     def batches(self, stage: str) -> Iterable[Sequences]:
-        return self.log.batches(stage) if self.log else [self.sequences]
+        return batches_like(self.log, self.sequences, stage) if self.log else [self.sequences]
 
 
 class Inputs:
     """Working files last as long as the `stack` that it is given."""
 
     def __init__(self, arguments: Namespace, stack: ExitStack, against_passes: str = "") -> None:
-        self.files = files_of(arguments.files)
-        self.given = {name: value for name in FIELDS if (value := getattr(arguments, name))}
+        self.files = files_of(arguments.files, without=arguments.out)
+        named = {name: getattr(arguments, name) for name in FIELDS}
+        self.given = {name: value for name, value in named.items() if value}
+        # An empty value, as in --where '', takes back an option of the fit.
+        self._withdrawn = {name for name, value in named.items() if value in ("", [""])}
         self._memory, self._stack, self._against_passes = arguments.memory, stack, against_passes
+        known = getattr(arguments, "known", [])
+        self._known_files = files_of(known) if known else []
+        self.everything = [
+            *self.files,
+            *self._known_files,
+            *map(Path, filter(None, [arguments.state_names])),
+        ]
 
     def read(self) -> Data:
         return self._shown(self._read(self.given))
 
     def read_like(self, fitted: dict[str, Any]) -> Data:
-        """With the options of an earlier fit, unless others are given or those do not suit."""
-        general = {name: value for name, value in fitted.items() if name not in _LAYOUT}
-        if self.given.keys() & _NEW_LAYOUT:
-            # An event log of other columns is still cut into the same sessions.
-            kept = {"session_gap"} & fitted.keys() if "time" in self.given else set()
-            return self._shown(
-                self._read(general | {name: fitted[name] for name in kept} | self.given)
-            )
+        """With the options of an earlier fit. Those that were given change only what they name."""
+        kept = _without_rivals(fitted, self.given)
+        kept = {name: value for name, value in kept.items() if name not in self._withdrawn}
         try:
-            return self._shown(self._read(fitted | self.given))
+            return self._shown(self._read(kept | self.given))
         except InputError as error:
+            if error.kind != "no-column":
+                raise
             problem = InputError(
-                f"{error}\n(It was read with the options that the model was fitted with.)"
+                f"{error}\n(It was read with the options that the model was fitted with. Name "
+                "another column, or take an option back with an empty value, as in --where '')",
+                error.kind,
             )
-        if general == fitted:
-            raise problem
+        # A file of another layout may need no options, but none that chooses rows is dropped.
+        general = {name: value for name, value in kept.items() if name not in _OF_LAYOUTS}
         try:
             data = self._read(general | self.given)
         except InputError:
             raise problem from None
         layout = data.sequences.layout
+        if "time" in kept and layout is Layout.LOG_IN_FILE_ORDER:
+            raise problem
         warn(
-            f"{name_of(self.files)} is not laid out as the fitted file was, so it was read as "
-            + layout
+            "other-layout",
+            f"{self.name} is not laid out as the fitted file was, so it was read as {layout}",
         )
         return self._shown(data)
 
@@ -91,7 +116,7 @@ class Inputs:
             try:
                 sequences = read_sequences(self.files, **options)
             except limits.TooLarge as error:
-                why = str(error).partition(". Use a sample")[0]
+                why = f"{name_of(self.files)}: {error.excess}"
             else:
                 pa.default_memory_pool().release_unused()
                 return Data(sequences)
@@ -102,7 +127,7 @@ class Inputs:
             log = spilt_log(self.files, options_of(options), spill)
         except NotInPasses as error:
             cure = "Use a sample of it" + ("" if fits else ", or raise --memory")
-            raise InputError(f"{why}, and {error}. {cure}") from None
+            raise InputError(f"{why}, and {error}. {cure}", "too-large") from None
         return Data(sample_of(log, budget.events_in_the_sample), log, spill)
 
     @property
@@ -110,11 +135,36 @@ class Inputs:
         return name_of([Path(file.name) for file in self.files])
 
     def _shown(self, data: Data) -> Data:
+        """With any known labels, once a summary has been printed."""
         if data.log:
+            self._stack.enter_context(each_warning_once())
             whole = f"{data.log.n_sequences:,} sequences and {data.log.n_events:,} events"
             say(f"Read {self.name} in passes: {whole}. A sample is {describe(data.sequences)}")
         else:
             say(f"Read {self.name} as {describe(data.sequences)}")
         for line in preview(data.sequences):
             say("  " + line.replace("\n", "\\n"))
-        return data
+        if not self._known_files:
+            return data
+        known = read_known(self._known_files)
+        sequences = with_the_known(data.log, data.sequences, known) if data.log else data.sequences
+        with naming(name_of(self._known_files)):
+            names = names_by_row(known, sequences.ids)
+        return replace(data, sequences=replace(sequences, known=names))
+
+
+def _without_rivals(fitted: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """The fit's options, less those that cannot stand beside the given ones."""
+    dropped = set()
+    for one, other in _RIVALS:
+        dropped |= (other if one & given.keys() else set()) | (
+            one if other & given.keys() else set()
+        )
+    # Only a column of sequences, and lines, are split into states.
+    splits_a_column = "sequence" in fitted and "leading_id" not in given
+    told = given.keys() - ({"letters", "split"} if splits_a_column else set())
+    for telling, others in _LAYOUTS:
+        if telling & told:
+            dropped |= _OF_LAYOUTS - telling - others
+            break
+    return {name: value for name, value in fitted.items() if name not in dropped}

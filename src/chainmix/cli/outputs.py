@@ -1,50 +1,53 @@
-"""Write a command's files, all of them or none."""
+"""Tables as CSV files, in which users' names stay text and stay distinct."""
 
 import csv
-import os
 import re
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from chainmix.errors import InputError, listing, warn
-from chainmix.files import replacing
-
-Writer = Callable[[Path], object]
+from chainmix.cli.folder import Writer
+from chainmix.core.contexts import Outcome
+from chainmix.core.model import Model
+from chainmix.errors import listing, warn
 
 # A signed number, or a sign alone, is not run.
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?!(\d+\.?\d*|\.\d+)?$)")
 
 
-def check_folder(folder: Path, names: Iterable[str], sources: list[Path]) -> None:
-    """Refuse, before any long work, a folder that could not take the files."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"--out {folder}: {existing} is not a folder that can be written to")
-    for path in (folder / name for name in names):
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Choose another --out")
-        if path.exists() and any(each.exists() and path.samefile(each) for each in sources):
-            raise InputError(
-                f"{path} is being read, and would be overwritten. Choose another --out"
-            )
+def told_apart(names: Iterable[Any], kind: str) -> list[str]:
+    """A user's state or column may have the name of one of ours, which keeps its own."""
+    names = list(names)
+    ours = [name for name in names if not isinstance(name, str)]
+    taken, found = set(map(str, ours)), []
+    for name in names:
+        while isinstance(name, str) and name in taken:
+            name = f"{name} ({kind})"
+        taken.add(str(name))
+        found.append(str(name))
+    return found
 
 
-def write_all(folder: Path, writers: dict[str, Writer], stale: Iterable[str] = ()) -> None:
-    """Files named in `stale` that are there and are not written anew get a warning."""
-    try:
-        with ExitStack() as drafts:
-            for name, write in writers.items():
-                write(drafts.enter_context(replacing(folder / name)))
-    except OSError as error:
-        raise InputError(
-            f"cannot write to {folder}: {error.strerror or error}. Free some space, close any "
-            "program that has its files open, or choose another --out"
-        ) from None
-    if left := [name for name in stale if name not in writers and (folder / name).exists()]:
-        warn(f"in {folder}, {listing(left, 9)} is from an earlier fit, not from this one")
+def steps_told_apart(steps: pd.DataFrame, states: list[Any]) -> pd.DataFrame:
+    """A table of steps in which no state looks like one of our own outcomes, such as (end)."""
+    spelt = dict(zip(states, told_apart([*states, *Outcome], "state"), strict=False))
+    changed = {state: text for state, text in spelt.items() if text != str(state)}
+    if not changed:
+        return steps
+    columns = steps.columns.intersection(["two_before", "before", "from", "to"])
+    return steps.assign(
+        **{name: steps[name].map(lambda state: changed.get(state, state)) for name in columns}
+    )
+
+
+def with_names(table: pd.DataFrame, model: Model) -> pd.DataFrame:
+    """A table by cluster gets a last column of the clusters' names, if they have any."""
+    if not model.names or "cluster" not in table or "name" in table:
+        return table
+    return table.assign(name=np.array(model.names, object)[table["cluster"]])
 
 
 def csv_writer(parts: Iterable[pd.DataFrame], exact: bool) -> Writer:
@@ -71,8 +74,9 @@ def _guarded(table: pd.DataFrame, exact: bool) -> tuple[pd.DataFrame, int]:
     risky = {name: f"'{name}" for name in names if not exact and _FORMULA.match(str(name))}
     if risky:
         warn(
+            "formula-names",
             f"a spreadsheet would run {listing(list(risky), 3)} as formulas, so they get a leading "
-            "apostrophe in the CSV files; --exact-names turns this off"
+            "apostrophe in the CSV files; --exact-names turns this off",
         )
         table = table.copy()
         table[texts] = table[texts].map(lambda name: risky.get(name, name))

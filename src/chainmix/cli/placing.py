@@ -1,51 +1,81 @@
-"""The files that have a row for each sequence, which all three commands write."""
+"""The files that have a row for each sequence, which several commands write."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from chainmix.cli import outputs
+from chainmix.cli.folder import CLUSTERS, NEXT, PROBABILITIES, Writer
 from chainmix.cli.inputs import Data
+from chainmix.core.forecast import Situations
+from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
+from chainmix.estimators import outlook, placing, tables
 from chainmix.passes.results import Results
 
-CLUSTERS, PROBABILITIES, NEXT = "clusters.csv", "probabilities.csv", "next.csv"
 _DIGITS = 6
 
 
 class Placing:
     """Gathers them from batches: in memory, or on disk if the data were read in passes."""
 
-    def __init__(self, data: Data) -> None:
-        self._spill = data.spill
+    def __init__(self, data: Data, model: Model) -> None:
+        self._spill, self._model = data.spill, model
         self._tables: dict[str, Any] = {}
         self.sizes: defaultdict[int, int] = defaultdict(int)
 
     def add(self, batch: Sequences, assignments: pd.DataFrame, *more: pd.Series | None) -> None:
         """`more` are further columns of clusters.csv."""
-        own = assignments[["cluster", "probability"]].reset_index(drop=True)
+        chances = assignments.filter(regex=r"^p\d+$")
+        own = assignments.drop(columns=chances.columns).reset_index(drop=True)
         own = own.assign(**{str(each.name): each.to_numpy() for each in more if each is not None})
-        self._add(CLUSTERS, batch, own, batch.details)
-        self._add(PROBABILITIES, batch, assignments.drop(columns=["cluster", "probability"]))
+        self._add(CLUSTERS, batch, own.round(_DIGITS), batch.details)
+        self._add(PROBABILITIES, batch, chances.round(_DIGITS))
         for cluster, size in assignments["cluster"].value_counts().items():
             self.sizes[cluster] += size
 
-    def add_forecast(self, batch: Sequences, chances: pd.DataFrame) -> None:
-        self._add(NEXT, batch, chances)
+    def add_forecast(self, batch: Sequences) -> None:
+        """A forecast has a column for every state, so only what it follows from is kept."""
+        running, memberships = placing.running(self._model, batch)
+        now = outlook.standing(self._model, running)
+        outlook.warn_of_stopped(self._model, now)
+        self._add(
+            NEXT,
+            batch,
+            pd.DataFrame(np.column_stack([now.place, now.action, *now.recent, memberships])),
+        )
 
-    def writers(self, exact: bool) -> dict[str, outputs.Writer]:
-        return {name: outputs.csv_writer(parts, exact) for name, parts in self._tables.items()}
+    def writers(self, exact: bool) -> dict[str, Writer]:
+        return {
+            name: outputs.csv_writer(self._forecasts(parts) if name == NEXT else parts, exact)
+            for name, parts in self._tables.items()
+        }
 
-    def _add(
-        self, name: str, batch: Sequences, own: pd.DataFrame, details: pd.DataFrame | None = None
-    ) -> None:
-        parts = [pd.DataFrame({"id": batch.ids}), own.round(_DIGITS), details]
+    def _forecasts(self, parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+        model, K = self._model, len(self._model.shares)
+        names = outputs.told_apart(
+            ["id", *tables.outcome_names(model.states, model.dynamics)], "state"
+        )
+        for part in parts:
+            (place, action, *recent), memberships = (
+                part.iloc[:, 1:-K].to_numpy(int).T,
+                part.iloc[:, -K:].to_numpy(),
+            )
+            now = Situations(place, np.array(recent), action)
+            for rows, chances in outlook.next_outcomes(model, now, memberships):
+                table = pd.DataFrame(chances.round(_DIGITS), columns=names[1:])
+                table.insert(0, "id", part["id"].to_numpy()[rows])
+                yield table
+
+    def _add(self, name: str, batch: Sequences, *columns: pd.DataFrame | None) -> None:
+        parts = [pd.DataFrame({"id": batch.ids}), *columns]
         table = pd.concat(
             [each.reset_index(drop=True) for each in parts if each is not None], axis=1
         )
-        table.columns = _told_apart(table.columns, "state" if name == NEXT else "column")
+        table.columns = outputs.told_apart(table.columns, "column")
         if self._spill is None:
             self._tables.setdefault(name, []).append(table)
         else:
@@ -53,14 +83,12 @@ class Placing:
             self._tables[name].add(table, batch)
 
 
-def _told_apart(names: Iterable[Any], kind: str) -> list[str]:
-    """A user's state or column may have the name of one of ours, which keeps its own."""
-    names = list(names)
-    ours = [name for name in names if not isinstance(name, str)]
-    taken, found = set(map(str, ours)), []
-    for name in names:
-        while isinstance(name, str) and name in taken:
-            name = f"{name} ({kind})"
-        taken.add(str(name))
-        found.append(str(name))
-    return found
+def forecasts_of_goal(model: Model, goal: Any, batch: Sequences) -> list[pd.Series]:
+    """The columns that --goal adds, for sequences that are taken as still running."""
+    if goal is None:
+        return []
+    running = placing.running(model, batch)
+    return [
+        pd.Series(outlook.chance_of_reaching(model, goal, *running), name="chance_of_reaching"),
+        pd.Series(outlook.steps_left(model, *running), name="steps_left"),
+    ]

@@ -3,47 +3,45 @@
 from argparse import Namespace
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
-from chainmix.cli import outputs, say
+from chainmix.cli import say
+from chainmix.cli.folder import MODEL, claimed
 from chainmix.cli.inputs import Inputs
-from chainmix.cli.placing import CLUSTERS, NEXT, PROBABILITIES, Placing
+from chainmix.cli.placing import Placing, forecasts_of_goal
+from chainmix.core.model import Model
 from chainmix.errors import InputError
-from chainmix.estimators import MarkovMixture, SequenceClusterer
-from chainmix.passes.log import each_warning_once
+from chainmix.estimators import model_file, placing
 
 
-def load_model(path: Path) -> SequenceClusterer:
-    return SequenceClusterer.load(path / "model.json" if path.is_dir() else path)
+def load_model(path: Path) -> Model:
+    return model_file.load(path / MODEL if path.is_dir() else path)
+
+
+def reading_to_place(model: Model) -> dict[str, Any]:
+    """Weights change no sequence's cluster, so a new file need not have them."""
+    return {name: value for name, value in model.reading.items() if name != "weight"}
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
-    estimator, goal = load_model(arguments.model), arguments.goal
-    if goal is not None and not isinstance(estimator, MarkovMixture):
+    model, goal = load_model(arguments.model), arguments.goal
+    if goal is not None and model.transitions_only:
         raise InputError("--goal needs a model that was fitted with --method mixture")
+    # A sequence that gets a forecast is still running, so it has no end to be judged by.
+    finished = goal is None and not arguments.next
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack)
-        outputs.check_folder(arguments.out, (CLUSTERS, PROBABILITIES, NEXT), inputs.files)
-        if all((arguments.out / name).exists() for name in (CLUSTERS, "model.json")):
-            raise InputError(
-                f"{arguments.out} holds a fit, whose {CLUSTERS} would be lost. Choose another --out"
-            )
-        # Weights change no sequence's cluster, so a new file need not have them.
-        fitted = {name: value for name, value in estimator.reading_.items() if name != "weight"}
-        data = inputs.read_like(fitted)
-        placing = Placing(data)
-        if data.log:
-            stack.enter_context(each_warning_once())
+        write = stack.enter_context(claimed(arguments.out, "predict", inputs.everything))
+        data = inputs.read_like(reading_to_place(model))
+        placed = Placing(data, model)
         for batch in data.batches("Assigning"):
-            ahead = []
-            if goal is not None and isinstance(estimator, MarkovMixture):
-                chances = estimator.chance_of_reaching(goal, batch)
-                ahead = [chances, estimator.steps_left(batch)]
-            placing.add(batch, *estimator._assigned(batch), *ahead)
+            batch = placing.admitted(model, batch)
+            ahead = forecasts_of_goal(model, goal, batch)
+            placed.add(batch, *placing.assigned(model, batch, finished), *ahead)
             if arguments.next:
-                placing.add_forecast(batch, estimator.predict_next(batch))
-        writers = placing.writers(arguments.exact_names)
-        outputs.write_all(arguments.out, writers)
-    for cluster in range(estimator.n_clusters_):
-        say(f"  {cluster}: {placing.sizes[cluster]:,} sequences")
+                placed.add_forecast(batch)
+        write(writers := placed.writers(arguments.exact_names))
+    for cluster in range(len(model.shares)):
+        say(f"  {model.title_of(cluster)}: {placed.sizes[cluster]:,} sequences")
     say(f"Wrote {', '.join(writers)} to {arguments.out}")
     return 0

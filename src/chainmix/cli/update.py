@@ -1,85 +1,124 @@
 """`chainmix update`."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 from contextlib import ExitStack
-from copy import copy
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from chainmix.cli import fit, outputs, say
-from chainmix.cli.inputs import Inputs
-from chainmix.cli.placing import CLUSTERS, PROBABILITIES, Placing
+from chainmix.cli import outputs, say
+from chainmix.cli.folder import CHANGES, MODEL, claimed
+from chainmix.cli.inputs import Data, Inputs
+from chainmix.cli.placing import Placing
 from chainmix.cli.predict import load_model
-from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import MarkovMixture, cautions, learning
-from chainmix.estimators.changes import moved_steps
-from chainmix.passes.log import each_warning_once
+from chainmix.core.arrays import Floats
+from chainmix.core.model import Model
+from chainmix.core.sequences import Layout, Sequences
+from chainmix.errors import listing, warn
+from chainmix.estimators import cautions, changes, model_file, placing, updating
 from chainmix.reading.sources import naming
+from chainmix.report.observed import Observed
 from chainmix.report.profiles import step_in_words
 from chainmix.text import percent
 
-_FILES = (CLUSTERS, PROBABILITIES, "changes.csv", "model.json")
 _STEPS_SHOWN = 5
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
-    estimator = load_model(arguments.model)
-    if not isinstance(estimator, MarkovMixture):
-        raise InputError(
-            f"{arguments.model}: the paper's method cannot be updated. Fit it to all the data"
-        )
-    with naming(arguments.model):
-        learning.require_updatable(estimator._fitted(), estimator._logit)
-    before, surprises = copy(estimator), []
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack)
-        outputs.check_folder(arguments.out, _FILES, inputs.files)
-        data = inputs.read_like(estimator.reading_)
-        placing = Placing(data)
-        if data.log:
-            stack.enter_context(each_warning_once())
-        for batch in data.batches("Updating"):
-            surprises.append(before._placed(before._new_data(batch, None, None), quiet=True)[1])
-            estimator.partial_fit(batch)
-            surprise = pd.Series(surprises[-1], name="surprise")
-            placing.add(batch, estimator.assignments(), surprise)
-        changes = moved_steps(before._fitted(), estimator._fitted())
-        writers = placing.writers(arguments.exact_names)
-        writers["changes.csv"] = outputs.csv_writer([changes], arguments.exact_names)
-        writers["model.json"] = estimator.save
-        outputs.write_all(arguments.out, writers, stale=fit.FILES)
-    _say_what_changed(before, estimator, placing, changes)
-    _say_how_they_fit(
-        before,
-        np.concatenate(surprises),
-        data.log.n_events if data.log else len(data.sequences.codes),
-    )
+        # The model is read under the lock, so that an update in place builds on the latest.
+        write = stack.enter_context(claimed(arguments.out, "update", inputs.everything))
+        before = load_model(arguments.model)
+        with naming(arguments.model):
+            updating.require_updatable(before)
+        data = inputs.read_like(before.reading)
+        model = updating.begun(before, data.file_digests)
+        for batch in _batches(data, model, "Updating"):
+            model, memberships, _ = updating.with_batch(
+                model, batch, before.params.get("random_state")
+            )
+        updating.review(before, model)
+
+        placed, observed, surprises, n_moved = Placing(data, model), None, [], 0
+        for batch in _batches(data, model, "Assigning"):
+            if data.log:
+                memberships = placing.placed(model, batch, quiet=True)[0]
+            earlier, _, surprise = placing.placed(before, batch, quiet=True)
+            labels = placing.labels_of(memberships, filled := batch.event_counts() > 0)
+            n_moved += int(np.sum(labels != placing.labels_of(earlier, filled)))
+            assignments = placing.assignment_table(model, batch.ids, labels, memberships)
+            placed.add(batch, assignments, pd.Series(surprise, name="surprise"))
+            own = Observed.of(model, batch, assignments)
+            observed = own if observed is None else observed + own
+            surprises.append(surprise)
+        assert observed is not None
+        moved = changes.moved_steps(before, model, observed.totals)
+        writers = placed.writers(arguments.exact_names)
+        in_words = outputs.with_names(outputs.steps_told_apart(moved, model.states), model)
+        writers[CHANGES] = outputs.csv_writer([in_words], arguments.exact_names)
+        writers[MODEL] = partial(model_file.save, model=model)
+        write(writers)
+    _say_shares(before, model, observed, n_moved)
+    _say_steps(model, moved)
+    n_events = data.log.n_events if data.log else len(data.sequences.codes)
+    _say_how_they_fit(before, model, np.concatenate(surprises), n_events)
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
     return 0
 
 
-def _say_what_changed(
-    before: MarkovMixture, after: MarkovMixture, placing: Placing, changes: pd.DataFrame
-) -> None:
-    say("\nShares, before and after:")
-    for cluster, (old, new) in enumerate(zip(before.shares_, after.shares_, strict=True)):
-        say(f"  {cluster}: {old:.1%} to {new:.1%}, with {placing.sizes[cluster]:,} new sequences")
-    if new_states := sorted(set(after.states_) - set(before.states_), key=str):
+def _batches(data: Data, model: Model, stage: str) -> Iterator[Sequences]:
+    """Sessions get the update's number, since each id's are counted from 1 again."""
+    for batch in data.batches(stage):
+        if batch.layout is Layout.SESSIONS:
+            parts = (name.rpartition("#") for name in batch.ids)
+            ids = [f"{owner}#{model.history.batches}.{count}" for owner, _, count in parts]
+            batch = replace(batch, ids=ids)
+        if data.log and (data.log.has_fractional_weights or model.params.get("relative_weights")):
+            batch = replace(batch, weight_unit=data.log.mean_weight)
+        yield placing.admitted(model, batch)
+
+
+def _say_shares(before: Model, after: Model, new: Observed, n_moved: int) -> None:
+    say("\nShares: in the old model, observed in the new data alone, and in the updated model:")
+    observed = new.totals.sizes / new.totals.sizes.sum()
+    for cluster, share in enumerate(after.shares):
+        old = f"{before.shares[cluster]:.1%}" if cluster < len(before.shares) else "a new cluster"
+        own = f"{observed[cluster]:.1%} ({new.sizes[cluster]:,} sequences)"
+        say(f"  {after.title_of(cluster)}: {old}, {own}, {share:.1%}")
+    say(
+        f"The old model would have placed {n_moved:,} of the {new.sizes.sum():,} new sequences "
+        f"({percent(n_moved / new.sizes.sum())}) differently."
+    )
+    if new_states := sorted(set(after.states) - set(before.states), key=str):
         say(f"New states: {listing(new_states, 10)}")
-    say("The steps that moved most:")
-    for row in changes.head(_STEPS_SHOWN).to_dict("records"):
+
+
+def _say_steps(model: Model, moved: pd.DataFrame) -> None:
+    rows = moved.dropna(subset=["old", "in_new_data"]).head(_STEPS_SHOWN).to_dict("records")
+    if rows := [row for row in rows if percent(row["old"]) != percent(row["in_new_data"])]:
+        say("The steps that moved most, from the old model to the new data alone:")
+    for row in rows:
         step = step_in_words(row).replace("→", "->")
-        say(f"  {row['cluster']}: {step}, from {percent(row['old'])} to {percent(row['new'])}")
-
-
-def _say_how_they_fit(before: MarkovMixture, surprise: np.ndarray, n_events: int) -> None:
-    model = before._fitted()
-    assert model.usual is not None
-    if worse := cautions.worse_fit(model, surprise, n_events):
-        warn(worse)
-    else:
         say(
-            f"The new sequences' surprise was {np.nanmean(surprise):.2f} nats a step, against "
-            f"{model.usual.mean:.2f} before, which is no clear sign of a worse fit."
+            f"  {model.title_of(row['cluster'])}: {step}, from {percent(row['old'])} to "
+            f"{percent(row['in_new_data'])}"
         )
+
+
+def _say_how_they_fit(before: Model, after: Model, surprise: Floats, n_events: int) -> None:
+    assert before.usual is not None
+    if worse := cautions.worse_fit(before, surprise, n_events):
+        warn("worse-fit", worse)
+        return
+    # A state that has gone makes the rest no more surprising, so that would be no comfort.
+    verdict = (
+        "" if changes.shifted_states(before, after) else ", which is no clear sign of a worse fit"
+    )
+    say(
+        f"The new sequences' surprise was {np.nanmean(surprise):.2f} nats a step, against "
+        f"{before.usual.mean:.2f} before{verdict}."
+    )

@@ -25,6 +25,11 @@ def one_hot(labels: Ints, K: int) -> Floats:
     return (labels == np.arange(K)[:, None]).astype(float)
 
 
+def clamped(memberships: Floats, known: Ints) -> Floats:
+    """With each row that has a known cluster, from 0 up, wholly in that one."""
+    return np.where(known >= 0, one_hot(known, len(memberships)), memberships)
+
+
 def hardened(scores: Floats) -> Floats:
     """Each row wholly in its best cluster."""
     return one_hot(scores.argmax(axis=0), len(scores))

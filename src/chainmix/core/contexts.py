@@ -25,10 +25,11 @@ _FIRST_VALUE = 2
 _FEWER = "Lower the order or the number of periods, or merge states"
 
 
-class Ending(Enum):
-    """The outcome that ends a sequence. It is not text, so no state is mistaken for it."""
+class Outcome(Enum):
+    """Outcomes that are no state. They are not text, so no state is mistaken for one."""
 
     END = "(end)"
+    ANY_OTHER = "(any other)"
 
     def __repr__(self) -> str:
         return self.value
@@ -36,12 +37,12 @@ class Ending(Enum):
     __str__ = __repr__
 
 
-END = Ending.END
+END = Outcome.END
 
 
 @dataclass(frozen=True)
 class Dynamics:
-    """The question that is asked of the data. Outcome `n_states` is the end."""
+    """What the next state depends on: order, period and action. Outcome `n_states` is the end."""
 
     n_states: int
     order: int = 1

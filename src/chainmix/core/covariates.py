@@ -8,6 +8,7 @@ import pandas as pd
 
 from chainmix.core.arrays import Floats, log_sum_exp
 from chainmix.errors import InputError, listing
+from chainmix.text import plain_value
 
 MOST_TERMS = 200
 INTERCEPT = "intercept"
@@ -87,11 +88,19 @@ def design_matrix(frame: pd.DataFrame, categories: Categories, ids: list[Any]) -
         column = frame[name]
         _require(column.isna(), f"{name!r} is missing", _MISSING_CURE, ids)
         if levels is None:
+            if not pd.api.types.is_numeric_dtype(column):
+                column = column.astype(object).map(plain_value).replace({"True": "1", "False": "0"})
             values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float)
             _require(~np.isfinite(values), f"{name!r} is not a finite number", "Correct it", ids)
             columns.append(values)
         else:
-            texts = column.astype(str)
+            spelt, texts = {plain_value(level): level for level in levels}, column.astype(str)
+            texts = texts.map(
+                {
+                    text: text if text in levels else spelt.get(plain_value(text))
+                    for text in texts.unique()
+                }
+            )
             cure = f"The model knows {listing(levels, 10)}: recode it as one of those"
             _require(~texts.isin(levels), f"{name!r} has a category that was never seen", cure, ids)
             columns += [(texts == level).to_numpy(dtype=float) for level in levels[1:]]

@@ -1,21 +1,23 @@
 """What a fitted mixture says of the future: the next outcome, a goal, and new sequences."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve
+from scipy.optimize.elementwise import find_root
 
 from chainmix.core.arrays import Floats, Ints, normalised
 from chainmix.core.contexts import BEFORE_START
 from chainmix.core.counts import MISSING
 from chainmix.core.model import Model
-from chainmix.core.steps import Events
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError
 
 # Chances of reaching a state take one dense solve a cluster, over all histories.
 MOST_HISTORIES, MOST_STATES = 6000, 2000
+_MOST_LOG_SCALE, _LOG_SCALE_ERROR = 9.0, 1e-3
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,15 @@ class Situations:
     action: Ints  # MISSING if it is yet to be chosen
 
     @classmethod
-    def after(cls, events: Events, memory: int) -> "Situations":
-        place, recent, action = events.past(np.arange(len(events)), events.extents[1], memory)
+    def after(cls, sequences: Sequences, memory: int) -> "Situations":
+        place, recent, action = sequences.past(
+            np.arange(len(sequences)), sequences.extents[1], memory
+        )
         return cls(place, np.array(recent), action)
 
     @classmethod
     def at_start(cls, count: int, memory: int) -> "Situations":
-        return cls.after(Events(np.zeros(0, dtype=int), np.zeros(count + 1, dtype=int)), memory)
+        return cls.after(Sequences.not_started(count), memory)
 
     def of(self, rows: Ints | slice) -> "Situations":
         return Situations(self.place[rows], self.recent[:, rows], self.action[rows])
@@ -43,6 +47,10 @@ class Situations:
         stacked = np.vstack([self.place, self.action, self.recent])
         found, inverse = np.unique(stacked, axis=1, return_inverse=True)
         return Situations(found[0], found[2:], found[1]), inverse
+
+
+# It gives each cluster's chance of each next outcome: (clusters, situations, outcomes).
+Law = Callable[[Situations], Floats]
 
 
 class Forecaster:
@@ -68,14 +76,50 @@ class Forecaster:
         return (now.recent[0] >= 0) & self._model.kernels.never_left[np.maximum(now.recent[0], 0)]
 
     def chance_of_reaching(self, goal: int, now: Situations) -> Floats:
-        """(clusters, situations): that a later event is the goal."""
+        """The chance that a later event is the goal: (clusters, situations).
+
+        The fans of a state return to it often, which inflates every step into it. So the odds of
+        those steps are scaled, until each cluster's chance from the start is its members' rate.
+        """
+        totals, scales = self._model.totals, self._model.goal_scales
+        if totals is None or totals.reached is None:
+            return self._reaching(goal, np.ones(len(self._model.shares)), now)
+        if goal not in scales:
+            reached = totals.reached[:, goal]
+            # One imagined member has the overall rate.
+            rates = (reached + reached.sum() / totals.sizes.sum()) / (totals.sizes + 1)
+            scales[goal] = self._scales_giving(goal, rates)
+        return self._reaching(goal, scales[goal], now)
+
+    def _scales_giving(self, goal: int, rates: Floats) -> Floats:
+        """One root search for each cluster, side by side. A rate out of reach gets the nearest."""
+        start = Situations.at_start(1, self._dynamics.memory)
+
+        def excess(log_scales: Floats, clusters: Ints) -> Floats:
+            scales = np.ones(len(rates))
+            scales[clusters] = np.exp(log_scales)
+            return self._reaching(goal, scales, start)[clusters, 0] - rates[clusters]
+
+        bracket, clusters = (-_MOST_LOG_SCALE, _MOST_LOG_SCALE), np.arange(len(rates))
+        roots = find_root(excess, bracket, args=(clusters,), tolerances={"xatol": _LOG_SCALE_ERROR})
+        nearest = -np.sign(roots.f_bracket[0]) * _MOST_LOG_SCALE
+        return np.exp(np.where(roots.success, roots.x, nearest))
+
+    def _reaching(self, goal: int, scales: Floats, now: Situations) -> Floats:
         is_goal = np.arange(self._dynamics.n_states) == goal
-        return self._expected(now, is_goal.astype(float), ~is_goal)
+
+        def scaled(situations: Situations) -> Floats:
+            chances = self.next_outcomes(situations)
+            # A first event is no return, so its chance stands.
+            chances[:, situations.recent[0] != BEFORE_START, goal] *= scales[:, None]
+            return normalised(chances)
+
+        return self._expected(now, is_goal.astype(float), ~is_goal, scaled)
 
     def events_left(self, now: Situations) -> Floats:
-        """(clusters, situations)."""
+        """The expected number of further events: (clusters, situations)."""
         every = np.ones(self._dynamics.n_states)
-        return self._expected(now, every, every > 0)
+        return self._expected(now, every, every > 0, self.next_outcomes)
 
     def sample(self, count: int, length: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
         """States, with MISSING once a sequence has ended; and the clusters."""
@@ -118,27 +162,31 @@ class Forecaster:
         drawn = rng.multinomial(1, laws).argmax(axis=1)
         return np.where((last >= 0) & (drawn < self._dynamics.n_actions), drawn, MISSING)
 
-    def _expected(self, now: Situations, reward: Floats, goes_on: np.ndarray) -> Floats:
+    def _expected(self, now: Situations, reward: Floats, goes_on: np.ndarray, law: Law) -> Floats:
         """The expected sum of the rewards of later states, up to one after which it stops."""
         S = self._dynamics.n_states
-        goes_on = goes_on & ~self._model.kernels.never_left
-        first = self.next_outcomes(now)[..., :S]
+        # With ends, a state that repeats is left by ending, and the chain says when.
+        kernels = self._model.kernels
+        final = kernels.never_left if self._dynamics.ends else kernels.final
+        goes_on, first = goes_on & ~final, law(now)[..., :S]
         then = np.minimum(now.place + 1, self.settled_from)
         successors, found = self._successors(now.recent), np.zeros(first.shape[:2])
-        for place, values in self._values(reward, goes_on):
+        for place, values in self._values(reward, goes_on, law):
             rows = then == place
-            worth = reward + goes_on * values[:, successors[rows]]
-            found[:, rows] = np.sum(first[:, rows] * worth, axis=2)
-        return np.where(self.has_stopped(now), 0, found)
+            gains = reward + goes_on * values[:, successors[rows]]
+            found[:, rows] = np.sum(first[:, rows] * gains, axis=2)
+        return np.where((now.recent[0] >= 0) & final[np.maximum(now.recent[0], 0)], 0, found)
 
-    def _values(self, reward: Floats, goes_on: np.ndarray) -> Iterator[tuple[int, Floats]]:
+    def _values(
+        self, reward: Floats, goes_on: np.ndarray, law: Law
+    ) -> Iterator[tuple[int, Floats]]:
         """For each place from the last, that sum from every history: (clusters, histories)."""
         histories, dynamics = self._histories, self._dynamics
         n, successors = histories.shape[1], self._successors(histories)
 
         def moves_at(place: int) -> Floats:
             now = Situations(np.full(n, place), histories, np.full(n, MISSING))
-            return self.next_outcomes(now)[..., : dynamics.n_states]
+            return law(now)[..., : dynamics.n_states]
 
         # Once the chain has settled, the values solve one linear system.
         moves, values = moves_at(self.settled_from), []

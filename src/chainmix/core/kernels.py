@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -25,12 +24,6 @@ class Kernels:
     probabilities: Floats  # (clusters, steps)
     unseen: Floats  # (clusters, contexts)
     fallback: Floats | None = None  # (clusters, outcomes)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Older pickles hold first-order chains, and no contexts."""
-        if "contexts" not in state:
-            state["contexts"] = Contexts.of_chain(state["unseen"].shape[1] - 1)
-        self.__dict__.update(state)
 
     def at(self, source: Ints, target: Ints) -> Floats:
         """(clusters, pairs), for any pairs of a context and an outcome."""
@@ -65,6 +58,13 @@ class Kernels:
         dynamics = self.contexts.dynamics
         left = np.isin(np.arange(dynamics.n_states), self.source)
         return ~left & (dynamics.order > 0)
+
+    @cached_property
+    def final(self) -> np.ndarray:
+        """For each state, whether nothing but itself ever followed it."""
+        moves = self.source[self.source != self.target]
+        dynamics = self.contexts.dynamics
+        return ~np.isin(np.arange(dynamics.n_states), moves) & (dynamics.order > 0)
 
     @cached_property
     def row_totals(self) -> Floats:

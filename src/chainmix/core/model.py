@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
-from chainmix.core.arrays import Floats, floored_log, log_sum_exp, normalised
+from chainmix.core.arrays import Floats, Ints, floored_log, log_sum_exp
 from chainmix.core.contexts import Contexts, Dynamics
 from chainmix.core.covariates import Logit
+from chainmix.core.history import History
 from chainmix.core.kernels import Kernels
-from chainmix.core.steps import Steps
 from chainmix.core.tally import Tally, discounted
 from chainmix.core.totals import Totals
 
@@ -39,6 +41,13 @@ class Usual(NamedTuple):
         return cls(mean, float(np.sqrt(np.average((surprise - mean) ** 2, weights=weights))))
 
 
+class Subclusters(NamedTuple):
+    """A young model's totals in finer groups, which later batches may still move."""
+
+    totals: Totals
+    clusters: Ints  # the one that each is in
+
+
 @dataclass(frozen=True)
 class Model:
     states: list[Any]
@@ -52,6 +61,28 @@ class Model:
     # Models of formats 1 and 2, and those of the paper's method, have neither of these.
     totals: Totals | None = None
     usual: Usual | None = None
+    history: History = field(default_factory=History)
+    logit: Logit | None = None
+    scores: Scores = field(default_factory=dict)
+    params: dict[str, Any] = field(default_factory=dict)  # the estimator's, when it was fitted
+    reading: dict[str, Any] = field(default_factory=dict)  # the keywords of `read_sequences`
+    folds_case: bool = False  # whether its letters were read from FASTA as capitals
+    names: Sequence[Any] = ()  # the user's, by cluster; empty if no cluster has one
+    subclusters: Subclusters | None = None
+    first_period: int | None = None  # of the spells that its periods count from
+
+    def name_of(self, cluster: int) -> Any:
+        return self.names[cluster] if self.names else None
+
+    def title_of(self, cluster: int) -> str:
+        """The cluster's number, and its name if it has one."""
+        name = self.name_of(cluster)
+        return str(cluster) if name is None else f"{cluster} ({name})"
+
+    @cached_property
+    def goal_scales(self) -> dict[int, Floats]:
+        """What forecasts have so far worked out for each goal; see `core/forecast.py`."""
+        return {}
 
     @property
     def contexts(self) -> Contexts:
@@ -68,16 +99,19 @@ class Model:
         """
         return _log_likelihoods(tally, self.kernels) + self._log_shares(log_shares)
 
-    def scored(self, steps: Steps, log_shares: Floats | None = None) -> tuple[Floats, Floats]:
+    def scored(
+        self, tally: Tally, unseen: tuple[Ints, Ints], log_shares: Floats | None = None
+    ) -> tuple[Floats, Floats]:
         """Each sequence's log-likelihood, and its surprise: the nats that it costs a step.
 
-        An unseen state is as unlikely as the least likely step, and any state may follow it.
+        `unseen` counts the steps into and out of states that the model never saw. Such a state is
+        as unlikely as the least likely step, and any state may follow it.
         """
-        tally = steps.tally
+        into_unseen, out_of_unseen = unseen
         scores = log_sum_exp(self.log_joint(tally, log_shares))
-        scores += steps.into_unseen * floored_log(np.array(self.kernels.least))
-        scores -= steps.out_of_unseen * np.log(self.contexts.n_outcomes + 1)
-        n_steps = tally.lengths + steps.into_unseen + steps.out_of_unseen
+        scores += into_unseen * floored_log(np.array(self.kernels.least))
+        scores -= out_of_unseen * np.log(self.contexts.n_outcomes + 1)
+        n_steps = tally.lengths + into_unseen + out_of_unseen
         return scores, -scores / np.where(n_steps > 0, n_steps, np.nan)
 
     def with_repeats_discounted(self, tally: Tally) -> Tally:
@@ -94,9 +128,9 @@ class Model:
             is_step = ~tally.is_start[tally.matrix.indices]
             scores = _log_likelihoods(tally.with_values(tally.matrix.data * is_step), kernels)
         else:
-            worth = self.totals.recipe.worth if self.totals else 1.0
-            scores = worth * _log_likelihoods(tally, kernels) + self._log_shares(log_shares)
-        return normalised(np.exp(scores - scores.max(axis=0)), axis=0)
+            step_weight = self.totals.recipe.step_weight if self.totals else 1.0
+            scores = step_weight * _log_likelihoods(tally, kernels) + self._log_shares(log_shares)
+        return softmax(scores, axis=0)
 
     def _log_shares(self, by_row: Floats | None) -> Floats:
         return np.log(self.shares)[:, None] if by_row is None else by_row
@@ -112,10 +146,12 @@ class Fit:
 
     model: Model
     memberships: Floats  # (sequences, clusters)
-    scores: Scores = field(default_factory=dict)
-    logit: Logit | None = None
     surprise: Floats | None = None
     limited: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # given less weight
+    # With known labels: each labelled sequence's probabilities when its own label is left out,
+    # (sequences, clusters); and the number of each cluster's name, or -1.
+    left_out: Floats | None = None
+    groups: Ints | None = None
 
 
 def largest_first(memberships: Floats, weights: Floats) -> np.ndarray:

@@ -1,17 +1,38 @@
 """Sequences over named states, stored end to end as state numbers."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
 from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from chainmix.core.arrays import Floats, Ints
+from chainmix.core.contexts import BEFORE_START
 from chainmix.core.counts import MISSING, Counts, count_events
-from chainmix.core.steps import Events
+
+# Above this share of steps that stay put, sequences are about time spent and not about moves.
+STICKY = 0.7
+
+
+class Layout(StrEnum):
+    """How the data were laid out."""
+
+    LIST = "a list of sequences"
+    LINES = "one sequence a line"
+    LINES_AFTER_IDS = "one sequence a line, after its id"
+    FASTA = "FASTA"
+    WIDE = "a wide table"
+    COLUMN = "a column of sequences"
+    LOG = "an event log"
+    LOG_IN_FILE_ORDER = "an event log, in file order"
+    SESSIONS = "an event log, cut into sessions"
+    SPELLS = "spells"
 
 
 @dataclass(frozen=True)
@@ -41,7 +62,7 @@ class Sequences:
     states: list[Any] = field(repr=False)
     ids: list[Any] = field(repr=False)
     weights: Floats | None = field(default=None, repr=False)
-    layout: str = "a list of sequences"
+    layout: Layout = Layout.LIST
     covariates: pd.DataFrame | None = field(default=None, repr=False)
     # Those of `read_sequences`, which a saved model keeps for later files.
     options: dict[str, Any] | None = field(default=None, repr=False)
@@ -53,6 +74,32 @@ class Sequences:
     first_rows: Ints | None = field(default=None, repr=False)
     # FASTA before its letters were made capitals, for a model that tells the cases apart.
     in_own_case: "Sequences | None" = field(default=None, repr=False)
+    # For spells, the period of each sequence's first event, and what to call any period.
+    begins: Ints | None = field(default=None, repr=False)
+    period_name: Callable[[int], str] = field(default=str, repr=False)
+    # By these a model knows data that it has counted: a digest of each file; and for each
+    # sequence a row of hashes, its own first and then those of any that it could go on from.
+    file_digests: dict[str, str] = field(default_factory=dict, repr=False)
+    keys: Ints | None = field(default=None, repr=False)
+    known: list[Any] | None = field(default=None, repr=False)  # a cluster's name, or None, for each
+    # For a sample: the longest sequence of all the data, and their mean weight if it is relative.
+    longest: int = field(default=0, repr=False)
+    weight_unit: float | None = field(default=None, repr=False)
+
+    @classmethod
+    def of_codes(cls, rows: Sequence[Ints] | Ints, actions: Ints | None = None) -> "Sequences":
+        """From rows of state numbers, which are then the states' names. Ids are positions."""
+        flat = np.concatenate([np.zeros(0, np.int32), *rows])
+        codes, states = in_sorted_order(flat, list(range(flat.max(initial=0) + 1)))
+        plain = cls(codes, offsets_of([len(row) for row in rows]), states, list(range(len(rows))))
+        if actions is None:
+            return plain
+        taken, names = in_sorted_order(np.ravel(actions), list(range(actions.max() + 1)))
+        return replace(plain, actions=taken, action_names=names)
+
+    @classmethod
+    def not_started(cls, count: int) -> "Sequences":
+        return cls.of_codes(np.zeros((count, 0), np.int32))
 
     @property
     def shape(self) -> tuple[int]:
@@ -73,8 +120,41 @@ class Sequences:
     def actions_of(self, row: int) -> list[Any] | None:
         return None if self.actions is None else self._named(self.actions, self.action_names, row)
 
-    def events(self) -> Events:
-        return Events(self.codes, self.offsets, self.actions)
+    @cached_property
+    def extents(self) -> tuple[Ints, Ints]:
+        """Where each sequence's first event is, and the place after its last. Equal if none."""
+        present = np.flatnonzero(self.codes != MISSING)
+        bounds = np.searchsorted(present, self.offsets)
+        filled = bounds[1:] > bounds[:-1]
+        first, after = self.offsets[:-1].copy(), self.offsets[:-1].copy()
+        first[filled] = present[bounds[:-1][filled]]
+        after[filled] = present[bounds[1:][filled] - 1] + 1
+        return first, after
+
+    @property
+    def lengths(self) -> Ints:
+        """Each sequence's length up to its last event, with any gaps."""
+        return self.extents[1] - self.offsets[:-1]
+
+    @property
+    def staying(self) -> float:
+        """The share of steps that stay in their state."""
+        is_step = (self.codes[:-1] != MISSING) & (self.codes[1:] != MISSING)
+        is_step[self.offsets[(self.offsets > 0) & (self.offsets < len(self.codes))] - 1] = False
+        return float(np.mean((np.diff(self.codes) == 0)[is_step])) if is_step.any() else 0.0
+
+    def past(self, rows: Ints, at: Ints, memory: int) -> tuple[Ints, list[Ints], Ints]:
+        """What `Dynamics.keys` wants to know of an event at each index `at` of those rows."""
+        room = at - self.extents[0][rows]
+
+        def back(values: Ints, steps: int, otherwise: int) -> Ints:
+            if not len(values):
+                return np.broadcast_to(otherwise, len(at))
+            return np.where(room >= steps, values.take(at - steps, mode="clip"), otherwise)
+
+        recent = [back(self.codes, steps, BEFORE_START) for steps in range(1, memory + 1)]
+        action = back(self.codes[:0] if self.actions is None else self.actions, 1, MISSING)
+        return at - self.offsets[rows], recent, action
 
     def coded(self) -> list[Ints]:
         """Each sequence as places in `states`."""
@@ -104,6 +184,9 @@ class Sequences:
             action_names=action_names,
             details=None if self.details is None else self.details[kept],
             first_rows=None if self.first_rows is None else self.first_rows[kept],
+            begins=None if self.begins is None else self.begins[kept],
+            known=self.known and [self.known[row] for row in np.flatnonzero(kept)],
+            keys=None if self.keys is None else self.keys[kept],
             in_own_case=self.in_own_case and self.in_own_case.subset(kept),
             codes=codes,
             offsets=offsets_of(lengths[kept]),
@@ -112,6 +195,15 @@ class Sequences:
             weights=None if self.weights is None else self.weights[kept],
             covariates=None if self.covariates is None else self.covariates[kept],
         )
+
+    def visited(self) -> csr_array:
+        """1 where a sequence has a state: (sequences, states)."""
+        at = np.flatnonzero(self.codes >= 0)
+        rows = np.searchsorted(self.offsets, at, "right") - 1
+        visits = csr_array(
+            (np.ones(len(at)), (rows, self.codes[at])), (len(self), len(self.states))
+        )
+        return visits.sign()
 
     def _named(self, codes: Ints, names: Sequence[Any], row: int) -> list[Any]:
         own = codes[self.offsets[row] : self.offsets[row + 1]]
@@ -127,6 +219,7 @@ class Member(list[Any]):
         self.weight = None if origin.weights is None else float(origin.weights[row])
         self.covariates, self.row = origin.covariates, row
         self.actions, self.step_names = origin.actions_of(row), origin.step_names
+        self.begin = None if origin.begins is None else int(origin.begins[row])
 
 
 class Slice(list[Any]):
@@ -151,6 +244,11 @@ class Slice(list[Any]):
     def actions(self) -> list[list[Any]] | None:
         actions: list[Any] = [getattr(row, "actions", None) for row in self]
         return actions if actions and None not in actions else None
+
+    @property
+    def begins(self) -> Ints | None:
+        begins = [getattr(row, "begin", None) for row in self]
+        return np.array(begins) if begins and None not in begins else None
 
     @property
     def step_names(self) -> list[str] | None:

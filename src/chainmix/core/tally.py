@@ -116,6 +116,15 @@ class Tally:
         """How often each row has each outcome, in any context."""
         return self.matrix @ merging(self.target, self.n_outcomes)
 
+    def visited(self) -> csr_array:
+        """1 where a row has a state, as an outcome or as the root of a context: (rows, states)."""
+        dynamics = self.contexts.dynamics
+        visits = self.outcome_counts()[:, : dynamics.n_states]
+        if dynamics.order:
+            roots = dynamics.unpacked(self.contexts.keys[self.source])[0]
+            visits = visits + (self.matrix @ merging(roots, dynamics.start + 1))[:, :-1]
+        return visits.sign()
+
     def transition_counts(self, row_weights: Floats) -> Floats:
         flat = row_weights.reshape(-1, self.n_rows) @ self._operand
         return np.ascontiguousarray(flat).reshape(*row_weights.shape[:-1], -1)
@@ -174,6 +183,17 @@ def merging(group: Ints, n_groups: int) -> csr_array:
     )
 
 
+def regrouped(matrix: csr_array, group: Ints, n_groups: int) -> tuple[csr_array, Ints]:
+    """The matrix with the columns of each group added up, and where each stored entry went."""
+    n_rows = matrix.shape[0]
+    keys = np.repeat(np.arange(n_rows) * n_groups, np.diff(matrix.indptr)) + group[matrix.indices]
+    places, entry = np.unique(keys, return_inverse=True)
+    row_starts = np.searchsorted(places, np.arange(n_rows + 1) * n_groups).astype(np.int32)
+    columns = (places % n_groups).astype(np.int32)
+    sums = np.bincount(entry, matrix.data)
+    return csr_array((sums, columns, row_starts), (n_rows, n_groups)), entry
+
+
 def tally_of(counts: Counts) -> Tally:
     """First-order counts with no actions, a row for each sequence."""
     started = counts.first != MISSING
@@ -192,11 +212,14 @@ def tally_of(counts: Counts) -> Tally:
     )
 
 
-def distinct_rows(tally: Tally, weights: Floats | None = None) -> tuple[Tally, Ints, Ints]:
+def distinct_rows(
+    tally: Tally, weights: Floats | None = None, known: Ints | None = None
+) -> tuple[Tally, Ints, Ints]:
     """Merge equal sequences, none of them empty. Gives each one's row, and a sequence for each row.
 
     Rows come in an order of their own, so that neither the order of the data nor writing a
-    weight out as copies changes a fit. Weights that are not whole numbers are only relative.
+    weight out as copies changes a fit. Whole weights are copies.
+    Sequences with a `known` label, from 0 up, merge only with those of that label, and come first.
     """
     matrix = tally.matrix
     # A fixed hash, not a random choice.
@@ -204,21 +227,24 @@ def distinct_rows(tally: Tally, weights: Floats | None = None) -> tuple[Tally, I
     terms = matrix.data.astype(np.uint64) * salts[matrix.indices]
     hashes = np.add.reduceat(terms, matrix.indptr[:-1])
     _, first, row_of = np.unique(hashes, return_index=True, return_inverse=True)
+    if known is not None:
+        keys = np.column_stack([known < 0, row_of, known])
+        _, first, row_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     if weights is None or np.all(weights % 1 == 0):
         copies = np.bincount(row_of, weights).astype(int)
         totals = copies.astype(float)
     else:
-        copies, totals = np.bincount(row_of), np.bincount(row_of, weights / weights.mean())
+        copies, totals = np.bincount(row_of), np.bincount(row_of, weights)
     return replace(tally, matrix=matrix[first], weights=totals, copies=copies), row_of, first
 
 
 def discounted(counts: Floats, chances: Floats, beta: float) -> Floats:
-    """What each count is worth: the slope, in log chance, of its Dirichlet-multinomial likelihood.
+    """Each count's effective size: the slope, in log chance, of its Dirichlet-multinomial.
 
     That is 1 for a single occurrence, and grows ever more slowly with repeats.
     """
-    worth = counts.astype(float)
+    effective = counts.astype(float)
     repeats = np.flatnonzero(counts != 1)
     prior = beta * chances[repeats].astype(float)
-    worth[repeats] = prior * (digamma(prior + counts[repeats]) - digamma(prior))
-    return worth
+    effective[repeats] = prior * (digamma(prior + counts[repeats]) - digamma(prior))
+    return effective

@@ -9,11 +9,11 @@ from scipy.sparse import csr_array
 
 from chainmix.core.arrays import Floats, Ints
 from chainmix.core.contexts import Contexts, Dynamics
-from chainmix.core.tally import Tally
+from chainmix.core.tally import Tally, merging
 
 
 class Smoothing(NamedTuple):
-    """The strengths in the formula of `algorithms/mixture/search/backoff.py`."""
+    """The strengths in the formula of `algorithms/mixture/backed_off.py`."""
 
     row_strength: float = 100.0  # a, at a root
     pooled_share: float = 0.5  # w, at a root
@@ -29,7 +29,8 @@ class Recipe(NamedTuple):
     concentration: float | None = None  # β, if repeats are discounted
     discounted_smoothing: Smoothing | None = None
     searched: bool = False  # whether the search found the clusters, and not the sampler
-    worth: float = 1.0  # of one step as evidence, where neighbouring steps are not independent
+    # What one step counts for as evidence. It is below 1 where neighbouring steps are correlated.
+    step_weight: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,16 @@ class Totals:
     discounted: Floats  # the same, with repeats discounted as the recipe says
     sizes: Floats  # (clusters,)
     recipe: Recipe
+    # How many sequences ever had each state: (clusters, states). Format 3 did not count them.
+    reached: Floats | None
 
     @classmethod
     def of(cls, tally: Tally, discounted: Tally, memberships: Floats, recipe: Recipe) -> "Totals":
         members = memberships * tally.weights
-        counts, worth = (members @ each.matrix for each in (tally, discounted))
-        sizes = members.sum(axis=1)
-        return cls(tally.contexts, tally.source, tally.target, counts, worth, sizes, recipe)
+        counts, effective = (members @ each.matrix for each in (tally, discounted))
+        sizes, reached = members.sum(axis=1), members @ tally.visited()
+        steps = tally.contexts, tally.source, tally.target
+        return cls(*steps, counts, effective, sizes, recipe, reached)
 
     def as_tally(self, counts: Floats) -> Tally:
         """A row a cluster."""
@@ -66,24 +70,41 @@ class Totals:
             discounted=self.discounted[:, kept],
         )
 
-    def scaled(self, factor: float) -> "Totals":
-        return self._each(lambda values: values * factor)
+    def regrouped(self, memberships: Floats) -> "Totals":
+        """A new cluster for each row of `memberships`, with that much of each of these."""
+        return self._each(lambda values: memberships @ values)
 
     def of_clusters(self, clusters: Ints) -> "Totals":
         return self._each(lambda values: values[clusters])
 
     def _each(self, change: Callable[[Floats], Floats]) -> "Totals":
         counts, discounted, sizes = map(change, (self.counts, self.discounted, self.sizes))
-        return replace(self, counts=counts, discounted=discounted, sizes=sizes)
+        reached = None if self.reached is None else change(self.reached)
+        return replace(self, counts=counts, discounted=discounted, sizes=sizes, reached=reached)
 
     def renumbered(self, dynamics: Dynamics, states: Ints, actions: Ints) -> "Totals":
         """Over more states and actions. The arrays give each one's new number, in order."""
         keys = self.contexts.keys[self.source]
         keys = self.contexts.dynamics.translated(keys, dynamics, states, actions)
         contexts, target = Contexts.among(dynamics, keys), np.append(states, dynamics.n_states)
-        return replace(
-            self, contexts=contexts, source=contexts.find(keys), target=target[self.target]
+        reached = (
+            None if self.reached is None else self.reached @ merging(states, dynamics.n_states)
         )
+        source = contexts.find(keys)
+        return replace(
+            self, contexts=contexts, source=source, target=target[self.target], reached=reached
+        )
+
+    def over_steps_of(self, tally: Tally) -> "Totals":
+        """With a column of zeros for each of the tally's steps that these lack."""
+        return self + Totals.of(
+            tally, tally, np.zeros((len(self.sizes), tally.n_rows)), self.recipe
+        )
+
+    def columns_of(self, tally: Tally) -> Ints:
+        """Where each of the tally's steps is among these, which must have them all."""
+        theirs = tally.in_contexts(self.contexts).source * tally.n_outcomes + tally.target
+        return np.searchsorted(self.source * tally.n_outcomes + self.target, theirs)
 
     def __add__(self, other: "Totals") -> "Totals":
         """Both must have the same dynamics. The recipe is the other's."""
@@ -102,4 +123,5 @@ class Totals:
             summed(self.discounted, other.discounted),
             self.sizes + other.sizes,
             other.recipe,
+            None if self.reached is None or other.reached is None else self.reached + other.reached,
         )

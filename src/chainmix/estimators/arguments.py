@@ -1,14 +1,12 @@
 """Check what is passed to an estimator."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 from zlib import crc32
 
 import numpy as np
-import pandas as pd
 
-from chainmix.core.arrays import Floats
 from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 
@@ -16,26 +14,26 @@ MOST_CLUSTERS = 100
 _MOST_COPIES = 10**15
 
 
-@dataclass(frozen=True)
-class Given:
-    """The weights and covariates of a fit, and a fingerprint by which to know its sequences."""
+def record_of(sequences: Sequences) -> dict[str, Any]:
+    """What a fit was given beside its sequences, and a fingerprint by which to know those."""
+    beside = {
+        "weights": sequences.weights,
+        "covariates": sequences.covariates,
+        "known": sequences.known,
+    }
+    return {"fingerprint": _fingerprint(sequences), "beside": beside}
 
-    fingerprint: tuple[int, int]
-    weights: Floats | None
-    covariates: pd.DataFrame | None
 
-    @classmethod
-    def of(cls, sequences: Sequences) -> "Given":
-        return cls(_fingerprint(sequences), sequences.weights, sequences.covariates)
+def were_fitted(estimator: Any, sequences: Sequences) -> bool:
+    """Whether these are the estimator's training sequences, in their order."""
+    return getattr(estimator, "training_", {}).get("fingerprint") == _fingerprint(sequences)
 
-    def is_of(self, sequences: Sequences) -> bool:
-        return self.fingerprint == _fingerprint(sequences)
 
-    def restored(self, sequences: Sequences) -> Sequences:
-        """If these are the fit's sequences, with its weights and covariates where they lack any."""
-        lacking = [name for name in ("weights", "covariates") if getattr(sequences, name) is None]
-        own = {name: getattr(self, name) for name in lacking}
-        return replace(sequences, **own) if self.is_of(sequences) else sequences
+def as_fitted(estimator: Any, sequences: Sequences) -> Sequences:
+    """The training sequences get back what `fit` was given apart from them."""
+    beside = estimator.training_["beside"] if were_fitted(estimator, sequences) else {}
+    lacking = {name: own for name, own in beside.items() if getattr(sequences, name) is None}
+    return replace(sequences, **lacking)
 
 
 def _fingerprint(sequences: Sequences) -> tuple[int, int]:
@@ -43,27 +41,61 @@ def _fingerprint(sequences: Sequences) -> tuple[int, int]:
     return crc32(codes.tobytes()), crc32(offsets.tobytes())
 
 
-def with_checked_weights(sequences: Sequences, relative: bool) -> Sequences:
-    """Relative weights get a mean of 1, at which they are not taken for copies."""
+def in_units(
+    sequences: Sequences, unit: float | None, relative: bool
+) -> tuple[Sequences, float | None]:
+    """With weights as numbers of sequences; and the weight that counts as one.
+
+    If that `unit` is not yet decided, it is 1 for whole weights, and the mean of relative ones.
+    """
     weights = sequences.weights
     if weights is None:
-        return sequences
-    if relative or np.any(weights % 1):
-        shrunk = weights / weights.max()
-        return replace(sequences, weights=shrunk / shrunk.mean())
-    if weights.max() > _MOST_COPIES or weights.sum() > _MOST_COPIES:
+        return sequences, unit
+    unit = unit or sequences.weight_unit
+    if unit is None:
+        is_relative = relative or np.any(weights % 1)
+        unit = float(weights.max() * np.mean(weights / weights.max())) if is_relative else 1.0
+    if weights.max() / unit > _MOST_COPIES or np.sum(weights / unit) > _MOST_COPIES:
         raise InputError(
             f"whole weights count as copies, and these pass the limit of {_MOST_COPIES:,}. Scale "
             "them down"
         )
-    return sequences
+    return replace(sequences, weights=weights / unit), unit
+
+
+def usable(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
+    """Which sequences can be learnt from."""
+    used = with_events(sequences)
+    used = used if one_event_counts else sequences.counts().lengths > 1
+    used = used if sequences.weights is None else used & (sequences.weights > 0)
+    if not used.any():
+        raise InputError(
+            f"no sequence has both {'an event' if one_event_counts else 'a step'} and a "
+            "weight above 0"
+        )
+    return used
+
+
+def is_auto(value: Any) -> bool:
+    return isinstance(value, str) and value == "auto"
+
+
+def number_of_clusters(value: Any) -> int | None:
+    """None if it is to be chosen."""
+    return (
+        None if is_auto(value) else whole_number("n_clusters", value, MOST_CLUSTERS, ' or "auto"')
+    )
 
 
 def with_events(sequences: Sequences) -> np.ndarray:
     filled = sequences.event_counts() > 0
     if not filled.all():
         empty = [sequences.ids[row] for row in np.flatnonzero(~filled)]
-        warn(f"{len(empty):,} sequence(s) have no events and get no cluster: {listing(empty)}")
+        warn(
+            "no-events",
+            f"{len(empty):,} sequence(s) have no events and get no cluster: {listing(empty)}",
+            count=len(empty),
+        )
     return filled
 
 

@@ -7,7 +7,6 @@ from chainmix.core.contexts import Dynamics
 from chainmix.core.counts import MISSING
 from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
-from chainmix.core.steps import Events
 from chainmix.core.tally import Tally
 from chainmix.errors import listing, warn
 
@@ -16,7 +15,6 @@ _INFLATING_WEIGHT = 2
 # Contexts are too many if most steps are in one with fewer steps than this for each cluster.
 _FEW_STEPS = 5
 _NEARLY_ALL = 0.9
-_STEPS_TO_START = 10  # for each probability, in a first batch
 # New data fit much worse if their surprise is higher by this many nats, and standard errors.
 _MUCH_WORSE, _CLEARLY = 0.25, 4
 _EVENTS_TO_JUDGE = 30
@@ -25,26 +23,29 @@ _EVENTS_TO_JUDGE = 30
 def of_weights(sequences: Sequences) -> None:
     if sequences.weights is not None and sequences.weights.mean() > _INFLATING_WEIGHT:
         warn(
+            "whole-weights",
             f"whole weights count as copies, so {len(sequences):,} sequences give the "
             f"certainty of {sequences.weights.sum():,.0f}. If they are relative, as survey "
-            "weights are, add --relative-weights (relative_weights=True in Python)"
+            "weights are, add --relative-weights (relative_weights=True in Python)",
         )
 
 
-def of_periods_and_ends(sequences: Sequences, events: Events, dynamics: Dynamics) -> None:
-    lengths = events.lengths
+def of_periods_and_ends(sequences: Sequences, dynamics: Dynamics) -> None:
+    lengths = sequences.lengths
     if dynamics.periods > 1 and np.mean(dynamics.period_at(lengths - 1) == 0) >= _NEARLY_ALL:
         warn(
+            "one-long-sequence",
             f"periods are equal parts of the longest sequence, {sequences.ids[lengths.argmax()]!r} "
             f"with {lengths.max():,} events, so nearly all others lie in the first period. Shorten "
-            "it, or leave it out"
+            "it, or leave it out",
         )
-    if dynamics.ends and events.actions is not None:
-        last_actions = events.actions[events.extents[1] - 1]
+    if dynamics.ends and sequences.actions is not None:
+        last_actions = sequences.actions[sequences.extents[1] - 1]
         if np.mean(last_actions == MISSING) >= _NEARLY_ALL:
             warn(
+                "no-last-action",
                 "no action follows the last states, so ending counts as a choice, and is no "
-                "evidence of the cluster. To make it evidence, give the last action too"
+                "evidence of the cluster. To make it evidence, give the last action too",
             )
 
 
@@ -53,19 +54,10 @@ def of_contexts(counts: Tally, K: int) -> None:
     rare = steps[steps < _FEW_STEPS * K].sum() / steps.sum()
     if counts.contexts.depth and rare > 0.5:
         warn(
+            "rare-contexts",
             f"there are too many contexts for these data: {rare:.0%} of the steps are in one that "
             f"occurs under {_FEW_STEPS * K} times. Lower the order or the number of periods, or "
-            "merge states or actions"
-        )
-
-
-def of_first_batch(model: Model) -> None:
-    assert model.totals is not None
-    steps, probabilities = model.totals.counts.sum(), model.totals.counts.size
-    if len(model.shares) > 1 and steps < _STEPS_TO_START * probabilities:
-        warn(
-            f"the first batch has only {steps:,.0f} steps for {probabilities:,} probabilities. "
-            "Later batches refine its clusters but cannot find others, so start with a larger one"
+            "merge states or actions",
         )
 
 
@@ -73,8 +65,9 @@ def of_limited(sequences: Sequences, limited: np.ndarray) -> None:
     if limited.any():
         names = listing([sequences.ids[row] for row in np.flatnonzero(limited)])
         warn(
+            "limited-influence",
             f"the sequence(s) {names} are so long and so unlike the rest that one could take a "
-            "cluster for itself, so they were given less weight. Check that they are not junk"
+            "cluster for itself, so they were given less weight. Check that they are not junk",
         )
 
 

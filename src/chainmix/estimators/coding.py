@@ -2,56 +2,88 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from chainmix.algorithms.mixture.building import rebuilt
 from chainmix.core.arrays import Ints
 from chainmix.core.contexts import UNSEEN, Dynamics
 from chainmix.core.counts import MISSING
 from chainmix.core.model import Model
-from chainmix.core.sequences import Sequences, in_sorted_order
-from chainmix.core.steps import Events
-from chainmix.errors import listing, warn
+from chainmix.core.sequences import Sequences, in_sorted_order, offsets_of
+from chainmix.errors import InputError, listing, warn
+from chainmix.reading.limits import require_within
+from chainmix.text import plain_value
 
 
 def numbers_of(names: Sequence[Any], known: Sequence[Any]) -> Ints:
     """Each name's place among the known ones, or UNSEEN.
 
-    Files give text and arrays give numbers, so 1 stands for "1" where there is no 1, and back.
+    Files give text and arrays give numbers, so 1 stands for "1" or "1.0" where there is no 1.
     """
     place = {name: at for at, name in enumerate(known)}
-    by_text = {_as_text(name): at for name, at in place.items()}
-    found = [place.get(name, by_text.get(_as_text(name), UNSEEN)) for name in names]
+    by_text = {plain_value(name): at for name, at in place.items()}
+    found = [place.get(name, by_text.get(plain_value(name), UNSEEN)) for name in names]
     return np.array(found, dtype=np.int32)
 
 
-def events_for(model: Model, sequences: Sequences, quiet: bool = False) -> Events:
+def recoded_for(model: Model, sequences: Sequences, quiet: bool = False) -> Sequences:
+    """With the model's numbers for states and actions, and UNSEEN for any that it lacks."""
     codes, new_states = _recoded(sequences.codes, sequences.states, model.states)
     if new_states and not quiet:
         warn(
+            "unseen-states",
             f"the model never saw {listing(new_states)}; steps into and out of them say nothing of "
-            "the cluster, and raise the surprise"
+            "the cluster, and raise the surprise",
         )
-    if sequences.actions is None or not model.actions:
-        return Events(codes, sequences.offsets)
-    actions, new_actions = _recoded(sequences.actions, sequences.action_names, model.actions)
-    if new_actions and not quiet:
-        warn(f"the model never saw the action(s) {listing(new_actions)}, and goes by the states")
-    return Events(codes, sequences.offsets, actions)
+    actions = None
+    if sequences.actions is not None and model.actions:
+        actions, new_actions = _recoded(sequences.actions, sequences.action_names, model.actions)
+        if new_actions and not quiet:
+            message = f"the model never saw the action(s) {listing(new_actions)}"
+            warn("unseen-actions", f"{message}, and goes by the states")
+    return replace(
+        sequences, codes=codes, states=model.states, actions=actions, action_names=model.actions
+    )
 
 
 def with_new_names(model: Model, sequences: Sequences) -> Model:
-    """Its names and totals, widened by the states and actions that it lacks. Kernels are stale."""
+    """The model with room for any states and actions of these sequences that it lacks."""
     assert model.totals is not None
     states, state_places = _widened(model.states, sequences.states)
     actions, action_places = _widened(
         model.actions, sequences.action_names if model.actions else []
     )
+    if (states, actions) == (model.states, list(model.actions)):
+        return model
     dynamics = replace(model.dynamics, n_states=len(states), n_actions=len(actions))
     totals = model.totals.renumbered(dynamics, state_places, action_places)
-    return replace(model, states=states, actions=actions, totals=totals)
+    if finer := model.subclusters:
+        finer = finer._replace(
+            totals=finer.totals.renumbered(dynamics, state_places, action_places)
+        )
+    return rebuilt(replace(model, states=states, actions=actions, subclusters=finer), totals)
+
+
+def in_periods(sequences: Sequences, first_period: int | None) -> Sequences:
+    """Spells with gaps in front, so that each one's first place is that period."""
+    if first_period is None or sequences.begins is None:
+        return sequences
+    late = sequences.begins - first_period
+    if (late < 0).any():
+        raise InputError(
+            f"the spells of {listing([sequences.ids[row] for row in np.flatnonzero(late < 0)])} "
+            f"begin before {sequences.period_name(first_period)}, the model's first period. Cut "
+            "them there, or fit again"
+        )
+    offsets = offsets_of(np.diff(sequences.offsets) + late)
+    require_within("events", offsets[-1])
+    codes = np.insert(sequences.codes, np.repeat(sequences.offsets[:-1], late), MISSING)
+    names = [sequences.period_name(first_period + place) for place in range(np.diff(offsets).max())]
+    return replace(
+        sequences, codes=codes, offsets=offsets, begins=sequences.begins - late, step_names=names
+    )
 
 
 def period_names(dynamics: Dynamics, step_names: Sequence[str] | None) -> list[str]:
@@ -86,9 +118,3 @@ def _widened(known: Sequence[Any], names: Sequence[Any]) -> tuple[list[Any], Int
     ]
     places, ordered = in_sorted_order(np.arange(len(every)), every)
     return ordered, places[: len(known)]
-
-
-def _as_text(name: Any) -> Any:
-    if isinstance(name, bool) or not isinstance(name, Real):
-        return name
-    return str(name).removesuffix(".0")

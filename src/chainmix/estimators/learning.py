@@ -1,87 +1,88 @@
-"""From named sequences to our estimator's counts: for a first fit, and for a later batch."""
+"""From named sequences and an estimator's parameters to our estimator's first fit."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.stats import entropy
 
-from chainmix.algorithms.mixture.building import model_of
 from chainmix.algorithms.mixture.covariates.design import design_of
-from chainmix.algorithms.mixture.growing import with_batch
 from chainmix.algorithms.mixture.study import fit_model
-from chainmix.core.contexts import Dynamics
-from chainmix.core.covariates import Logit
-from chainmix.core.model import Fit, Model
-from chainmix.core.sequences import Sequences
-from chainmix.core.steps import Events, steps_of
-from chainmix.core.tally import Tally
-from chainmix.errors import InputError
-from chainmix.estimators import cautions, coding
+from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Dynamics
+from chainmix.core.counts import MISSING
+from chainmix.core.model import Fit
+from chainmix.core.sequences import STICKY, Sequences
+from chainmix.core.steps import tally_steps
+from chainmix.estimators import cautions, coding, steering
+from chainmix.estimators.arguments import is_auto, whole_number
+
+_MOST_PERIODS_CHOSEN = 120
+# In life courses, knowing in which of this many stretches of time an event lies removes at least
+# this share of the entropy of its state.
+_STRETCHES, _LEAST_SHIFT = 4, 0.05
+
+
+def dynamics_for(
+    sequences: Sequences, order: Any, periods: Any, ends: Any, first_states: Any
+) -> Dynamics:
+    """What the next state is to depend on, still without the data's sizes."""
+    periods = whole_number("periods", periods, MOST_PERIODS)
+    if is_auto(order):
+        may_choose = periods == 1 and not ends and sequences.actions is None
+        length = _length_of_life_courses(sequences) if may_choose else None
+        order, periods = (0, min(length, _MOST_PERIODS_CHOSEN)) if length else (1, periods)
+    order = whole_number("order", order, MOST_ORDER, ' or "auto"', least=0)
+    return Dynamics(0, order, periods, bool(ends), first_states=bool(first_states))
+
+
+def _length_of_life_courses(sequences: Sequences) -> int | None:
+    """Their number of steps, if they share a time axis, mostly stay put, and shift with time."""
+    begins = 0 if sequences.begins is None else sequences.begins - sequences.begins.min()
+    lengths = np.diff(sequences.offsets)
+    if np.ptp(begins + lengths) or sequences.staying <= STICKY:
+        return None
+    at = np.flatnonzero(sequences.codes != MISSING)
+    length, S = int(np.max(begins + lengths)), len(sequences.states)
+    places = at - np.repeat(sequences.offsets[:-1] - begins, lengths)[at]
+    stretches = places * _STRETCHES // length
+    joint = np.bincount(stretches * S + sequences.codes[at], minlength=_STRETCHES * S).reshape(
+        -1, S
+    )
+    of_states = entropy(joint.sum(axis=0))
+    information = of_states + entropy(joint.sum(axis=1)) - entropy(joint.ravel())
+    # Chance alone gives this much, if each sequence has one independent state in a stretch.
+    by_chance = (_STRETCHES - 1) * (S - 1) / (2 * _STRETCHES * len(sequences))
+    return length if information - by_chance > _LEAST_SHIFT * of_states else None
 
 
 def first_fit(
     sequences: Sequences,
-    asked: Dynamics,
     K: int | None,
     rng: np.random.Generator,
-    longest: int = 0,
+    asked: Dynamics,
+    first_period: int | None,
     **options: Any,
 ) -> Fit:
-    """`asked` still lacks its sizes. A sample is told the `longest` sequence of all its data."""
-    events = sequences.events()
-    span = max(events.lengths.max(), longest) - asked.first_step
-    sizes: dict[str, Any] = {
-        "n_states": len(sequences.states),
-        "n_actions": len(sequences.action_names),
-    }
-    dynamics = replace(asked, span=max(int(span), 1), **sizes)
-    counts = counted(events, dynamics, sequences)
+    """Count the sequences' steps, warn of what does not suit the model, and fit it."""
+    span = max(int(sequences.lengths.max()), sequences.longest) - asked.first_step
+    n_states, n_actions = len(sequences.states), len(sequences.action_names)
+    dynamics = replace(asked, span=max(span, 1), n_states=n_states, n_actions=n_actions)
+    counts = tally_steps(sequences, dynamics)
     cautions.of_weights(sequences)
-    cautions.of_periods_and_ends(sequences, events, dynamics)
+    cautions.of_periods_and_ends(sequences, dynamics)
     cautions.of_contexts(counts, K or 2)
     if sequences.covariates is not None:
         options["design"] = design_of(sequences.covariates, sequences.ids, counts.weights)
-    fit = fit_model(counts, K, rng, staying=0 if dynamics.order else events.staying, **options)
+    names: list[Any] = []
+    if sequences.known:
+        options["known"], names = steering.numbered(sequences.known, K)
+    fit = fit_model(counts, K, rng, staying=0 if dynamics.order else sequences.staying, **options)
     cautions.of_limited(sequences, fit.limited)
     has_periods = dynamics.periods > 1 or not dynamics.order
-    names = coding.period_names(dynamics, sequences.step_names) if has_periods else []
-    return replace(fit, model=replace(fit.model, period_names=names))
-
-
-def later_fit(model: Model, sequences: Sequences, rng: np.random.Generator) -> Fit:
-    wider = widened(model, sequences)
-    counts = counted(coding.events_for(wider, sequences), wider.dynamics, sequences)
-    fit = with_batch(wider, counts, rng)
-    cautions.of_limited(sequences, fit.limited)
-    return replace(fit, model=named_like(fit.model, wider))
-
-
-def require_updatable(model: Model, logit: Logit | None) -> None:
-    if model.totals is None:
-        raise InputError(
-            "this model is of an older format, without the counts that new data add to. It still "
-            "predicts. To update it, first fit its data again with this release"
-        )
-    if logit:
-        raise InputError("a model with covariates cannot be updated. Fit it to all the data")
-
-
-def widened(model: Model, sequences: Sequences) -> Model:
-    """With room for the states and actions of these sequences."""
-    wider = coding.with_new_names(model, sequences)
-    if (wider.states, wider.actions) == (model.states, list(model.actions)):
-        return model
-    assert wider.totals is not None
-    return replace(named_like(model_of(wider.totals), wider), usual=model.usual)
-
-
-def named_like(model: Model, other: Model) -> Model:
-    return replace(
-        model, states=other.states, actions=other.actions, period_names=other.period_names
+    model = replace(
+        fit.model,
+        period_names=coding.period_names(dynamics, sequences.step_names) if has_periods else [],
+        first_period=first_period,
+        names=() if fit.groups is None else [[*names, None][group] for group in fit.groups],
     )
-
-
-def counted(events: Events, dynamics: Dynamics, sequences: Sequences) -> Tally:
-    """Over the contexts that occur, with the sequences' weights."""
-    tally = steps_of(events, dynamics).tally
-    return tally if sequences.weights is None else replace(tally, weights=sequences.weights)
+    return replace(fit, model=model)

@@ -1,25 +1,34 @@
 """Our method as a scikit-learn estimator."""
 
 from contextlib import closing
-from numbers import Integral
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from chainmix.core.arrays import Floats, Ints
-from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Dynamics
+from chainmix.core.arrays import Floats, Ints, one_hot
 from chainmix.core.forecast import Forecaster
 from chainmix.core.model import Fit
 from chainmix.core.sequences import Sequences
-from chainmix.core.steps import Events
 from chainmix.errors import InputError, warn
-from chainmix.estimators import arguments, cautions, k_scores, learning, outlook, resampling
+from chainmix.estimators import (
+    arguments,
+    editing,
+    k_scores,
+    learning,
+    outlook,
+    placing,
+    resampling,
+    steering,
+    updating,
+)
 from chainmix.estimators.arguments import generator, whole_number
-from chainmix.estimators.base import SequenceClusterer, id_index
+from chainmix.estimators.base import SequenceClusterer
+from chainmix.estimators.coding import in_periods
 from chainmix.estimators.progress import ProgressBar
 from chainmix.intake import admit
+from chainmix.intake.known import names_by_row, warn_of_partial_labels
 
 
 class MarkovMixture(SequenceClusterer):
@@ -33,8 +42,9 @@ class MarkovMixture(SequenceClusterer):
         "auto" chooses it by held-out likelihood.
     max_clusters : int
         The most that "auto" tries.
-    order : int
-        How many of the last states the next depends on, from 0 to 3.
+    order : int or "auto"
+        How many of the last states the next depends on, from 0 to 3. "auto" is 1, but for life
+        courses it is 0 with a period for each step.
     periods : int
         Cut time into this many equal parts, each with a chain of its own.
     ends : bool
@@ -57,6 +67,12 @@ class MarkovMixture(SequenceClusterer):
         `predict` uses the fitted kernels, and may differ on borderline training sequences.
     n_clusters_, states_, shares_, starts_, kernels_, transitions_, coefficients_
         The fitted model, largest cluster first.
+    cluster_names_
+        Each cluster's name, from `known` or `rename_clusters`, or None.
+    known_, known_accuracy_
+        How well the known labels are predicted when each is left out.
+    order_, periods_
+        As given, or as "auto" chose them.
     never_left_
         States with no observed way out.
     k_scores_, k_summary_
@@ -78,7 +94,7 @@ class MarkovMixture(SequenceClusterer):
         n_clusters: int | Literal["auto"] = "auto",
         *,
         max_clusters: int = 10,
-        order: int = 1,
+        order: int | Literal["auto"] = 1,
         periods: int = 1,
         ends: bool = False,
         fixed_chains: bool = False,
@@ -106,6 +122,7 @@ class MarkovMixture(SequenceClusterer):
         *,
         covariates: Any = None,
         actions: Any = None,
+        known: Any = None,
     ) -> Self:
         """Cluster the sequences.
 
@@ -122,17 +139,100 @@ class MarkovMixture(SequenceClusterer):
         actions : list of sequences or 2-D array, optional
             `actions[t][h]` is taken in state h of sequence t, and the last may be left out.
             Clusters then differ in how they respond, whoever chose what.
+        known : dict, Series or list, optional
+            Names for some sequences, by id; or a list with None for the rest. Those keep their
+            names, and the others follow. The ids of a plain list are its positions.
 
         Returns
         -------
         self
         """
-        return self._fit(admit(X, y, sample_weight, covariates, actions))
+        sequences = admit(X, y, sample_weight, covariates, actions)
+        warn_of_partial_labels(y, len(sequences))
+        return self._first_fit(replace(sequences, known=names_by_row(known, sequences.ids)))
+
+    def ask(
+        self, X: Any, n: int, *, known: Any = None, covariates: Any = None, actions: Any = None
+    ) -> list[Any]:
+        """Which sequences to label next, so that their names tell most about the rest.
+
+        Parameters
+        ----------
+        X, covariates, actions
+            As for `predict`.
+        n : int
+            How many, up to 2,000.
+        known : dict, Series or list, optional
+            As for `fit`. The default is the fit's own, which a saved model does not hold.
+
+        Returns
+        -------
+        list
+            Ids that have no name yet, the most informative first.
+        """
+        sequences = self._new_data(X, covariates, actions)
+        # Positions name the same sequences only in the same data.
+        has_ids = sequences.ids != list(range(len(sequences)))
+        table = getattr(self, "_known", None)
+        if (
+            known is None
+            and table is not None
+            and (has_ids or arguments.were_fitted(self, sequences))
+        ):
+            known = table["cluster"][table.index.isin(sequences.ids)]
+        sequences = replace(
+            arguments.as_fitted(self, sequences), known=names_by_row(known, sequences.ids)
+        )
+        rows = steering.asked(self.model_, sequences, n, generator(self.random_state))
+        return [sequences.ids[row] for row in rows]
+
+    def join_clusters(self, first: int | str, second: int | str) -> Self:
+        """Make two clusters one, from their counts and with no new search.
+
+        It has the lower number, and the first one's name if that has one. Higher numbers move down.
+
+        Parameters
+        ----------
+        first, second : int or str
+            Each is a cluster's number or its name.
+
+        Returns
+        -------
+        self
+        """
+        self.model_, numbers = editing.joined(self._fitted(), first, second)
+        self.n_clusters = self.n_clusters_
+        if hasattr(self, "labels_"):
+            self.memberships_ = self.memberships_ @ one_hot(numbers, self.n_clusters_).T
+            self.labels_ = placing.labels_of(self.memberships_, self.labels_ >= 0)
+        if (table := getattr(self, "_known", None)) is not None:
+            own, predicted = (numbers[table[column]] for column in ("cluster", "predicted"))
+            still = table["looks_mistaken"] & (own != predicted)
+            self._known = table.assign(cluster=own, predicted=predicted, looks_mistaken=still)
+        return self
+
+    @property
+    def known_(self) -> pd.DataFrame:
+        """By id, each known sequence when its own label is left out.
+
+        The columns are its `name`, the `predicted` one, the `probability` of its own, and whether
+        it `looks_mistaken`.
+        """
+        if (table := getattr(self, "_known", None)) is None:
+            raise AttributeError("known_ exists only after a fit with known labels")
+        names = np.array(self.cluster_names_, object)
+        named = table.assign(cluster=names[table["cluster"]], predicted=names[table["predicted"]])
+        return named.rename(columns={"cluster": "name"})
+
+    @property
+    def known_accuracy_(self) -> float:
+        """The share of the known labels that are predicted when each is left out."""
+        return float(np.mean(self.known_["name"] == self.known_["predicted"]))
 
     def partial_fit(
         self, X: Any, y: Any = None, sample_weight: Any = None, *, actions: Any = None
     ) -> Self:
-        """Add a batch of sequences. The first batch finds the clusters, and later ones refine them.
+        """Add a batch of sequences. The first batch finds clusters, and later ones refine them.
 
         Clusters keep their numbers. `labels_` and its kin describe the latest batch.
 
@@ -145,36 +245,36 @@ class MarkovMixture(SequenceClusterer):
         -------
         self
         """
-        is_first = not hasattr(self, "states_")
-        if is_first:
+        if not hasattr(self, "model_"):
             sequences = admit(X, y, sample_weight, None, actions)
-        else:
-            sequences = self._new_data(X, None, actions, sample_weight, y)
-        if is_first:
+            warn_of_partial_labels(y, len(sequences))
             if sequences.covariates is not None:
                 raise InputError("partial_fit takes no covariates. Leave them out, or use fit")
-            self._fit(sequences, keep_empty=self.n_clusters != "auto")
-            cautions.of_first_batch(self._fitted())
-            return self
-        model, seed = self._fitted(), self.random_state
-        learning.require_updatable(model, self._logit)
-        batch, used = self._usable(sequences, model.dynamics.first_states or model.dynamics.ends)
-        # The model's size stands in for a generator's state, so that saving it changes nothing.
-        if model.totals and isinstance(seed, Integral):
-            seed = [seed, round(model.totals.sizes.sum())]
-        with threadpool_limits(1):
-            fit = learning.later_fit(model, batch, generator(seed))
-        self._keep(fit.model)
-        self._describe(sequences, used, fit)
+            return self._first_fit(sequences, keep_all=not arguments.is_auto(self.n_clusters))
+        before, sequences = self.model_, self._new_data(X, None, actions, sample_weight, y)
+        updating.require_same_parameters(before, self.get_params())
+        model = updating.begun(before, sequences.file_digests)
+        model, memberships, surprise = updating.with_batch(model, sequences, self.random_state)
+        updating.review(before, model)
+        self._keep(model, sequences, memberships, surprise)
         return self
+
+    @property
+    def order_(self) -> int:
+        """The order that was given, or that "auto" chose."""
+        return self._fitted().dynamics.order
+
+    @property
+    def periods_(self) -> int:
+        """The number of periods that was given, or that `order="auto"` chose."""
+        return self._fitted().dynamics.periods
 
     @property
     def coefficients_(self) -> pd.DataFrame:
         """Log odds against cluster 0, with 95% intervals: cluster, term, estimate, low, high."""
-        self._fitted()
-        if self._logit is None:
+        if (logit := self._fitted().logit) is None:
             raise AttributeError("coefficients_ exists only after a fit with covariates")
-        return self._logit.table()
+        return logit.table()
 
     @property
     def k_scores_(self) -> pd.DataFrame:
@@ -182,15 +282,17 @@ class MarkovMixture(SequenceClusterer):
 
         That is the standard error of the difference from the best K.
         """
-        self._fitted()
-        index = pd.Index(self._scores, dtype=int, name="K")
-        return pd.DataFrame(list(self._scores.values()), index, ["gain", "se"], dtype=float)
+        scores = self._fitted().scores
+        index = pd.Index(scores, dtype=int, name="K")
+        return pd.DataFrame(list(scores.values()), index, ["gain", "se"], dtype=float)
 
     @property
     def k_summary_(self) -> str:
         """Which K were tried, and whether their score peaks, is flat or is still rising."""
-        self._fitted()
-        return k_scores.summary(self._scores, self.n_clusters_)
+        scores = self._fitted().scores
+        if scores and getattr(self, "_known", None) is not None:
+            return "Each known name has a cluster, and so has each group with no known sequence."
+        return k_scores.summary(scores, self.n_clusters_)
 
     @property
     def n_parameters_(self) -> int:
@@ -202,7 +304,7 @@ class MarkovMixture(SequenceClusterer):
         free = np.maximum(np.bincount(source, minlength=len(is_start)) - 1, 0)
         own = free[model.contexts.is_whole & ~is_start].sum()
         starts = free[model.dynamics.start] * (self.n_clusters_ if self.first_states else 1)
-        shares = self._logit.estimate.size if self._logit else self.n_clusters_ - 1
+        shares = model.logit.estimate.size if model.logit else self.n_clusters_ - 1
         return int(self.n_clusters_ * own + starts + shares)
 
     def predict_proba(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Floats:
@@ -218,12 +320,12 @@ class MarkovMixture(SequenceClusterer):
         array
             A row a sequence and a column a cluster.
         """
-        return self._placed(self._new_data(X, covariates, actions))[0]
+        return placing.judged(self._fitted(), self._new_data(X, covariates, actions))[0]
 
     def chance_of_reaching(
         self, state: Any, X: Any = None, *, covariates: Any = None, actions: Any = None
     ) -> pd.Series:
-        """The chance of visiting a state before the end. It needs `ends`, or states never left.
+        """The chance of visiting a state before the end. It needs `ends`, or final states.
 
         Parameters
         ----------
@@ -238,8 +340,8 @@ class MarkovMixture(SequenceClusterer):
         Series
             By id; or without `X`, by cluster and from the start.
         """
-        index, events, memberships = self._outlook(X, covariates, actions)
-        chances = outlook.chance_of_reaching(self._fitted(), state, events, memberships)
+        index, running, memberships = self._outlook(X, covariates, actions)
+        chances = outlook.chance_of_reaching(self._fitted(), state, running, memberships)
         return pd.Series(chances, index, name="chance_of_reaching")
 
     def steps_left(
@@ -257,8 +359,8 @@ class MarkovMixture(SequenceClusterer):
         Series
             By id; or without `X`, by cluster and from the first state.
         """
-        index, events, memberships = self._outlook(X, covariates, actions)
-        steps = outlook.steps_left(self._fitted(), events, memberships)
+        index, running, memberships = self._outlook(X, covariates, actions)
+        steps = outlook.steps_left(self._fitted(), running, memberships)
         return pd.Series(steps, index, name="steps_left")
 
     def score_samples(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Floats:
@@ -362,12 +464,17 @@ class MarkovMixture(SequenceClusterer):
             An attribute of that pair: by id, the share of fits that agree on its cluster.
         """
         sequences = self._training_data(X, sample_weight, None, actions)
+        if not arguments.were_fitted(self, sequences):
+            raise InputError(
+                "uncertainty needs the sequences that this estimator was just fitted to, in the "
+                "same order"
+            )
         with closing(ProgressBar(self.verbose)) as bar:
             found = resampling.uncertainty(
                 self, sequences, resamples, generator(self.random_state), bar
             )
         if unstable := resampling.instability(found):
-            warn(unstable)
+            warn("unstable-clusters", unstable)
         return found
 
     def sample(
@@ -397,36 +504,45 @@ class MarkovMixture(SequenceClusterer):
         ], labels
 
     def _training_data(self, X: Any, weights: Any, covariates: Any, actions: Any) -> Sequences:
-        sequences = self._as_fitted(self._new_data(X, covariates, actions, weights))
-        return arguments.with_checked_weights(sequences, self.relative_weights)
+        sequences = arguments.as_fitted(self, self._new_data(X, covariates, actions, weights))
+        return arguments.in_units(sequences, None, self.relative_weights)[0]
 
     def _log_likelihoods(self, sequences: Sequences) -> Floats:
-        return self._fitted().scored(self._steps(sequences), self._log_shares(sequences))[0]
+        return placing.placed(self._fitted(), sequences)[1]
 
-    def _outlook(self, X: Any, covariates: Any, actions: Any) -> tuple[pd.Index, Events, Floats]:
+    def _outlook(self, X: Any, covariates: Any, actions: Any) -> tuple[pd.Index, Sequences, Floats]:
         if X is None:
             running = outlook.of_each_cluster(self._fitted())
             return pd.RangeIndex(self.n_clusters_, name="cluster"), *running
         sequences = self._new_data(X, covariates, actions)
-        return id_index(sequences.ids), *self._running(sequences)
+        return placing.id_index(sequences.ids), *placing.running(self.model_, sequences)
 
-    def _fit_checked(
+    def _first_fit(self, sequences: Sequences, **options: Any) -> Self:
+        asked = learning.dynamics_for(
+            sequences, self.order, self.periods, self.ends, self.first_states
+        )
+        # Spells that begin in different periods are lined up, if the period matters.
+        first_period = None
+        if asked.periods > 1 and sequences.begins is not None:
+            first_period = int(sequences.begins.min())
+        sequences, one_event_counts = (
+            in_periods(sequences, first_period),
+            asked.first_states or asked.ends,
+        )
+        options |= {"asked": asked, "first_period": first_period}
+        return self._fit(sequences, one_event_counts, self.relative_weights, **options)
+
+    def _found(
         self, sequences: Sequences, K: int | None, rng: np.random.Generator, **options: Any
     ) -> Fit:
         most = whole_number("max_clusters", self.max_clusters, arguments.MOST_CLUSTERS)
-        asked = Dynamics(
-            n_states=0,
-            order=whole_number("order", self.order, MOST_ORDER, least=0),
-            periods=whole_number("periods", self.periods, MOST_PERIODS),
-            ends=bool(self.ends),
-            first_states=bool(self.first_states),
-        )
         with closing(ProgressBar(self.verbose)) as bar:
             options |= {"most": most, "fixed_chains": self.fixed_chains, "progress": bar}
-            fit = learning.first_fit(sequences, asked, K, rng, **options)
+            fit = learning.first_fit(sequences, K, rng, **options)
         if K is None and len(fit.model.shares) == most > 1:
             warn(
+                "most-clusters",
                 f"chose {most} clusters, the most that were tried; the score is still rising, so "
-                "the data may hold more"
+                "the data may hold more",
             )
         return fit

@@ -1,26 +1,38 @@
 """Save a model as versioned JSON, and read it back. docs/python.md describes the format."""
 
 import json
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+)
 
-from chainmix.core.arrays import Ints
+from chainmix.core.arrays import Floats, Ints
 from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Contexts, Dynamics
 from chainmix.core.covariates import Logit, terms
+from chainmix.core.history import History
 from chainmix.core.kernels import Kernels
-from chainmix.core.model import Bursts, Model, Usual
-from chainmix.core.totals import Recipe, Totals
+from chainmix.core.model import Bursts, Model, Subclusters, Usual
+from chainmix.core.totals import Recipe, Smoothing, Totals
 from chainmix.errors import InputError
 from chainmix.files import PathLike, write_text
 from chainmix.options import Options
 
-FORMAT, VERSION = "chainmix-model", 3
+FORMAT, VERSION = "chainmix-model", 4
 # Each format only adds keys that may be absent, so none needs a migration.
-_VERSIONS_READ = (1, 2, 3)
+_VERSIONS_READ = (1, 2, 3, 4)
 MOST_BYTES = 2**31
+_KEPT_AS_THEY_ARE = ("params", "reading", "folds_case", "scores", "first_period")
 _COEFFICIENTS = ("estimate", "low", "high")
 Probability = Annotated[float, Field(ge=0, le=1 + 1e-9)]
 Index = Annotated[int, Field(ge=0, lt=2**31)]
@@ -50,13 +62,39 @@ class _Dynamics(_Part):
     first_states: bool = True
 
 
+class _Recipe(_Part):
+    smoothing: Smoothing | None = None
+    concentration: PositiveFloat | None = None
+    discounted_smoothing: Smoothing | None = None
+    searched: bool = False
+    step_weight: PositiveFloat = Field(1.0, alias="worth")
+
+
+class _History(_Part):
+    weight_unit: PositiveFloat | None = None
+    influence_limit: PositiveFloat | None = None
+    founders: NonNegativeInt = 0
+    batches: PositiveInt = 1
+    files: tuple[str, ...] = ()
+    sketch: tuple[Annotated[int, Field(ge=0, lt=2**63)], ...] = ()
+
+
 class _Totals(_Part):
     source: list[Index]
     target: list[Index]
     counts: list[list[NonNegativeFloat]]
     discounted: list[list[NonNegativeFloat]] | None
     sizes: list[PositiveFloat]
-    recipe: Recipe
+    recipe: _Recipe
+    reached: list[list[NonNegativeFloat]] | None = None
+
+
+class _Subclusters(_Part):
+    """Each subcluster has few of the steps, so `totals` lists its counts only at its `columns`."""
+
+    totals: _Totals
+    clusters: list[Index]
+    columns: list[list[Index]]
 
 
 class _Logit(_Part):
@@ -85,21 +123,34 @@ class Saved(_Part):
     contexts: list[Annotated[int, Field(ge=0, lt=2**63)]] = []
     totals: _Totals | None = None
     usual: Usual | None = None
+    history: _History | None = None
+    first_period: int | None = None
+    names: list[str | bool | int | None] = []
+    subclusters: _Subclusters | None = None
 
 
-def save(path: PathLike, model: Model, logit: Logit | None, **about: Any) -> None:
-    """`about` is the estimator's name, its parameters, its scores and how its file was read."""
+def estimator_of(model: Model) -> str:
+    return "TwoStageClustering" if model.transitions_only else "MarkovMixture"
+
+
+def document_of(model: Model) -> dict[str, Any]:
+    """The saved form: only dictionaries, lists, text and numbers, beside the user's own names."""
+    logit = model.logit
     bursts = model.bursts and {
         "concentration": model.bursts.concentration,
         "pooled": _plain(model.bursts.pooled),
         "kernels": _plain(model.bursts.kernels),
     }
-    document = {
+    return {
         "format": FORMAT,
         "format_version": VERSION,
-        **about,
-        "states": [_storable(state) for state in model.states],
-        "actions": [_storable(action) for action in model.actions],
+        "estimator": estimator_of(model),
+        **{name: getattr(model, name) for name in _KEPT_AS_THEY_ARE},
+        "names": list(model.names),
+        "subclusters": model.subclusters and _plain_subclusters(model.subclusters, model.contexts),
+        "history": asdict(model.history),
+        "states": list(model.states),
+        "actions": list(model.actions),
         "period_names": list(model.period_names),
         "dynamics": {name: getattr(model.dynamics, name) for name in _Dynamics.model_fields},
         "contexts": model.contexts.keys[model.dynamics.start + 1 :].tolist(),
@@ -116,13 +167,30 @@ def save(path: PathLike, model: Model, logit: Logit | None, **about: Any) -> Non
             **{name: getattr(logit, name).tolist() for name in _COEFFICIENTS},
         },
     }
+
+
+def save(path: PathLike, model: Model) -> None:
+    """Write the file, but only if it can be read back."""
+    document = document_of(model)
+    document |= {key: list(map(_storable, document[key])) for key in ("states", "actions")}
     lines = (
         f"{json.dumps(key)}: {json.dumps(value, default=str)}" for key, value in document.items()
     )
-    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    if len(text) > MOST_BYTES:
+        raise InputError(
+            f"the model is above the limit of {MOST_BYTES:,} bytes. Use fewer clusters or states"
+        )
+    try:
+        _model(Saved.model_validate(json.loads(text)))
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"this model could not be read back ({_cause(error)}), so it was not saved"
+        ) from None
+    write_text(path, text)
 
 
-def load(path: PathLike) -> tuple[Model, Logit | None, Saved]:
+def load(path: PathLike) -> Model:
     if Path(path).is_file() and Path(path).stat().st_size > MOST_BYTES:
         raise InputError(
             f"{path} is above the limit of {MOST_BYTES:,} bytes. Give the model.json of a fit"
@@ -133,6 +201,11 @@ def load(path: PathLike) -> tuple[Model, Logit | None, Saved]:
         raise InputError(f"{path}: {error.strerror}. Give the model.json of a fit") from None
     except (ValueError, RecursionError) as error:
         raise _damaged(path, f"it is not JSON: {error}") from None
+    return model_in(document, path)
+
+
+def model_in(document: Any, path: PathLike) -> Model:
+    """The model in a saved form of any version. `path` names it in a message."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a chainmix model. Give the model.json of a fit")
     if (version := document.get("format_version")) not in _VERSIONS_READ:
@@ -141,19 +214,24 @@ def load(path: PathLike) -> tuple[Model, Logit | None, Saved]:
             "Upgrade chainmix"
         )
     try:
-        saved = Saved.model_validate(document)
-        return _model(saved), _logit(saved), saved
-    except ValidationError as error:
-        problem = error.errors()[0]
-        raise _damaged(path, f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}") from None
+        return _model(Saved.model_validate(document))
     except (ValueError, TypeError) as error:
-        raise _damaged(path, str(error)) from None
+        raise _damaged(path, _cause(error)) from None
+
+
+def _cause(error: Exception) -> str:
+    if not isinstance(error, ValidationError):
+        return str(error)
+    problem = error.errors()[0]
+    return f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}"
 
 
 def _model(saved: Saved) -> Model:
     states, shares = [_hashable(state) for state in saved.states], np.array(saved.shares)
     if len(set(states)) < len(states) or not np.isclose(shares.sum(), 1):
         raise ValueError("its states repeat, or its shares do not add up to 1")
+    if saved.names and len(saved.names) != len(shares):
+        raise ValueError("its names do not match its clusters")
     contexts, bursts = _contexts(saved), None
     if part := saved.bursts:
         pooled, discounted = (
@@ -170,8 +248,17 @@ def _model(saved: Saved) -> Model:
         saved.estimator == "TwoStageClustering",
         [_hashable(action) for action in saved.actions],
         saved.period_names,
-        _totals(saved, contexts),
+        _totals(saved, saved.totals, len(shares), contexts),
         saved.usual,
+        History(**dict(saved.history)) if saved.history else History(),
+        _logit(saved),
+        saved.scores,
+        saved.params,
+        saved.reading.given,
+        saved.folds_case,
+        saved.names,
+        _subclusters(saved, contexts),
+        saved.first_period,
     )
 
 
@@ -186,20 +273,43 @@ def _contexts(saved: Saved) -> Contexts:
     return Contexts(dynamics, keys)
 
 
-def _totals(saved: Saved, contexts: Contexts) -> Totals | None:
-    if not (part := saved.totals):
+def _subclusters(saved: Saved, contexts: Contexts) -> Subclusters | None:
+    if not (part := saved.subclusters):
+        return None
+
+    def in_full(rows: list[list[float]] | None) -> list[Floats] | None:
+        if rows is None:
+            return None
+        full = np.zeros((len(rows), len(part.totals.source)))
+        for row, columns, values in zip(full, part.columns, rows, strict=True):
+            if max(columns, default=0) >= len(row):
+                raise ValueError("its subclusters do not match its steps")
+            row[columns] = values
+        return list(full)
+
+    counts = {name: in_full(getattr(part.totals, name)) for name in ("counts", "discounted")}
+    totals = _totals(saved, part.totals.model_copy(update=counts), len(part.clusters), contexts)
+    if not totals or not saved.totals or max(part.clusters) >= len(saved.shares):
+        raise ValueError("its subclusters do not match its clusters")
+    return Subclusters(totals, np.array(part.clusters))
+
+
+def _totals(saved: Saved, part: _Totals | None, K: int, contexts: Contexts) -> Totals | None:
+    if not part:
         if saved.actions or saved.usual:
             raise ValueError("it has no totals")
         return None
     source, target = _steps(part.source, part.target, contexts)
     counts, discounted = np.array(part.counts), np.array(part.discounted or part.counts)
-    if {counts.shape, discounted.shape, (len(part.sizes), len(source))} != {
-        (len(saved.shares), len(source))
-    }:
+    if {counts.shape, discounted.shape, (len(part.sizes), len(source))} != {(K, len(source))}:
         raise ValueError("its lists differ in length")
     if not saved.usual or not contexts.is_whole[source].all():
         raise ValueError("its totals do not match its kernels")
-    return Totals(contexts, source, target, counts, discounted, np.array(part.sizes), part.recipe)
+    reached = None if part.reached is None else np.array(part.reached)
+    if reached is not None and reached.shape != (len(counts), len(saved.states)):
+        raise ValueError("its lists differ in length")
+    sizes, recipe = np.array(part.sizes), Recipe(**dict(part.recipe))
+    return Totals(contexts, source, target, counts, discounted, sizes, recipe, reached)
 
 
 def _steps(sources: list[int], targets: list[int], contexts: Contexts) -> tuple[Ints, Ints]:
@@ -251,7 +361,25 @@ def _plain_totals(totals: Totals) -> dict[str, Any]:
         name: getattr(totals, name).tolist() for name in ("source", "target", "counts", "sizes")
     }
     discounted = totals.discounted.tolist() if totals.recipe.concentration else None
-    return plain | {"discounted": discounted, "recipe": totals.recipe._asdict()}
+    recipe = _Recipe.model_construct(**totals.recipe._asdict()).model_dump(
+        mode="json", by_alias=True
+    )
+    reached = None if totals.reached is None else totals.reached.tolist()
+    return plain | {"discounted": discounted, "recipe": recipe, "reached": reached}
+
+
+def _plain_subclusters(subclusters: Subclusters, contexts: Contexts) -> dict[str, Any]:
+    totals = subclusters.totals
+    totals = replace(totals, source=contexts.find(totals.contexts.keys[totals.source]))
+    columns = [np.flatnonzero(row) for row in totals.counts]
+    plain = _plain_totals(
+        replace(totals, counts=totals.counts[:0], discounted=totals.discounted[:0])
+    )
+    for name in ("counts", "discounted"):
+        rows = zip(getattr(totals, name), columns, strict=True)
+        plain[name] = [row[own].tolist() for row, own in rows]
+    listed = [own.tolist() for own in columns]
+    return {"totals": plain, "clusters": subclusters.clusters.tolist(), "columns": listed}
 
 
 def _storable(state: Any) -> Any:
@@ -271,4 +399,6 @@ def _hashable(state: Any) -> Any:
 
 
 def _damaged(path: PathLike, cause: str) -> InputError:
-    return InputError(f"{path} is damaged ({cause}). Restore it from a copy, or fit again")
+    return InputError(
+        f"{path} is damaged ({cause}). Restore it from a copy, or fit again", "damaged"
+    )

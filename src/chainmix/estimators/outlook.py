@@ -1,6 +1,6 @@
 """Forecasts for sequences in progress, averaged over each one's likely clusters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,47 +12,70 @@ from chainmix.core.contexts import UNSEEN
 from chainmix.core.counts import MISSING
 from chainmix.core.forecast import Forecaster, Situations
 from chainmix.core.model import Model
-from chainmix.core.steps import Events
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.estimators.coding import numbers_of
+from chainmix.text import percent
 
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 1_000_000
+_MOST_FINISH = 0.5
 
 
-def next_outcomes(model: Model, events: Events, memberships: Floats) -> Floats:
-    """(sequences, outcomes), from memberships that are (sequences, clusters)."""
-    forecaster, now = Forecaster(model), _standing(model, events)
-    chances = np.empty((len(events), model.contexts.n_outcomes))
-    at_once = max(_CELLS_AT_ONCE // (chances.shape[1] * len(model.shares)), 1)
-    for first in range(0, len(events), at_once):
+def standing(model: Model, running: Sequences) -> Situations:
+    """Where each sequence stands, after its last state that the model knows."""
+    known = replace(running, codes=np.maximum(running.codes, MISSING))
+    now = Situations.after(known, model.dynamics.memory)
+    # Places matter only while the periods last, and fewer of them make fewer situations.
+    return replace(now, place=np.minimum(now.place, Forecaster(model).settled_from))
+
+
+def warn_of_stopped(model: Model, now: Situations) -> None:
+    if (stopped := Forecaster(model).has_stopped(now)).any():
+        last = [model.states[code] for code in np.unique(now.recent[0, stopped])]
+        warn(
+            "no-forecast",
+            f"nothing ever followed {listing(last)}, so {stopped.sum():,} sequence(s) get no "
+            "forecast. To forecast endings, fit with --ends (ends=True in Python)",
+            count=int(stopped.sum()),
+        )
+
+
+def next_outcomes(
+    model: Model, now: Situations, memberships: Floats
+) -> Iterator[tuple[slice, Floats]]:
+    """A few rows at a time, and their chance of each outcome. Memberships are (rows, clusters)."""
+    forecaster = Forecaster(model)
+    at_once = max(_CELLS_AT_ONCE // (model.contexts.n_outcomes * len(model.shares)), 1)
+    for first in range(0, len(memberships), at_once):
         rows = slice(first, first + at_once)
         distinct, place = now.of(rows).distinct()
         by_cluster = forecaster.next_outcomes(distinct)[:, place]
-        chances[rows] = np.einsum("tk,kto->to", memberships[rows], by_cluster)
-    if (stopped := forecaster.has_stopped(now)).any():
-        last = [model.states[code] for code in np.unique(now.recent[0, stopped])]
-        warn(
-            f"nothing ever followed {listing(last)}, so {stopped.sum():,} sequence(s) get no "
-            "forecast. To forecast endings, fit with --ends (ends=True in Python)"
-        )
-    chances[stopped] = np.nan
-    return chances
+        chances = np.einsum("tk,kto->to", memberships[rows], by_cluster)
+        chances[forecaster.has_stopped(now.of(rows))] = np.nan
+        yield rows, chances
 
 
-def chance_of_reaching(model: Model, state: Any, events: Events, memberships: Floats) -> Floats:
-    require_endings(_can_end(model))
+def chance_of_reaching(model: Model, state: Any, running: Sequences, memberships: Floats) -> Floats:
+    _require_final_states(model)
     goal = goal_number(state, model.states)
-    chances = _averaged(
-        model, partial(Forecaster(model).chance_of_reaching, goal), events, memberships
-    )
-    chances[np.searchsorted(events.offsets, np.flatnonzero(events.codes == goal), "right") - 1] = 1
+    if model.totals is None or model.totals.reached is None:
+        warn(
+            "uncalibrated",
+            "this model is of an older format, without counts of who reached each state. Its "
+            "chances are uncalibrated, and may be much too high, until it is fitted again",
+        )
+    expected = partial(Forecaster(model).chance_of_reaching, goal)
+    chances = _averaged(model, expected, running, memberships)
+    chances[
+        np.searchsorted(running.offsets, np.flatnonzero(running.codes == goal), "right") - 1
+    ] = 1
     return np.clip(chances, 0, 1)
 
 
-def steps_left(model: Model, events: Events, memberships: Floats) -> Floats:
-    require_endings(_can_end(model))
-    yet_to_start = _standing(model, events).recent[0] < 0
-    return _averaged(model, Forecaster(model).events_left, events, memberships) - yet_to_start
+def steps_left(model: Model, running: Sequences, memberships: Floats) -> Floats:
+    _require_final_states(model)
+    yet_to_start = standing(model, running).recent[0] < 0
+    return _averaged(model, Forecaster(model).events_left, running, memberships) - yet_to_start
 
 
 def goal_number(state: Any, states: list[Any]) -> int:
@@ -62,34 +85,38 @@ def goal_number(state: Any, states: list[Any]) -> int:
     return int(goal)
 
 
-def of_each_cluster(model: Model) -> tuple[Events, Floats]:
+def of_each_cluster(model: Model) -> tuple[Sequences, Floats]:
     """A sequence that is yet to start, for each cluster."""
     K = len(model.shares)
-    return Events(np.zeros(0, dtype=int), np.zeros(K + 1, dtype=int)), np.eye(K)
+    return Sequences.not_started(K), np.eye(K)
 
 
-def _can_end(model: Model) -> bool:
-    return model.dynamics.ends or bool(model.kernels.never_left.any())
-
-
-def require_endings(can_end: bool) -> None:
-    if not can_end:
+def require_endings(share_finished: float) -> None:
+    """Refuse a model without ends, unless most of its sequences finish in a final state."""
+    if share_finished < _MOST_FINISH:
         raise InputError(
-            "this model's sequences go on for ever, so they reach every state. Fit it with --ends "
-            "(ends=True in Python), or end the sequences in states that are never left"
+            "this model's sequences go on for ever, so they reach every state: "
+            f"{percent(share_finished)} of them finished in a state that nothing else follows. "
+            "Fit it with --ends (ends=True in Python), or end each sequence in such a state",
+            "no-endings",
         )
 
 
+def _require_final_states(model: Model) -> None:
+    final, totals = model.kernels.final, model.totals
+    if model.dynamics.ends:
+        return
+    if totals is None:
+        # An older model has no counts, so any final state must do.
+        require_endings(float(final.any()))
+        return
+    roots = totals.contexts.keys[totals.source] % model.dynamics.radices[0]
+    arrivals = final[totals.target] & (roots != totals.target)
+    require_endings(float(totals.counts[:, arrivals].sum() / totals.sizes.sum()))
+
+
 def _averaged(
-    model: Model, expected: Callable[[Situations], Floats], events: Events, memberships: Floats
+    model: Model, expected: Callable[[Situations], Floats], running: Sequences, memberships: Floats
 ) -> Floats:
-    distinct, place = _standing(model, events).distinct()
+    distinct, place = standing(model, running).distinct()
     return np.sum(memberships.T * expected(distinct)[:, place], axis=0)
-
-
-def _standing(model: Model, events: Events) -> Situations:
-    """After each sequence's last state that the model knows."""
-    known = replace(events, codes=np.maximum(events.codes, MISSING))
-    now = Situations.after(known, model.dynamics.memory)
-    # Places matter only while the periods last, and fewer of them make fewer situations.
-    return replace(now, place=np.minimum(now.place, Forecaster(model).settled_from))

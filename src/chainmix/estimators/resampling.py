@@ -19,8 +19,9 @@ from chainmix.core.arrays import Floats, one_hot
 from chainmix.core.sequences import Sequences
 from chainmix.errors import DataWarning, InputError
 from chainmix.estimators.arguments import whole_number
-from chainmix.estimators.base import SequenceClusterer, id_index
+from chainmix.estimators.base import SequenceClusterer
 from chainmix.estimators.changes import at_steps_of
+from chainmix.estimators.placing import id_index
 
 _LEVEL = 0.95
 _MOST_RESAMPLES = 10_000
@@ -47,11 +48,9 @@ def uncertainty(
 ) -> Uncertainty:
     if whole_number("resamples", resamples, _MOST_RESAMPLES) < 2:
         raise InputError("resamples must be 2 or more")
-    if len(getattr(model, "labels_", ())) != len(sequences):
-        raise InputError("uncertainty needs the sequences that this estimator was just fitted to")
     K, table = model.n_clusters_, model.transitions_
-    whole, agreeing = model._fitted(), np.zeros(len(sequences))
-    longest = int(sequences.events().lengths.max())  # so that a half has the same periods
+    whole, agreeing = model.model_, np.zeros(len(sequences))
+    longest = int(sequences.lengths.max())  # so that a half has the same periods
     kernels = table["probability"].to_numpy().reshape(K, -1)
     overlaps, share_strays = np.zeros((2, resamples, K))
     kernel_strays, times_matched = np.zeros(kernels.shape), np.zeros(K)
@@ -59,8 +58,15 @@ def uncertainty(
         progress("Resampling", done / resamples)
         weights = _half(sequences, model.labels_ >= 0, rng)
         half = clone(model).set_params(n_clusters=K, random_state=rng, verbose=False)
+        half.set_params(order=whole.dynamics.order, periods=whole.dynamics.periods)
         with warnings.catch_warnings(action="ignore", category=DataWarning):
-            half._fit(replace(sequences, weights=weights, covariates=None), longest=longest)
+            # A half has the labels of its own sequences.
+            names = sequences.known and [
+                name if kept else None for name, kept in zip(sequences.known, weights, strict=True)
+            ]
+            half.fit(
+                replace(sequences, weights=weights, covariates=None, longest=longest), known=names
+            )
         jaccard = _jaccard(
             one_hot(model.labels_, K), one_hot(half.labels_, half.n_clusters_), weights
         )
@@ -70,7 +76,7 @@ def uncertainty(
         shares[own] = half.shares_[matched]
         share_strays[done] = (_angle(shares) - _angle(model.shares_)) ** 2
         kernel_strays[own] += (
-            _angle(at_steps_of(whole, half._fitted())[matched]) - _angle(kernels[own])
+            _angle(at_steps_of(whole, half.model_)[matched]) - _angle(kernels[own])
         ) ** 2
         times_matched[own] += 1
         agreeing += (one_hot(model.labels_, K)[own] * (half.labels_ == matched[:, None])).sum(

@@ -55,7 +55,7 @@ class TwoStageClustering(SequenceClusterer):
         self.smoothing = smoothing
         self.random_state = random_state
 
-    def _fit_checked(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
+    def _found(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
         if sequences.actions is not None:
             raise InputError(
                 "the paper's method takes no actions. Use MarkovMixture, or leave them out"
@@ -65,7 +65,8 @@ class TwoStageClustering(SequenceClusterer):
         fit = fit_two_stage(sequences, K, rng, whole_number("rounds", self.rounds), self.smoothing)
         if K is None and np.median(sequences.event_counts()) < _EVENTS_TO_CHOOSE_K:
             warn(
+                "too-short-to-choose-k",
                 f"the paper's method needs sequences of about {_EVENTS_TO_CHOOSE_K:,} events to "
-                "choose the number of clusters, so give that number"
+                "choose the number of clusters, so give that number",
             )
         return fit

@@ -18,11 +18,13 @@ from chainmix.experiments import samples
 from chainmix.experiments.cache import reading_cached
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import MethodJob, Point
+from chainmix.experiments.labeller import UNKNOWN, Labeller, label_budget
 from chainmix.experiments.method import Clustering, Rows, Sample
 from chainmix.files import PathLike, write_text
 from chainmix.theory import pseudo_spectral_gap
 
 SKIPPED = -1
+_NO_NAME = 10**6
 
 
 class Cell(NamedTuple):
@@ -37,16 +39,23 @@ def run_cell(point: Point, method: MethodJob, repeat: int, sample_file: str, pat
     shuffled = not (point.published and method.published)
     view = _View(point, repeat, sample_file, shuffled)
     function = load(method.function)
-    given = {name: _told(name, point, view.truth) for name in method.given}
+    budget = label_budget(point.options.get("labels", 0), view.sample.n_clusters, len(view.truth))
+    labeller = Labeller(view.truth, budget)
+    given = {name: _told(name, point, view, labeller) for name in method.given}
     started = _cpu_seconds()
     answer = function(view.sample, **given, **method.params)
     seconds = _cpu_seconds() - started - view.drawing_seconds
     curves = answer if isinstance(answer, dict) else {method.name: answer}
     if not curves:
         raise InputError(f"{method.name} returned no labels")
+    by_name = bool({"known", "ask"} & set(method.given))
     record = {
         "seconds": seconds,
-        "curves": {name: _stored(name, curve, point, view.order) for name, curve in curves.items()},
+        "curves": {
+            name: _stored(name, curve, point, view.order, by_name) for name, curve in curves.items()
+        },
+        "by_name": by_name,
+        "known": view.order[labeller.known != UNKNOWN].tolist(),
         "view": [asdict(point), repeat, sample_file, shuffled],
     }
     view.release()
@@ -138,9 +147,14 @@ class _View:
         return [rows[row] for row in self.order] if isinstance(rows, list) else rows[self.order]
 
 
-def _told(name: str, point: Point, truth: Ints) -> Any:
+def _told(name: str, point: Point, view: _View, labeller: Labeller) -> Any:
     if name == "labels":
-        return truth
+        return view.truth
+    if name == "ask":
+        return labeller
+    if name == "known":
+        # A stored sample is in a random order, so more labels include the fewer.
+        return labeller(np.flatnonzero(view.order < labeller.budget))
     return samples.read_instance(point.source) if name == "chains" else _gap(point.source)
 
 
@@ -156,7 +170,7 @@ def _cpu_seconds() -> float:
     return process_time() + times.children_user + times.children_system
 
 
-def _stored(name: str, answer: Any, point: Point, order: Ints) -> dict[str, Any]:
+def _stored(name: str, answer: Any, point: Point, order: Ints, by_name: bool) -> dict[str, Any]:
     """A checked answer, with its rows back in the order of the sample's file."""
     curve = answer if isinstance(answer, Clustering) else Clustering(answer)
     if not 0 <= curve.skipped < len(order) or (curve.skipped and point.kind == "labelled"):
@@ -167,6 +181,8 @@ def _stored(name: str, answer: Any, point: Point, order: Ints) -> dict[str, Any]
     scored = order[curve.skipped :]
     labels = np.full(len(order), SKIPPED)
     labels[scored] = _numbered(name, curve.labels, len(scored))
+    if by_name:
+        labels[scored] = _as_named(name, curve.labels)
     metrics = {metric: float(value) for metric, value in curve.metrics.items()}
     if not np.isfinite(list(metrics.values())).all():
         raise InputError(f"{name} reported a metric that is not a finite number: {metrics}")
@@ -198,6 +214,17 @@ def _numbered(name: str, labels: Any, expected: int) -> Ints:
     if all(isinstance(label, Integral) and int(label) >= 0 for label in labels):
         return labels.astype(int)
     return pd.factorize(labels, sort=True)[0]
+
+
+def _as_named(name: str, labels: Any) -> Ints:
+    """The known labels' own numbers. A negative one is no name, and matches no group."""
+    try:
+        numbers = np.asarray(labels).astype(int)
+    except ValueError:
+        raise InputError(
+            f"{name} must return the numbers of the labels that it was given"
+        ) from None
+    return np.where(numbers < 0, _NO_NAME, numbers)
 
 
 def _is_label(label: Any) -> bool:

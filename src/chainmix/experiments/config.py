@@ -95,8 +95,9 @@ class Method(Section):
     """Its arguments."""
     sweep: dict[str, Values] = {}
     """Arguments that take several values. Each combination is a cell and a curve."""
-    given: list[Literal["chains", "gamma_ps", "labels"]] = []
-    """What it is told of the truth. With `chains` or `labels` it is a reference, not a rival."""
+    given: list[Literal["chains", "gamma_ps", "labels", "known", "ask"]] = []
+    """What it is told of the truth. With `chains` or `labels` it is a reference, not a rival.
+    With `known` or `ask` it gets [a few labels](own-method.md#a-few-known-labels)."""
     files: list[str] = []
     """Further files that its answer depends on."""
     packages: list[str] = []
@@ -112,6 +113,8 @@ class Method(Section):
     def _function_or_command(self) -> Self:
         if bool(self.function) == bool(self.command):
             raise ValueError("give either `function` or `command`")
+        if {"known", "ask"} & set(self.given) and len(self.given) > 1:
+            raise ValueError("a method that is `given` `known` or `ask` is told nothing else")
         if self.command and self.given:
             raise ValueError("a `command` cannot be `given` the truth")
         return self
@@ -132,13 +135,16 @@ class Figure(Section):
     dataset: str | None = None
     """`lastfm` or an entry of `datasets`, in place of an instance."""
     datasets: list[str] = []
-    """Labelled sets, in place of a grid: entries of `datasets`, or the public ones of `real`."""
+    """Labelled sets, in place of an instance: entries of `datasets`, or public ones of `real`."""
     subsample: Annotated[float, Field(gt=0, le=1)] = 0.9
     """The share of a labelled set's sequences in each repeat."""
     skew: Annotated[float, Field(ge=1)] = 1
     """Cuts a labelled set's groups, so that the largest is this many times the smallest."""
+    most_rows: PositiveInt | None = None
+    """The most sequences of a labelled set in each repeat."""
     grid: Grids = [{}]
-    """Values of T, H and the instance's arguments, fully crossed; or a list of such grids."""
+    """Values of T, H and the instance's arguments, fully crossed; or a list of such grids.
+    For labelled sets, the one axis is the number of `labels`."""
     repeats: Repeats | None = None
     """This figure's own number of repeats."""
     methods: list[str] = []

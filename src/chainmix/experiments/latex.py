@@ -24,10 +24,17 @@ def write_comparison(
     wide, rivals = comparison.side_by_side(read_table(table_file), settings)
     # Data sets are the units if there are several. Otherwise repeats are, averaged over the grid.
     units, unit = wide, "dataset"
+    by_labels = len(settings["datasets"]) > 1 and "labels" in wide.index.names
     if len(settings["datasets"]) < 2:
         every, _ = comparison.side_by_side(read_repeats(repeats_file), settings, "value")
         units, unit = every.groupby("repeat").mean(skipna=False), "repeat"
-    tests = comparison.paired_tests(units[rivals], settings).assign(unit=unit)
+    if by_labels:
+        tests = pd.concat(
+            comparison.paired_tests(own, settings).assign(unit=unit, labels=count)
+            for count, own in units[rivals].groupby("labels")
+        )
+    else:
+        tests = comparison.paired_tests(units[rivals], settings).assign(unit=unit)
     write_text(pairs, tests.to_csv(index=False, float_format="%.4g", lineterminator="\n"))
     write_text(latex, _tabular(wide, rivals, settings))
 

@@ -60,8 +60,9 @@ def write_sample(point: Point, repeat: int, path: str) -> None:
     rows, K = drawn.rows, drawn.n_clusters
     if repeat == 0 and point.kind == "windows" and len(rows) < K * point.options["windows"]:
         warn(
+            "few-windows",
             f"{point.source}: the shortest group holds only {len(rows) // K} windows of "
-            f"H = {point.options['H']}, so every group gets that many"
+            f"H = {point.options['H']}, so every group gets that many",
         )
     if isinstance(rows, list):
         offsets = np.cumsum([0, *map(len, rows)])
@@ -82,7 +83,7 @@ def read_sample(point: Point, repeat: int, path: str) -> Stored:
         arrays = load_arrays(path)
     except Damaged:
         # Other jobs are about to read it, so it is mended and not removed.
-        warn(f"{path} was damaged, and has been drawn again from its seed")
+        warn("sample-redrawn", f"{path} was damaged, and has been drawn again from its seed")
         write_sample(point, repeat, path)
         arrays = load_arrays(path)
     S, K, A, *ends = arrays["header"].tolist()
@@ -103,6 +104,7 @@ def draw(point: Point, repeat: int) -> Draw:
         labels, K = data["labels"], int(data["labels"].max()) + 1
         chosen = rng.permutation(len(rows))[: max(round(point.options["share"] * len(rows)), K)]
         chosen = chosen[skewed(labels[chosen], point.options.get("skew", 1))]
+        chosen = chosen[: point.options.get("most_rows") or None]
         return Draw([rows[row] for row in chosen], None, labels[chosen], S, K)
     if point.options["drop_first"]:
         rows[1:] = [group[1:] for group in rows[1:]]

@@ -75,12 +75,17 @@ def _scored(job: SummaryJob, cell: dict[str, Any], truth: Ints) -> Scores:
     for name, curve in cell["curves"].items():
         labels = np.array(curve["labels"])
         kept = labels != SKIPPED
+        scored = kept.mean()
+        # A method is not scored on the labels that it was told.
+        kept[cell.get("known", [])] = False
         found = {"seconds": cell["seconds"]} if "seconds" in job.metrics else {}
         for metric, function in job.metrics.items():
             if function:
                 found[metric] = _measured(metric, function, truth[kept], labels[kept])
-        if not kept.all():
-            found["scored"] = kept.mean()
+        if cell.get("by_name") and "error" in found:
+            found["error"] = np.mean(truth[kept] != labels[kept])
+        if scored < 1:
+            found["scored"] = scored
         if CALIBRATION in job.metrics:
             # A label with no probability claims to be certain.
             confidence = np.array(curve.get("confidence", np.ones(len(labels))))

@@ -75,7 +75,7 @@ def _summarised(
         problem = f"figures.{job.name}.metrics: no method reports {', '.join(absent)}"
         if len(absent) == len(set(wanted)):
             raise InputError(f"{problem}. They report {', '.join(repeats['metric'].unique())}")
-        warn(problem)
+        warn("metric-not-reported", problem)
     wide = by_repeat(kept)
     planned = by_repeat(kept.assign(value=1.0)).count(axis=1).to_numpy()
     finished = wide.count(axis=1).to_numpy()

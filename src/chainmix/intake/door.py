@@ -12,6 +12,7 @@ from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.intake import signs
 from chainmix.intake.encoding import encode, with_actions
+from chainmix.intake.frames import as_pandas
 
 
 def admit(
@@ -23,13 +24,13 @@ def admit(
     known: Sequence[Any] | None = None,
 ) -> Sequences:
     """`known` are the states of the model that will be applied, if there is one."""
-    if isinstance(X, pd.DataFrame):
+    if isinstance(X := as_pandas(X), pd.DataFrame):
         signs.require_only_states(X, known)
     sequences = X if isinstance(X, Sequences) else encode(X)
     signs.require_whole_sequences(X, y, sequences)
     if sequences is not X:
         for sign in signs.of_false_states(sequences, known or ()):
-            warn(sign)
+            warn(*sign)
     if weights is not None:
         sequences = replace(sequences, weights=_weights(weights, sequences.ids))
     if covariates is not None:
@@ -45,7 +46,7 @@ def in_order(values: Any, ids: list[Any], name: str) -> Any:
 
     A pandas index labels them if it has a name or holds text, and so do a dictionary's keys.
     """
-    values = pd.Series(values) if isinstance(values, Mapping) else values
+    values = pd.Series(values) if isinstance(values, Mapping) else as_pandas(values)
     if not isinstance(values, pd.Series | pd.DataFrame) or len(values) != len(ids):
         return values
     index = values.index
@@ -57,8 +58,9 @@ def in_order(values: Any, ids: list[Any], name: str) -> Any:
         return values.iloc[pd.Index(texts).get_indexer(wanted)]
     if ids != list(range(len(ids))) and texts != wanted:
         warn(
+            "taken-by-position",
             f"the index of {name} does not hold the sequences' ids, such as {listing(ids, 2)}, so "
-            "its rows were taken by position"
+            "its rows were taken by position",
         )
     return values
 
@@ -86,7 +88,7 @@ def _weights(given: Any, ids: list[Any]) -> np.ndarray:
 
 def _covariates(given: Any, ids: list[Any]) -> pd.DataFrame:
     try:
-        frame = pd.DataFrame(given).rename(columns=str)
+        frame = pd.DataFrame(as_pandas(given)).rename(columns=str)
     except (TypeError, ValueError):
         raise InputError("covariates must be a data frame, with a row for each sequence") from None
     if len(frame) != len(ids):

@@ -11,6 +11,7 @@ import pandas as pd
 from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences, Slice, in_sorted_order, offsets_of
 from chainmix.errors import InputError
+from chainmix.intake.frames import as_pandas
 
 _WANTED = "a list of sequences, each a list of states, or a 2-D array with a row for each"
 
@@ -47,6 +48,7 @@ def encode(X: Any, name: str = "X") -> Sequences:
         ids or list(range(len(lengths))),
         rows.weights,
         covariates=rows.covariates,
+        begins=rows.begins,
         step_names=list(map(str, X.columns)) if _has_named_columns(X) else rows.step_names,
     )
     return sequences if rows.actions is None else with_actions(sequences, encode(rows.actions))
@@ -58,8 +60,8 @@ def with_actions(sequences: Sequences, actions: Sequences) -> Sequences:
         raise InputError(
             f"actions has {len(actions):,} rows, and there are {len(sequences):,} sequences"
         )
-    states, given = sequences.events().lengths, np.diff(actions.offsets)
-    wrong = (given < states - 1) | (actions.events().lengths > np.diff(sequences.offsets))
+    states, given = sequences.lengths, np.diff(actions.offsets)
+    wrong = (given < states - 1) | (actions.lengths > np.diff(sequences.offsets))
     if wrong.any():
         row = int(wrong.argmax())
         raise InputError(
@@ -83,6 +85,7 @@ def _listed(row: Any, index: int, name: str) -> list[Any]:
             f"sequence {index} is a string, {row[:30]!r}. Pass a list of states: "
             "text.split() for words, or list(text) for letters"
         )
+    row = row if isinstance(row, list) else as_pandas(row)
     if isinstance(row, Mapping | Set) or not isinstance(row, Iterable):
         raise InputError(f"{name} must be {_WANTED}, but item {index} is a {type(row).__name__}")
     if isinstance(row, pd.DataFrame | np.ndarray) and row.ndim == 2:

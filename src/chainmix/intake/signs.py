@@ -1,7 +1,7 @@
 """Signs that what a caller passed is not sequences of states."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain, groupby
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from chainmix.core.sequences import Sequences
-from chainmix.errors import InputError, listing, warn
+from chainmix.errors import InputError, Signs, listing, warn
 
 # How missing events and padding tend to be spelt, in files and in arrays alike.
 ABSENT = re.compile(r"N/?A|(?i:nan|null|none|<na>)")
@@ -49,29 +49,39 @@ def require_whole_sequences(X: Any, y: Any, sequences: Sequences) -> None:
         )
     if getattr(X, "ndim", 1) == 2:
         warn(
+            "one-column",
             "X has one column, so each row is a sequence of one event. A row should be a whole "
-            "sequence"
+            "sequence",
         )
 
 
-def of_false_states(sequences: Sequences, known: Sequence[Any]) -> Iterator[str]:
+def of_false_states(sequences: Sequences, known: Sequence[Any]) -> Signs:
     """Padding and missing events that were taken for states."""
     cure = "If so, put None or NaN in its place, or cut it off"
     spelt = {state: str(state).removesuffix(".0") for state in set(sequences.states) - set(known)}
     for state in [state for state, text in spelt.items() if ABSENT.fullmatch(text)]:
-        yield f"the text {state!r} was read as a state, and may mark a missing event. {cure}"
+        yield (
+            "missing-as-state",
+            f"the text {state!r} was read as a state, and may mark a missing event. {cure}",
+        )
     lengths = np.diff(sequences.offsets)
+    # A 0 is an ordinary state, unless the rows have one length. Batches are padded each to its own.
+    forms = [MARK] if np.ptp(lengths) else [MARK, FILLER]
     suspects = {
-        state for state, text in spelt.items() if MARK.fullmatch(text) or FILLER.fullmatch(text)
+        state for state, text in spelt.items() if any(form.fullmatch(text) for form in forms)
     }
-    if not suspects or len(lengths) < _ROWS_TO_JUDGE or np.ptp(lengths):
+    if not suspects or len(lengths) < _ROWS_TO_JUDGE:
         return
-    n_rows = min(len(lengths), max(_EVENTS_JUDGED // lengths[0], _ROWS_TO_JUDGE))
-    runs = [[state for state, _ in groupby(sequences[row])] for row in range(n_rows)]
+    n_rows = max(np.searchsorted(sequences.offsets[:-1], _EVENTS_JUDGED), _ROWS_TO_JUDGE)
+    filled = np.flatnonzero(lengths[:n_rows])
+    runs = [[state for state, _ in groupby(sequences[row])] for row in filled]
     inner = set(chain(*(row[1:-1] for row in runs)))
     outer = {row[end] for row in runs for end in (0, -1)}
     if inner and (padding := sorted(suspects & outer - inner, key=str)):
-        yield f"{listing(padding)} only begins or ends the rows, and may be padding. {cure}"
+        yield (
+            "padding",
+            f"{listing(padding)} only begins or ends the rows, and may be padding. {cure}",
+        )
 
 
 def _odd_columns(frame: pd.DataFrame, known: Sequence[Any]) -> list[int]:

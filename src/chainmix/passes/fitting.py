@@ -1,18 +1,21 @@
 """Find the clusters on a sample of a log, and refine them over all of it."""
 
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from chainmix.algorithms.mixture.building import model_of
+from chainmix.algorithms.mixture.building import rebuilt
 from chainmix.algorithms.mixture.growing import totals_as_assigned
 from chainmix.core.counts import MISSING
 from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences, in_sorted_order, offsets_of
+from chainmix.core.steps import tally_steps
 from chainmix.core.totals import Totals
-from chainmix.estimators import MarkovMixture, coding, learning
+from chainmix.estimators import MarkovMixture, arguments, cautions, coding, placing
 from chainmix.passes.log import Log
+from chainmix.text import plain_value
 
 # The sample's kernels are already close, so further passes change little.
 _PASSES = 2
@@ -27,34 +30,62 @@ def sample_of(log: Log, n_events: int) -> Sequences:
     return _joined(parts)
 
 
+def with_the_known(log: Log, sample: Sequences, known: Collection[str]) -> Sequences:
+    """The sample, and any other sequences that have one of these ids."""
+    wanted = set(map(plain_value, known)) - set(map(plain_value, sample.ids))
+    parts = [sample]
+    for batch in log.batches("Finding the known") if wanted else ():
+        if (kept := np.array([plain_value(name) in wanted for name in batch.ids])).any():
+            parts.append(batch.subset(kept))
+    return _joined(parts)
+
+
+def batches_like(log: Log, sample: Sequences, stage: str) -> Iterator[Sequences]:
+    """The log's batches, with the known labels that the sample has."""
+    pairs = zip(sample.ids, sample.known or (), strict=False)
+    known = {key: name for key, name in pairs if name is not None}
+    for batch in log.batches(stage):
+        yield replace(batch, known=list(map(known.get, batch.ids))) if known else batch
+
+
 def fit_in_passes(estimator: MarkovMixture, log: Log, sample: Sequences) -> None:
     """The estimator then holds no training sequences, as a loaded one does not."""
-    model = estimator._fit(sample, longest=log.longest)._fitted()
-    if len(sample) < log.n_sequences:
-        for batch in log.batches("Listing states"):
-            model = learning.widened(model, batch)
-        relative = estimator.relative_weights or log.has_fractional_weights
-        for done in range(_PASSES):
-            model = _refined(model, log, relative, f"Refining, {done + 1} of {_PASSES}")
-        estimator._keep(model)
-        del estimator.ids_, estimator.labels_, estimator.memberships_
+    is_relative = estimator.relative_weights or log.has_fractional_weights
+    unit = log.mean_weight if is_relative else None
+    whole = {"longest": log.longest, "weight_unit": unit, "file_digests": log.file_digests}
+    model = estimator.fit(replace(sample, **whole), known=sample.known).model_  # type: ignore[arg-type]
+    if len(sample) == log.n_sequences:
+        return
+    for batch in log.batches("Listing states"):
+        model = coding.with_new_names(model, batch)
+        model = replace(model, history=model.history.having_seen(batch.keys, ()))
+    # With known labels, one pass counts the data, and a second would drift from what they mean.
+    for done in range(n_passes := 1 if sample.known else _PASSES):
+        model = _refined(model, batches_like(log, sample, f"Refining, {done + 1} of {n_passes}"))
+    history = replace(model.history, founders=log.n_sequences)
+    estimator.model_ = replace(model, history=history, subclusters=None)
+    del estimator.ids_, estimator.labels_, estimator.memberships_, estimator.training_
 
 
-def _refined(model: Model, log: Log, relative: bool, stage: str) -> Model:
-    """One step of EM. Clusters stay largest first."""
+def _refined(model: Model, batches: Iterable[Sequences]) -> Model:
+    """One step of EM. Clusters stay largest first, unless they have names."""
     totals: Totals | None = None
-    for batch in log.batches(stage):
-        weights = np.ones(len(batch)) if batch.weights is None else batch.weights
-        if (used := (weights > 0) & (batch.event_counts() > 0)).any():
-            batch = batch.subset(used)
-            counts = learning.counted(coding.events_for(model, batch), model.dynamics, batch)
-            added = totals_as_assigned(model, counts)
+    for batch in batches:
+        used = (
+            batch.event_counts() > 0
+            if model.dynamics.first_states or model.dynamics.ends
+            else batch.counts().lengths > 1
+        )
+        if (used := used if batch.weights is None else used & (batch.weights > 0)).any():
+            batch, _ = arguments.in_units(batch.subset(used), model.history.weight_unit, False)
+            counts = tally_steps(coding.recoded_for(model, batch), model.dynamics)
+            added, limited = totals_as_assigned(model, counts, placing.known_clusters(model, batch))
+            cautions.of_limited(batch, limited)
             totals = added if totals is None else totals + added
     assert totals is not None
-    # Weights that are only relative must not add to the certainty.
-    totals = totals.scaled(log.n_sequences / totals.sizes.sum()) if relative else totals
-    totals = totals.of_clusters(np.argsort(-totals.sizes, kind="stable"))
-    return replace(learning.named_like(model_of(totals), model), usual=model.usual)
+    if model.names:
+        return rebuilt(model, totals)
+    return rebuilt(model, totals.of_clusters(np.argsort(-totals.sizes, kind="stable")))
 
 
 def _joined(parts: list[Sequences]) -> Sequences:
@@ -81,5 +112,6 @@ def _joined(parts: list[Sequences]) -> Sequences:
         actions=actions,
         action_names=action_names,
         details=details,
+        keys=np.vstack([part.keys for part in parts]),  # type: ignore[misc]
         first_rows=np.hstack([part.first_rows for part in parts]),  # type: ignore[misc]
     )

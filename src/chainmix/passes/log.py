@@ -1,7 +1,6 @@
 """Read an event log as batches of whole sequences, by the reader that small files get."""
 
 import pickle
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,10 +13,11 @@ import pyarrow.compute as pc
 from tqdm import tqdm
 
 from chainmix.core.sequences import Sequences
+from chainmix.errors import DataWarning
 from chainmix.options import Options
 from chainmix.passes.spill import Pile, Spill
-from chainmix.reading import layouts, limits, reader, sources
-from chainmix.reading.logs import without_blanks
+from chainmix.reading import folders, layouts, limits, reader, sources
+from chainmix.reading.logs import Blanks, report_blanks, without_blanks
 from chainmix.reading.table import Table
 
 # Ids are sorted into this many buckets by a hash, which is all that keeps a sequence together.
@@ -34,6 +34,8 @@ class Log:
     n_events: int
     longest: int
     has_fractional_weights: bool
+    mean_weight: float | None  # of the sequences that have an event and a weight above 0
+    file_digests: dict[str, str]
 
     def batches(self, stage: str) -> Iterator[Sequences]:
         with _progress(stage, self.n_events) as bar:
@@ -54,27 +56,42 @@ def spilt_log(files: list[Path], given: Options, spill: Spill) -> Log:
         pile, last = _piled(files, options, spill)
         stored: list[Path] = []
         n_sequences, n_events, longest, fractional = 0, 0, 0, False
+        n_weighted, total_weight = 0, 0.0
         with _progress("Sorting") as bar:
             for rows in _whole_buckets(pile, spill.budget.events_a_batch):
-                with sources.naming(sources.name_of(files)):
+                with sources.naming(folders.name_of(files)):
                     batch = layouts.from_table(_as_table(rows, last), options)
                     batch = reader.finished(batch, given, review=not stored)
                 stored.append(spill.new_file())
                 stored[-1].write_bytes(pickle.dumps(batch))
                 n_sequences, n_events = n_sequences + len(batch), n_events + len(batch.codes)
-                longest = max(longest, int(batch.events().lengths.max()))
-                fractional |= batch.weights is not None and bool(np.any(batch.weights % 1))
+                longest = max(longest, int(batch.lengths.max()))
+                if batch.weights is not None:
+                    weights = batch.weights[(batch.weights > 0) & (batch.event_counts() > 0)]
+                    n_weighted, total_weight = (
+                        n_weighted + len(weights),
+                        total_weight + weights.sum(),
+                    )
+                    fractional |= bool(np.any(weights % 1))
                 bar.update(len(rows))
-    return Log(stored, n_sequences, n_events, longest, fractional)
+    mean_weight = float(total_weight / n_weighted) if n_weighted else None
+    digests = folders.digests_of(files, given)
+    return Log(stored, n_sequences, n_events, longest, fractional, mean_weight, digests)
 
 
 def _piled(files: list[Path], options: Options, spill: Spill) -> tuple[Pile, Table]:
     """Every row; and the last batch, with the vocabulary of all."""
     pile, texts = Pile(spill), {role: pa.array([], pa.string()) for role in _NAMED}
+    blanks: Blanks = {}
+    n_kept = 0
     with _progress("Reading") as bar:
         for table in sources.batches_of(files, options):
-            with sources.naming(table.files[-1][0] if table.files else files[0]):
-                table = without_blanks(table)
+            table, own = without_blanks(table, options)
+            n_kept += len(table.rows)
+            for name, (count, first) in own.items():
+                before, first = blanks.get(name, (0, first))
+                blanks[name] = before + count, first
+            with sources.naming(folders.name_of(files)):
                 for role in texts.keys() & table.columns.keys():
                     texts[role] = pc.unique(pa.chunked_array([texts[role], *table[role].chunks]))
                     limits.require_within("states", len(texts[role]))
@@ -87,6 +104,8 @@ def _piled(files: list[Path], options: Options, spill: Spill) -> tuple[Pile, Tab
             key = "id 0" if table.columns["id"].num_columns == 1 else "ids"
             pile.add(pa.table(cells | {key: table["id"], "row": table.rows}))
             bar.update(len(table.rows))
+    with sources.naming(folders.name_of(files)):
+        report_blanks(blanks, n_kept)
     return pile, replace(table, vocabulary=texts)
 
 
@@ -137,11 +156,12 @@ def each_warning_once() -> Iterator[None]:
     kinds: set[str] = set()
 
     def once(message: Warning | str, *rest: object, **_: object) -> None:
-        kind = re.sub(r"'[^']*'|\d+|,| and .* more", "", str(message))
-        if kind not in kinds:
-            kinds.add(kind)
-            counts = " (counted in one batch)" if re.search(r"\d \w+\(s\)", str(message)) else ""
-            show(f"{message}{counts}", *rest)
+        if not isinstance(message, DataWarning):
+            show(message, *rest)
+        elif message.kind not in kinds:
+            kinds.add(message.kind)
+            scope = "" if message.count is None else " (counted in one batch)"
+            show(DataWarning(f"{message}{scope}", message.kind, message.count), *rest)
 
     with warnings.catch_warnings():
         warnings.showwarning = once

@@ -1,6 +1,5 @@
 """Tables that wait on disk, and come back sorted by DuckDB."""
 
-import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -68,21 +67,13 @@ class Pile:
 @contextmanager
 def spilling(budget: Budget) -> Iterator[Spill]:
     """Its files go however the work ends, short of kill -9."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with TemporaryDirectory(prefix="chainmix-") as folder:
             yield Spill(Path(folder), budget)
     except duckdb.OutOfMemoryException:
         raise InputError("sorting the log needs more memory or disk. Raise --memory") from None
-    except (OSError, RuntimeError, duckdb.Error) as error:
-        # DuckDB turns Ctrl-C into errors of its own.
-        if "interrupt" in str(error).lower():
-            raise KeyboardInterrupt from None
-        if not isinstance(error, OSError | duckdb.IOException):
-            raise
+    except (OSError, duckdb.IOException) as error:
         raise InputError(
             f"cannot keep working files in {gettempdir()} ({error}). Free some space, or set "
             "TMPDIR to a larger disk"
         ) from None
-    finally:
-        signal.signal(signal.SIGTERM, before)

@@ -2,23 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain, groupby
 
 import numpy as np
 
 from chainmix.core.arrays import Ints
 from chainmix.core.counts import MISSING
-from chainmix.core.sequences import Sequences
-from chainmix.errors import InputError, listing, warn
+from chainmix.core.sequences import Layout, Sequences
+from chainmix.errors import InputError, Signs, listing, warn
 from chainmix.intake.signs import ABSENT, FILLER, MARK
-from chainmix.options import Options
+from chainmix.options import FLAG, Options
 from chainmix.text import folded
 
 Rows = list[list[str]]
-Signs = Iterator[str]
 
-LINES = "one sequence a line"
 # So many are looked at from each end: sequences of the file, and events of a sequence.
 _SEQUENCES_SEEN, _EVENTS_SEEN = 1000, 200
 # With fewer sequences than these, a pattern across them may be chance.
@@ -45,13 +43,13 @@ def review(sequences: Sequences, options: Options) -> None:
     if options.state:
         signs.append(_lookalikes([str(sequences.ids[row]) for row in seen], "ids"))
     else:
-        signs += [_odd_ends(rows, sequences.layout == LINES), _stray_rows(rows)]
+        signs += [_odd_ends(rows, sequences.layout is Layout.LINES), _stray_rows(rows)]
     if options.missing is None:
         signs.append(_marks(rows))
-    if sequences.layout == LINES:
+    if sequences.layout is Layout.LINES:
         signs.append(_missing_header(rows))
     for sign in chain(*signs):
-        warn(sign)
+        warn(*sign)
 
 
 def unlike_columns(steps: Sequence[Sequence[object]] | Ints, names: list[str]) -> Signs:
@@ -65,12 +63,19 @@ def unlike_columns(steps: Sequence[Sequence[object]] | Ints, names: list[str]) -
         # Where every column is unlike the next, the steps are those named like the first.
         odd = [name for name in alone if stems[name] != stems[names[0]]] or alone
         yield (
-            f"the values of {listing(odd)} are unlike those of the columns beside them. If they "
-            "are not steps, list the steps, as in --columns t1,t2,t3, which needs a header line"
+            "unlike-columns",
+            (
+                f"the values of {listing(odd)} are unlike those of the columns beside them. If "
+                f"they are not steps, list the steps, as in {FLAG.columns} t1,t2,t3, which needs "
+                "a header line"
+            ),
         )
     numbers = [list(map(int, re.findall(r"\d{1,9}", name))) for name in names]
     if alike and numbers != sorted(numbers):
-        yield f"the steps were read in the order {listing(names)}; --columns sets another"
+        yield (
+            "step-order",
+            f"the steps were read in the order {listing(names)}; {FLAG.columns} sets another",
+        )
 
 
 def doubled_activities(sequences: Sequences, header: list[str], options: Options) -> Signs:
@@ -84,8 +89,11 @@ def doubled_activities(sequences: Sequences, header: list[str], options: Options
         column = named[0] if named else "lifecycle"
         sign = f"it has the column {column!r}" if named else "nearly every state comes in pairs"
         yield (
-            f"{sign}, so each activity may have a start row and a complete row, and count twice. "
-            f"If so, keep one kind, as with --where {column}=complete"
+            "doubled-activities",
+            (
+                f"{sign}, so each activity may have a start row and a complete row, and count "
+                f"twice. If so, keep one kind, as with {FLAG.where} {column}=complete"
+            ),
         )
 
 
@@ -98,17 +106,27 @@ def _leftovers(rows: Rows) -> Signs:
     left = sorted(filter(_LEFTOVER.search, uses))
     if sum(uses[state] for state in left) > _MANY_LEFTOVERS * uses.total():
         spells = 3 * sum(bool(re.search(r"\d\)", state)) for state in left) > len(left)
-        yield f"states such as {listing(left, 3)} " + (
-            "look like state and duration. Write a row for each spell, and use --begin and --end"
-            if spells
-            else "hold brackets, quotes or a separator. Name the separator with --split, or a "
-            "column of whole sequences with --sequence, which needs a header line"
+        yield (
+            "leftover-marks",
+            f"states such as {listing(left, 3)} "
+            + (
+                f"look like state and duration. Write a row for each spell, and use {FLAG.begin} "
+                f"and {FLAG.end}"
+                if spells
+                else f"hold brackets, quotes or a separator. Name the separator with "
+                f"{FLAG.split}, or a "
+                f"column of whole sequences with {FLAG.sequence}, which needs a header line"
+            ),
         )
 
 
 def _spellings(states: list[str], options: Options) -> Signs:
     for state in filter(ABSENT.fullmatch, states if options.missing is None else []):
-        yield f"{state!r} was read as a state; add --missing {state} if it marks a missing event"
+        yield (
+            "missing-as-state",
+            f"{state!r} was read as a state; add {FLAG.missing} {state} if it marks a missing "
+            "event",
+        )
     yield from _lookalikes(states, "states")
 
 
@@ -117,7 +135,10 @@ def _lookalikes(names: list[str], kind: str) -> Signs:
     uses = Counter(plain.values())
     if twins := [name for name in plain if uses[plain[name]] > 1]:
         pair = sorted(twins, key=plain.__getitem__)[:2]
-        yield f"{kind} that differ only in case or width are kept apart, such as {listing(pair)}"
+        yield (
+            f"lookalike-{kind}",
+            f"{kind} that differ only in case or width are kept apart, such as {listing(pair)}",
+        )
 
 
 def _users(rows: Rows) -> Counter[str]:
@@ -127,11 +148,17 @@ def _users(rows: Rows) -> Counter[str]:
 def _lone_or_rare(rows: Rows) -> Signs:
     users, events = _users(rows), list(chain(*rows))
     if len(events) == len(rows) > 1:
-        yield "every sequence has one event. Check --id, or add --split or --letters"
+        yield (
+            "single-events",
+            f"every sequence has one event. Check {FLAG.id}, or add {FLAG.split} or {FLAG.letters}",
+        )
     if len(rows) > _SEVERAL and np.mean([users[state] == 1 for state in events]) > _MOSTLY_RARE:
         yield (
-            "most of the states are rare, like ids or times. Choose a column whose values repeat "
-            "with --state, or group them with --state-names"
+            "rare-states",
+            (
+                "most of the states are rare, like ids or times. Choose a column whose values "
+                f"repeat with {FLAG.state}, or group them with {FLAG.state_names}"
+            ),
         )
 
 
@@ -150,9 +177,17 @@ def _odd_ends(rows: Rows, headless: bool) -> Signs:
         label = leading and apart and len(set(outer)) > 1 and len(rows) >= _SEVERAL
         if (unique or label) and len(set(next_in)) < len(next_in):
             yield (
-                f"the {end} state is {'different in every row' if unique else 'unlike the rest'} "
-                f"({listing(outer, 3)}). If it is an id or a label, "
-                + ("add --leading-id" if leading else "give it its own column, named with --id")
+                "id-among-states",
+                (
+                    f"the {end} state is "
+                    f"{'different in every row' if unique else 'unlike the rest'} "
+                    f"({listing(outer, 3)}). If it is an id or a label, "
+                    + (
+                        f"add {FLAG.leading_id}"
+                        if leading
+                        else f"give it its own column, named with {FLAG.id}"
+                    )
+                ),
             )
 
 
@@ -163,8 +198,12 @@ def _stray_rows(rows: Rows) -> Signs:
     strays = [row for row in alone if row in (rows[0], rows[-1]) or re.match(r"[#%;@!]", row[0])]
     if strays and len(alone) * _FEW <= len(rows):
         yield (
-            f"no other sequence shares a state with {listing([' '.join(row) for row in strays])}. "
-            "If that is a title, a total or a comment, remove it"
+            "stray-rows",
+            (
+                "no other sequence shares a state with "
+                f"{listing([' '.join(row) for row in strays])}. If that is a title, a total or a "
+                "comment, remove it"
+            ),
         )
 
 
@@ -178,23 +217,41 @@ def _marks(rows: Rows) -> Signs:
     padded = even and not outer.isdisjoint(marks)
     always_ends_in_a_mark = not even and len(lasts) == 1 and lasts <= set(marks)
     if lasts == {"-2"} and "-1" in inner:
-        yield "-1 and -2 look like SPMF's end marks. If so, add --split ' -1 ' --missing=-2"
+        yield (
+            "end-marks",
+            f"-1 and -2 look like SPMF's end marks. If so, add {FLAG.split} ' -1 ' "
+            f"{FLAG.missing}=-2",
+        )
     elif padded or always_ends_in_a_mark:
-        yield f"{listing(marks)} may be padding or an end mark. If so, name each with --missing"
+        yield (
+            "padding",
+            f"{listing(marks)} may be padding or an end mark. If so, name each with {FLAG.missing}",
+        )
     elif len(marks) == 1 and marks[0] not in outer:
-        yield f"{marks[0]!r} was read as a state. Name a separator with --split, or a gap --missing"
+        yield (
+            "separator-as-state",
+            f"{marks[0]!r} was read as a state. Name a separator with {FLAG.split}, or a gap "
+            f"{FLAG.missing}",
+        )
 
 
 def _missing_header(rows: Rows) -> Signs:
     firsts, width = [row[0] for row in rows], len(rows[0])
     if comments := list(filter(_COMMENT.fullmatch, firsts)):
-        yield f"{len(comments)} line(s) start with {comments[0][0]}, like comments. Remove them"
+        yield (
+            "comment-lines",
+            f"{len(comments)} line(s) start with {comments[0][0]}, like comments. Remove them",
+        )
     if width == 1 or any(len(row) != width for row in rows):
         return
     grouped = len(list(groupby(firsts))) == len(set(firsts))
     owners = (grouped or _first_apart(rows)) and 1 < len(set(firsts)) <= len(rows) / 2
     if owners and width <= _WIDEST_LOG:
-        yield "each row looks like one event of a log. If so, add a header line, --id and --state"
+        yield (
+            "headless-log",
+            f"each row looks like one event of a log. If so, add a header line, {FLAG.id} and "
+            f"{FLAG.state}",
+        )
     elif len(rows) >= _SEVERAL:
         steps = list(zip(*rows, strict=True))[:_MOST_COLUMNS]
         yield from unlike_columns(steps, [f"column {at + 1}" for at in range(len(steps))])

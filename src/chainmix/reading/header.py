@@ -2,30 +2,30 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 
 from chainmix.errors import InputError, listing, warn
-from chainmix.options import MAY_SPAN_COLUMNS, Options
+from chainmix.options import FLAG, MAY_SPAN_COLUMNS, Options, flag
 from chainmix.reading.sheets import Sheet
 from chainmix.text import folded
 
 
-def locate(sheets: list[Sheet], options: Options) -> tuple[Sheet, int]:
+def locate(sheets: list[Sheet], options: Options, partitions: Iterable[str]) -> tuple[Sheet, int]:
     """The first row, in any view of the file, that holds every column asked for."""
     found = []
     for sheet in sheets:
         for number, cells in sheet.preview.items():
             with suppress(InputError):
-                positions(cells, options)
+                positions(with_partitions(cells, partitions), options)
                 found.append((sheet, number))
                 break
     if not found:
         sheet = likeliest(sheets)
         return sheet, likely_header(sheet)
     if len(found) > 1 and found[0][0].title:
-        warn(f"read the sheet {found[0][0].title!r}; --sheet chooses another")
+        warn("chosen-sheet", f"read the sheet {found[0][0].title!r}; {FLAG.sheet} chooses another")
         return found[0]
     # A title may hold the same words, so spaces come last. `min` keeps the first on a tie.
     return min(found, key=lambda pair: (pair[0].separator == " ", pair[1]))
@@ -52,6 +52,12 @@ def likely_header(sheet: Sheet) -> int:
     return next(number for number, cells in sheet.preview.items() if len(cells) >= usual)
 
 
+def with_partitions(names: list[str], partitions: Iterable[str]) -> list[str]:
+    """A file's own columns, and then those that only the names of its folders give."""
+    own = set(map(plain_name, names))
+    return names + [name for name in partitions if plain_name(name) not in own]
+
+
 def positions(names: list[str], options: Options) -> dict[str, list[int]]:
     """The columns of each option that names any."""
     found = {role: _positions(names, given, role) for role, given in options.named_columns.items()}
@@ -62,7 +68,7 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
         for column in columns:
             if roles.setdefault(column, role) != role:
                 raise InputError(
-                    f"the column {names[column]!r} is both --{roles[column]} and --{role}. "
+                    f"the column {names[column]!r} is both {flag(roles[column])} and {flag(role)}. "
                     f"Give each its own; the columns are {listing(names, 30)}"
                 )
     if options.covariates:
@@ -88,7 +94,7 @@ def _positions(names: list[str], given: str | list[str], role: str) -> list[int]
         is_one = role not in MAY_SPAN_COLUMNS or plain_name(given) in map(plain_name, names)
         given = [given] if is_one else [name.strip() for name in given.split(",")]
     elif role not in MAY_SPAN_COLUMNS and len(given) > 1:
-        raise InputError(f"--{role} takes one column, not {listing(given)}")
+        raise InputError(f"{flag(role)} takes one column, not {listing(given)}")
     return [_position(names, name, role) for name in given]
 
 
@@ -102,7 +108,9 @@ def _position(names: list[str], name: str, role: str) -> int:
         close = get_close_matches(name, names[:200], n=1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
         raise InputError(
-            f"there is no column {name!r} for --{role}.{hint} The columns are {listing(names, 30)}"
+            f"there is no column {name!r} for {flag(role)}.{hint} The columns are "
+            f"{listing(names, 30)}",
+            "no-column",
         )
     return matches[0]
 
@@ -112,7 +120,9 @@ def _span(names: list[str], given: str | Sequence[str]) -> list[int]:
     if not isinstance(given, str) or ":" not in given:
         listed = given.split(",") if isinstance(given, str) else given
         if len(listed) < 2:
-            raise InputError("--columns takes a range, as in t1:t5, or a list, as in t1,t2,t3")
+            raise InputError(
+                f"{FLAG.columns} takes a range, as in t1:t5, or a list, as in t1,t2,t3"
+            )
         return [_position(names, str(name), "columns") for name in listed]
     failures = []
     for colon in re.finditer(":", given):

@@ -4,33 +4,36 @@ from collections import Counter
 
 import numpy as np
 
-from chainmix.core.sequences import Sequences, offsets_of
+from chainmix.core.sequences import Layout, Sequences, offsets_of
 from chainmix.errors import InputError, listing, warn
-from chainmix.options import Options
+from chainmix.options import FLAG, Options
 from chainmix.reading import checks
 from chainmix.reading.columns import coded, weights_of
 from chainmix.reading.covariates import covariates_of
+from chainmix.reading.keys import keys_of
 from chainmix.reading.logs import from_log
+from chainmix.reading.overlaps import without_overlaps
 from chainmix.reading.splitting import code_rows, splitter
 from chainmix.reading.table import Table
 
 
 def from_table(table: Table, options: Options) -> Sequences:
+    table = without_overlaps(table, options)
     if options.state:
         sequences = from_log(table, options)
         for sign in checks.doubled_activities(sequences, table.header, options):
-            warn(sign)
+            warn(*sign)
         return sequences
     every, step_names = np.arange(len(table.rows)), None
     if options.columns:
-        step_names, layout = table.columns["columns"].column_names, "a wide table"
+        step_names, layout = table.columns["columns"].column_names, Layout.WIDE
         codes, states = coded(table, "columns", options)
         by_step = codes.reshape(len(step_names), -1)
         for sign in checks.unlike_columns(by_step, step_names):
-            warn(sign)
+            warn(*sign)
         codes, offsets = by_step.T.ravel(), offsets_of(np.full(len(every), len(by_step)))
     else:
-        texts, layout = table["sequence"].to_pylist(), "a column of sequences"
+        texts, layout = table["sequence"].to_pylist(), Layout.COLUMN
         rows = map(splitter(texts, options), texts)
         codes, offsets, states = code_rows(rows, options.missing_texts(wide=False))
     has_long_ids = options.id and table.columns["id"].num_columns > 1
@@ -43,6 +46,7 @@ def from_table(table: Table, options: Options) -> Sequences:
         layout,
         covariates_of(table, every),
         step_names=step_names,
+        keys=keys_of(table["id"]) if options.id else None,
         details=table.values("id", every).reset_index(drop=True) if has_long_ids else None,
     )
 
@@ -54,10 +58,19 @@ def ordinals(length: int) -> list[str]:
 def _ids(table: Table) -> list[str]:
     ids, name = table["id"].to_pylist(), table.name_of("id")
     if not any(ids):
-        raise InputError(f"the column {name!r} is empty. Fill it in, or name another with --id")
+        raise InputError(
+            f"the column {name!r} is empty. Fill it in, or name another with {FLAG.id}"
+        )
     if blank := [table.place(at) for at, each in enumerate(ids) if not each]:
-        warn(f"{len(blank):,} sequence(s) have no {name!r}, and are named as in {blank[0]!r}")
+        warn(
+            "blank-ids",
+            f"{len(blank):,} sequence(s) have no {name!r}, and are named as in {blank[0]!r}",
+            count=len(blank),
+        )
         ids = [each or table.place(at) for at, each in enumerate(ids)]
     if repeated := [each for each, times in Counter(ids).items() if times > 1]:
-        warn(f"each row is its own sequence, though some ids repeat: {listing(repeated)}")
+        warn(
+            "repeated-ids",
+            f"each row is its own sequence, though some ids repeat: {listing(repeated)}",
+        )
     return ids

@@ -12,6 +12,9 @@ LIMITS = {
     "lines": 60_000_000,
     "events": 50_000_000,
     "states": 100_000,
+    # A workbook is read whole, also in passes.
+    "bytes in a workbook": 2**31,
+    "cells in a workbook": 50_000_000,
 }
 _OF_MEMORY = ("bytes", "lines", "events")
 _in_batches = ContextVar("in_batches", default=False)
@@ -20,13 +23,19 @@ _in_batches = ContextVar("in_batches", default=False)
 class TooLarge(InputError):
     """The data do not fit in memory, though an event log could still be read in batches."""
 
+    def __init__(self, excess: str) -> None:
+        super().__init__(f"{excess}. Use a sample of it", "too-large")
+        self.excess = excess
+
 
 def require_within(kind: str, amount: float) -> None:
     if amount <= LIMITS[kind] or (kind in _OF_MEMORY and _in_batches.get()):
         return
+    excess = f"it holds more than the limit of {LIMITS[kind]:,} {kind}"
+    if kind in _OF_MEMORY:
+        raise TooLarge(excess)
     cure = "Check that they are not ids or times" if kind == "states" else "Use a sample of it"
-    error = TooLarge if kind in _OF_MEMORY else InputError
-    raise error(f"it holds more than the limit of {LIMITS[kind]:,} {kind}. {cure}")
+    raise InputError(f"{excess}. {cure}", "too-large")
 
 
 @contextmanager

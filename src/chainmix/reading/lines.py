@@ -9,11 +9,10 @@ from statistics import fmean
 
 import pandas as pd
 
-from chainmix.core.sequences import Sequences
+from chainmix.core.sequences import Layout, Sequences
 from chainmix.errors import InputError, warn
 from chainmix.options import Options
 from chainmix.reading import header
-from chainmix.reading.checks import LINES
 from chainmix.reading.layouts import ordinals
 from chainmix.reading.sheets import Sheet
 from chainmix.reading.splitting import SAMPLED, SPACED_ARROW, Coded, are_lists, code_rows, splitter
@@ -54,7 +53,9 @@ def read_lines(sheet: Sheet, options: Options) -> Sequences:
     if not options.leading_id:
         rows = _without_title_or_total(rows)
     coded = code_rows(rows, options.missing_texts(wide=delimited))
-    return _named(coded, ids, LINES + ", after its id" * options.leading_id, options)
+    return _named(
+        coded, ids, Layout.LINES_AFTER_IDS if options.leading_id else Layout.LINES, options
+    )
 
 
 def _read_fasta(sheet: Sheet, options: Options) -> Sequences:
@@ -63,17 +64,17 @@ def _read_fasta(sheet: Sheet, options: Options) -> Sequences:
         raise InputError("it looks like FASTA. Add --letters to read it so")
     ids, texts = _records(sheet)
     split, missing = splitter(texts, options), options.missing_texts(wide=False)
-    own = _named(code_rows(map(split, texts), missing), ids, "FASTA", options)
+    own = _named(code_rows(map(split, texts), missing), ids, Layout.FASTA, options)
     if not any(state.islower() for state in own.states):
         return own
     capitals = code_rows((split(text.upper()) for text in texts), [*map(str.upper, missing)])
-    return replace(_named(capitals, ids, "FASTA", options), in_own_case=own)
+    return replace(_named(capitals, ids, Layout.FASTA, options), in_own_case=own)
 
 
-def _named(coded: Coded, ids: list[str], layout: str, options: Options) -> Sequences:
+def _named(coded: Coded, ids: list[str], layout: Layout, options: Options) -> Sequences:
     codes, offsets, states = coded
     ids = ids or ordinals(len(offsets) - 1)
-    if options.covariates and (list(options.covariates) != ["id"] or layout == LINES):
+    if options.covariates and (list(options.covariates) != ["id"] or layout is Layout.LINES):
         raise InputError("--covariates names columns, and this file has no header line")
     covariates = pd.DataFrame({"id": ids}) if options.covariates else None
     return Sequences(codes, offsets, states, ids, None, layout, covariates)
@@ -128,7 +129,10 @@ def _without_title_or_total(rows: Iterator[list[str]]) -> Iterator[list[str]]:
     end = max(marked, default=blank)
     title, uses = {word for row in head[:end] for word in row if word}, Counter(chain(*head[end:]))
     if title and not title & set(uses) and max(uses.values(), default=0) > 1:
-        warn(f"skipped the first {end} line(s) as a title, from {' '.join(head[0])[:40]!r}")
+        warn(
+            "title-skipped",
+            f"skipped the first {end} line(s) as a title, from {' '.join(head[0])[:40]!r}",
+        )
         head = head[end:]
     filled = (row for row in chain(head, rows) if any(map(str.strip, row)))
     last = next(filled, [])
@@ -136,6 +140,6 @@ def _without_title_or_total(rows: Iterator[list[str]]) -> Iterator[list[str]]:
         yield last
         last = row
     if is_total_or_rule(last) and uses[last[0]] <= 1:
-        warn(f"skipped the last line, {last[0]!r}, as a total or a rule")
+        warn("total-skipped", f"skipped the last line, {last[0]!r}, as a total or a rule")
     elif last:
         yield last

@@ -4,34 +4,49 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from chainmix.core.arrays import Floats, Ints
-from chainmix.core.sequences import Sequences, offsets_of
+from chainmix.core.sequences import Layout, Sequences, offsets_of
 from chainmix.errors import InputError, warn
-from chainmix.options import Options
+from chainmix.options import FLAG, Options
 from chainmix.reading.columns import coded, weights_of
 from chainmix.reading.covariates import covariates_of, missing_covariates
-from chainmix.reading.sessions import cut_into_sessions
+from chainmix.reading.keys import keys_of, session_keys
+from chainmix.reading.sessions import cut_into_sessions, in_units
 from chainmix.reading.spells import spelt_out
 from chainmix.reading.table import Table, factorised
 from chainmix.reading.times import order_by_time
 
+# How databases write that there is no id; and how R and pandas do, unless --missing is given.
+_NULLS = ["NULL", "null", "Null", r"\N"]
+_NOT_AVAILABLE = ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "None"]
+
+# For each column with blank cells: how many rows they are in, and the place of the first.
+Blanks = dict[str, tuple[int, str]]
+
 
 def from_log(table: Table, options: Options) -> Sequences:
-    table = without_blanks(table)
+    table, blanks = without_blanks(table, options)
+    report_blanks(blanks, len(table.rows))
     owners, names = factorised(table["id"])
     first_rows = table.rows[np.maximum.accumulate(owners).searchsorted(np.arange(len(names)))]
     codes, states = coded(table, "state", options)
-    ids, layout, people = names.to_pylist(), "an event log", owners
+    ids, layout, people = names.to_pylist(), Layout.LOG, owners
     if options.time:
-        order, seconds = order_by_time(table, owners, codes, options)
+        order, times = order_by_time(table, owners, codes, options)
         if options.session_gap is not None:
-            owners, ids = cut_into_sessions(owners, ids, order, seconds, options.session_gap)
-            layout += ", cut into sessions"
+            owners, ids = cut_into_sessions(owners, ids, order, times, options.session_gap)
+            layout = Layout.SESSIONS
     else:
-        order, layout = np.argsort(owners, kind="stable"), layout + ", in file order"
+        order, layout = np.argsort(owners, kind="stable"), Layout.LOG_IN_FILE_ORDER
     offsets = offsets_of(np.bincount(owners))
     firsts, lasts = order[offsets[:-1]], order[offsets[1:] - 1]
+    keys = keys_of(names)[people[firsts]]
+    if layout is Layout.SESSIONS:
+        moments, gap = times.readings[0], in_units(options.session_gap, times)
+        keys = session_keys(keys, moments[firsts], moments[lasts], gap)
     weights = weights_of(table)
     if weights is not None:
         _require_constant(table, "weight", weights, firsts, owners, ids)
@@ -46,26 +61,39 @@ def from_log(table: Table, options: Options) -> Sequences:
         details=_details(table, firsts, lasts, options),
         step_names=_shared_times(table, order, offsets) if options.time else None,
         first_rows=first_rows[people[firsts]],
+        keys=keys,
     )
     if options.begin:
-        codes, offsets, periods = spelt_out(table, owners, codes)
-        return replace(sequences, codes=codes, offsets=offsets, layout="spells", step_names=periods)
+        return spelt_out(sequences, table, owners, codes)
     if options.action:
         actions, action_names = coded(table, "action", options)
         return replace(sequences, actions=actions[order], action_names=action_names)
     return sequences
 
 
-def without_blanks(table: Table) -> Table:
+def without_blanks(table: Table, options: Options) -> tuple[Table, Blanks]:
+    """Without the rows that belong to nobody, or that have no time."""
+    found: Blanks = {}
+    nobody = pa.array(_NULLS + _NOT_AVAILABLE * (options.missing is None))
     for role in [role for role in ("id", "time", "begin", "end") if role in table.columns]:
-        if (blank := table.blank(role)).any():
-            first = table.place(int(blank.argmax()))
-            found = f"{blank.sum():,} row(s) with no {table.name_of(role)!r}, first {first}"
-            if blank.mean() >= 0.5:
-                raise InputError(f"there are {found}. Fill it in on every row")
-            warn(f"skipped {found}")
+        blank = table.blank(role)
+        for column in table.columns[role].columns:
+            blank = blank | pc.is_in(column, nobody).to_numpy()
+        if blank.any():
+            first = int(blank.argmax())
+            spelt = table.columns[role][0][first].as_py()
+            place = table.place(first) + (f", which has {spelt!r}" if spelt else "")
+            found[table.name_of(role)] = int(blank.sum()), place
         table = table.where(~blank)
-    return table
+    return table, found
+
+
+def report_blanks(blanks: Blanks, n_kept: int) -> None:
+    for name, (count, first) in blanks.items():
+        found = f"{count:,} row(s) with no {name!r}, first {first}"
+        if count >= n_kept:
+            raise InputError(f"there are {found}. Fill it in on every row", "blank-cells")
+        warn(f"blank-cells:{name}", f"skipped {found}")
 
 
 def _covariates(
@@ -84,7 +112,7 @@ def _covariates(
             raise InputError(
                 f"{name!r} is missing on {table.place(at)}, though other rows of "
                 f"{ids[owners[at]]!r} have it. Fill it in, or leave out such sequences with "
-                "--drop-incomplete"
+                f"{FLAG.drop_incomplete}"
             )
         values = np.where(gap | ~kept, -1, factorised(cells)[0])
         _require_constant(table, name, values, firsts, owners, ids)

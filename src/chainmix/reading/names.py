@@ -11,9 +11,10 @@ from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences, in_sorted_order
 from chainmix.errors import InputError, listing, warn
 from chainmix.files import PathLike
-from chainmix.options import Options
+from chainmix.options import FLAG, Options
 from chainmix.reading import header
 from chainmix.reading.sheets import sheets
+from chainmix.text import plain_value
 
 
 def mapping_of(names: Mapping[Any, Any] | PathLike) -> dict[str, str]:
@@ -34,8 +35,14 @@ def mapping_of(names: Mapping[Any, Any] | PathLike) -> dict[str, str]:
 
 def renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
     """Codes that get one name become one state."""
+    by_value = {plain_value(code): name for code, name in mapping.items()}
+    found = {state: by_value.get(plain_value(state)) for state in sequences.states}
+    mapping = {state: name for state, name in found.items() if name is not None} | mapping
     if unnamed := [state for state in sequences.states if state not in mapping]:
-        warn(f"--state-names has no name for {listing(unnamed)}, which keep their codes")
+        warn(
+            "unnamed-codes",
+            f"{FLAG.state_names} has no name for {listing(unnamed)}, which keep their codes",
+        )
     return _renamed(sequences, mapping)
 
 

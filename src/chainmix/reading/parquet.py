@@ -38,7 +38,8 @@ def batches(path: Path, columns: list[str], cells: int) -> Iterator[pa.Table]:
         require_within("events", sum(part.num_values for part in parts))
         require_within("bytes", sum(part.total_uncompressed_size for part in parts))
     texts = [column.path for column in metadata.schema if column.path == column.name]
-    with ParquetFile(path, read_dictionary=texts) as file:
+    # Spark's old times overflow nanoseconds after the year 2262.
+    with ParquetFile(path, read_dictionary=texts, coerce_int96_timestamp_unit="us") as file:
         stored, before = [name for name in columns if name in file.schema_arrow.names], 0
         found = file.iter_batches(cells // len(columns) + 1, columns=stored)
         for batch in found if metadata.num_rows else [file.read(stored)]:

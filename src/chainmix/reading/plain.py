@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from chainmix.errors import InputError, listing, warn
-from chainmix.options import Options
+from chainmix.options import FLAG, Options, flag
 from chainmix.reading import header, lines, parquet
+from chainmix.reading.folders import partitions_of
 from chainmix.reading.header import numbered, plain_name
 from chainmix.reading.sheets import UNNAMED, Sheet, sheets
 
@@ -28,7 +29,7 @@ _USUAL_NAMES = {
 def understand(path: Path, options: Options) -> Sheet | Options:
     """The view of a file with one sequence a line, or the options that a table plainly needs."""
     if parquet.is_parquet(path):
-        return table_options(parquet.names(path, options), options)
+        return table_options(_with_roles_from_folders(parquet.names(path, options), path), options)
     views = sheets(path, options)
     sheet = header.likeliest(views)
     names = sheet.preview[header.likely_header(sheet)]
@@ -36,9 +37,9 @@ def understand(path: Path, options: Options) -> Sheet | Options:
     plainly_lines = lines.is_fasta(sheet, options) or lines.holds_printed_lists(sheet)
     headless = split_lines or options.leading_id or plainly_lines
     if options.named_columns or options.where or (not headless and _has_header(sheet)):
-        return table_options(names, options)
+        return table_options(_with_roles_from_folders(names, path), options)
     if sheet.title and len(views) > 1:
-        warn(f"read the sheet {sheet.title!r}; --sheet chooses another")
+        warn("chosen-sheet", f"read the sheet {sheet.title!r}; {FLAG.sheet} chooses another")
     return sheet
 
 
@@ -74,16 +75,24 @@ def table_options(names: list[str], options: Options) -> Options:
     if filled.has_layout and rest == (steps if counted else []) and (filled.id or not filled.state):
         filled.check()
         return replace(filled, columns=_in_order(steps)) if counted else filled
-    advice = shlex.join(word for role, name in guesses.items() for word in (f"--{role}", name))
+    advice = shlex.join(word for role, name in guesses.items() for word in (f"{flag(role)}", name))
     raise InputError(
         f"it is a table with the columns {listing(names, 30)}. Say where the sequences are:\n"
         + (f"  perhaps           {advice}\n" if filled.has_layout else "")
-        + "  a row an event    --id COLUMN --state COLUMN [--time COLUMN]\n"
-        "  a row a spell     --id COLUMN --state COLUMN --begin COLUMN --end COLUMN\n"
-        "  a column a step   --columns FIRST:LAST [--id COLUMN]\n"
-        "  a cell a sequence --sequence COLUMN [--id COLUMN]\n"
-        "  no header         --split SEPARATOR, or --leading-id if each line's first word is an id"
+        + f"  a row an event    {FLAG.id} COLUMN {FLAG.state} COLUMN [{FLAG.time} COLUMN]\n"
+        f"  a row a spell     {FLAG.id} COLUMN {FLAG.state} COLUMN {FLAG.begin} COLUMN {FLAG.end} "
+        "COLUMN\n"
+        f"  a column a step   {FLAG.columns} FIRST:LAST [{FLAG.id} COLUMN]\n"
+        f"  a cell a sequence {FLAG.sequence} COLUMN [{FLAG.id} COLUMN]\n"
+        f"  no header         {FLAG.split} SEPARATOR, or {FLAG.leading_id} if each line's first "
+        "word is an id"
     )
+
+
+def _with_roles_from_folders(names: list[str], path: Path) -> list[str]:
+    """A partition that is not called by a role, such as the day, does not need an option."""
+    roles = [name for name in partitions_of(path) if plain_name(name) in _USUAL_NAMES]
+    return header.with_partitions(names, roles)
 
 
 def _in_order(steps: list[str]) -> list[str]:
@@ -91,7 +100,10 @@ def _in_order(steps: list[str]) -> list[str]:
     ordered = sorted(steps, key=lambda step: numbered(step)[1] or 0)
     if ordered == steps or re.search(r"(lag|-)\W*$", numbered(steps[0])[0]):
         return steps
-    warn(f"read the steps by their numbers, from {ordered[0]!r}; --columns sets another order")
+    warn(
+        "step-order",
+        f"read the steps by their numbers, from {ordered[0]!r}; {FLAG.columns} sets another order",
+    )
     return ordered
 
 

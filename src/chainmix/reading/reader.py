@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
+from numbers import Real
 from os import PathLike as OsPath
 from pathlib import Path
 from typing import Any, Literal
@@ -9,13 +11,21 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from chainmix.core.sequences import Sequences
+from chainmix.core.sequences import Layout, Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.files import PathLike
-from chainmix.options import MAY_SPAN_COLUMNS, Options
+from chainmix.intake.frames import as_pandas
+from chainmix.options import (
+    FLAG,
+    MAY_SPAN_COLUMNS,
+    NAMING_COLUMNS,
+    Options,
+    named_as_keywords,
+)
 from chainmix.reading import checks, frames, layouts, lines, names, parquet, plain, sources
+from chainmix.reading.folders import Source, digests_of, files_of, name_of
 from chainmix.reading.sheets import Sheet
-from chainmix.reading.sources import Source, naming
+from chainmix.reading.sources import naming
 from chainmix.reading.table import joined
 
 
@@ -53,7 +63,8 @@ def read_sequences(
     Parameters
     ----------
     path : path, list of paths or DataFrame
-        The data. Several files, or those in a folder, are read as one table.
+        The data. A frame may be of pandas, polars or Arrow.
+        Several files, or those in a folder, are read as one table.
     id, weight : str, optional
         The columns of each sequence's name and case weight.
     state, time, begin, end : str, optional
@@ -100,18 +111,20 @@ def read_sequences(
     ([7, 8], [['home', 'cart'], ['home', 'help']])
     """
     options = options_of({name: value for name, value in locals().items() if name != "path"})
-    if isinstance(path, pd.DataFrame):
-        with frames.speaking_of_keywords():
+    if isinstance(path := as_pandas(path), pd.DataFrame):
+        with named_as_keywords(), naming("the data frame"):
             options.check()
             return finished(frames.read_frame(path, options), options)
-    files = sources.files_of(path)
+    files = files_of(path)
     understood = understand(files, options)
     if isinstance(understood, Sheet):
         with naming(files[0]):
-            return finished(lines.read_lines(understood, options), options)
-    table = joined(list(sources.batches_of(files, understood)))
-    with naming(sources.name_of(files)):
-        return finished(layouts.from_table(table, understood), options)
+            sequences = finished(lines.read_lines(understood, options), options)
+    else:
+        table = joined(list(sources.batches_of(files, understood)))
+        with naming(name_of(files)):
+            sequences = finished(layouts.from_table(table, understood), options)
+    return replace(sequences, file_digests=digests_of(files, options))
 
 
 def options_of(keywords: dict[str, Any]) -> Options:
@@ -124,6 +137,13 @@ def options_of(keywords: dict[str, Any]) -> Options:
     for name in given.keys() & {"columns", "covariates", "missing", *MAY_SPAN_COLUMNS}:
         if not np.isscalar(given[name]):
             given[name] = list(map(str, given[name]))
+    # A frame's columns may be labelled by numbers, which the saved model holds as text.
+    for name in given.keys() & {*NAMING_COLUMNS, "sheet"}:
+        given[name] = given[name] if isinstance(given[name], list) else str(given[name])
+    if isinstance(given.get("session_gap"), timedelta):
+        given["session_gap"] = str(pd.Timedelta(given["session_gap"]))
+    elif isinstance(given.get("session_gap"), Real):
+        given["session_gap"] = float(given["session_gap"])
     if (state_names := given.get("state_names")) is not None:
         with naming(state_names if isinstance(state_names, str | OsPath) else "state_names"):
             given["state_names"] = names.mapping_of(state_names)
@@ -146,8 +166,11 @@ def understand(files: list[Path], options: Options) -> Sheet | Options:
 
 def finished(sequences: Sequences, options: Options, review: bool = True) -> Sequences:
     """The last steps, whatever the layout."""
-    if options.session_gap is not None and "sessions" not in sequences.layout:
-        raise InputError("--session-gap cuts an event log, and needs --id, --state and --time")
+    if options.session_gap is not None and sequences.layout is not Layout.SESSIONS:
+        raise InputError(
+            f"{FLAG.session_gap} cuts an event log, and needs {FLAG.id}, {FLAG.state} and "
+            f"{FLAG.time}"
+        )
     if options.drop_incomplete and sequences.covariates is not None:
         sequences = _complete(sequences, sequences.covariates.notna().all(axis=1).to_numpy())
     if options.state_names:
@@ -162,6 +185,8 @@ def _complete(sequences: Sequences, kept: np.ndarray) -> Sequences:
         raise InputError("every sequence lacks a covariate. Leave out the column that is empty")
     if left_out := [sequences.ids[row] for row in np.flatnonzero(~kept)]:
         warn(
-            f"left out {len(left_out):,} sequence(s) with a missing covariate: {listing(left_out)}"
+            "incomplete-dropped",
+            f"left out {len(left_out):,} sequence(s) with a missing covariate: {listing(left_out)}",
+            count=len(left_out),
         )
     return sequences.subset(kept)

@@ -1,20 +1,24 @@
 """Cut each id's events into sessions, wherever they pause for too long."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from chainmix.core.arrays import Ints
 from chainmix.errors import InputError
+from chainmix.options import FLAG
 from chainmix.reading.times import Times
+
+_STEPS_TO_JUDGE, _NEARLY_ALL = 50, 0.8
 
 
 def cut_into_sessions(
     owners: Ints, ids: list[str], order: Ints, times: Times, gap: str | float
 ) -> tuple[Ints, list[str]]:
     """Each row's session, and their names: the id, # and a count from 1."""
-    longest = _in_units(gap, times.a_second)
+    longest = in_units(gap, times)
     new_owner = np.diff(owners[order], prepend=-1) != 0
     begins, *others = (
         new_owner | (np.diff(reading[order], prepend=0) > longest) for reading in times.readings
@@ -22,7 +26,16 @@ def cut_into_sessions(
     if any((begins != other).any() for other in others):
         raise InputError(
             "the dates can be read two ways, which give different sessions. "
-            "Add --date-order or --time-format"
+            f"Add {FLAG.date_order} or {FLAG.time_format}"
+        )
+    n_steps, n_cut = np.sum(~new_owner), np.sum(begins & ~new_owner)
+    if n_steps >= _STEPS_TO_JUDGE and n_cut > _NEARLY_ALL * n_steps:
+        usual = np.median(np.diff(times.readings[0][order])[~new_owner[1:]])
+        raise InputError(
+            f"{FLAG.session_gap} {gap} cuts {n_cut / n_steps:.0%} of the steps, since the median "
+            f"pause is {usual / (times.a_second or 1):,.10g}{' seconds' * bool(times.a_second)}. "
+            "Give a longer gap, in the unit of the times",
+            "session-gap",
         )
     sessions = np.empty_like(owners)
     sessions[order] = np.cumsum(begins) - 1
@@ -31,18 +44,21 @@ def cut_into_sessions(
     return sessions, [f"{ids[who]}#{which}" for who, which in zip(owner, count, strict=True)]
 
 
-def _in_units(gap: str | float, a_second: float | None) -> float:
-    number = None
+def in_units(gap: Any, times: Times) -> float:
+    """The gap in the unit of the times."""
+    number, a_second = None, times.a_second
     with suppress(ValueError, TypeError):
         number = float(gap)
-    if a_second is None:
+    if a_second is None or (number is not None and times.are_durations):
         if number is None or not number > 0:
             raise InputError(
-                "the times are plain numbers, so --session-gap must be a number above 0 in their "
-                f"unit, such as 1800 for half an hour in seconds, not {gap!r}"
+                f"the times are plain numbers, so {FLAG.session_gap} must be a number above 0 in "
+                f"their unit, such as 1800 for half an hour in seconds, not {gap!r}"
             )
         return number
     with suppress(ValueError):
         if number is None and (seconds := pd.Timedelta(gap).total_seconds()) > 0:
             return seconds * a_second
-    raise InputError(f"--session-gap must be a length of time, such as 30min or 2h, not {gap!r}")
+    raise InputError(
+        f"{FLAG.session_gap} must be a length of time, such as 30min or 2h, not {gap!r}"
+    )

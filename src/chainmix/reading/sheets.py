@@ -22,7 +22,8 @@ _PREVIEW_ROWS, _PREVIEW_WIDTH = 300, 200_000
 class UnpairedQuote(InputError):
     def __init__(self, row: int) -> None:
         super().__init__(
-            f'a quote on row {row:,} is not closed. Remove it, or write it as "" inside quotes'
+            f'a quote on row {row:,} is not closed. Remove it, or write it as "" inside quotes',
+            "unpaired-quote",
         )
 
 
@@ -38,8 +39,9 @@ class Sheet:
         found = [each for each in self.flaws if each.row > below]
         if found := [each for each in found if columns is None or each.column in columns]:
             warn(
+                "cells-in-error",
                 f"{len(found):,} cell(s) were read as missing: {found[0].description}. Correct any "
-                "errors, and let a spreadsheet calculate and save the file"
+                "errors, and let a spreadsheet calculate and save the file",
             )
 
     @cached_property
@@ -107,4 +109,6 @@ def _holds_rows(row: list[str], separator: str, lines: int) -> bool:
 
 
 def _worksheet_rows(rows: list[list[str]], strict: bool = True, quoted: bool = True) -> Rows:
-    return map(list, rows)
+    """As wide as the first rows, so that an empty last cell is still a cell."""
+    width = max(map(len, rows[:_PREVIEW_ROWS]), default=0)
+    return (row + [""] * (width - len(row)) for row in rows)

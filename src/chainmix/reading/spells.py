@@ -1,28 +1,37 @@
 """Spell out rows of (begin, end, state) as one event a period."""
 
-import numpy as np
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
-from chainmix.core.arrays import Ints
+import numpy as np
+import pandas as pd
+
+from chainmix.core.arrays import Floats, Ints
 from chainmix.core.counts import MISSING
-from chainmix.core.sequences import offsets_of
+from chainmix.core.sequences import Layout, Sequences, offsets_of
 from chainmix.errors import InputError, warn
+from chainmix.options import FLAG
 from chainmix.reading import numbers
 from chainmix.reading.limits import require_within
 from chainmix.reading.table import Table
 
+# Dates whose parts are run together: their pandas period, their format, and the numbers in them.
+_RUN_TOGETHER = {"M": ("%Y%m", 190001, 210012), "D": ("%Y%m%d", 19000101, 21001231)}
 
-def spelt_out(table: Table, owners: Ints, codes: Ints) -> tuple[Ints, Ints, list[str] | None]:
-    """Codes, offsets, and the periods if all sequences begin in the same one.
 
-    Both ends of a spell count, and periods between spells are gaps.
-    """
-    begin, end = _periods(table, "begin"), _periods(table, "end")
+def spelt_out(sequences: Sequences, table: Table, owners: Ints, codes: Ints) -> Sequences:
+    """Both ends of a spell count, and periods between spells are gaps."""
+    both, period_name = _counted(np.append(_periods(table, "begin"), _periods(table, "end")))
+    begin, end = np.split(both, 2)
     order = np.lexsort((end, begin, owners))
     begin, end, owners = begin[order], end[order], owners[order]
     follows = np.diff(owners, prepend=-1) == 0
     if follows.any() and np.all((begin == np.roll(end, 1))[follows]) and np.all(end > begin):
         warn(
-            "each spell ends where the next begins, so --end was read as the first period after it"
+            "exclusive-ends",
+            f"each spell ends where the next begins, so {FLAG.end} was read as the first period "
+            "after it",
         )
         end = end - 1
     lengths, gaps = end - begin + 1, np.where(follows, begin - np.roll(end, 1) - 1, 0)
@@ -38,8 +47,31 @@ def spelt_out(table: Table, owners: Ints, codes: Ints) -> tuple[Ints, Ints, list
     states = np.column_stack([np.full(len(order), MISSING), codes[order]]).astype(np.int32)
     events = np.repeat(states.ravel(), np.column_stack([gaps, lengths]).astype(int).ravel())
     totals, firsts = np.bincount(owners, gaps + lengths).astype(int), begin[~follows].astype(int)
-    periods = None if np.ptp(firsts) else list(map(str, firsts[0] + np.arange(totals.max())))
-    return events, offsets_of(totals), periods
+    names = None if np.ptp(firsts) else [period_name(firsts[0] + at) for at in range(totals.max())]
+    return replace(
+        sequences,
+        codes=events,
+        offsets=offsets_of(totals),
+        layout=Layout.SPELLS,
+        step_names=names,
+        begins=firsts,
+        period_name=period_name,
+    )
+
+
+def _counted(periods: Floats) -> tuple[Floats, Callable[[int], str]]:
+    """The periods as consecutive numbers, so that 202001 follows 201912; and how to name them."""
+    for unit, (form, least, most) in _RUN_TOGETHER.items():
+        if least <= periods.min() and periods.max() <= most:
+            dates = pd.to_datetime(periods.astype(int).astype(str), format=form, errors="coerce")
+            if not dates.hasnans:
+                ordinals = dates.to_numpy().astype(f"datetime64[{unit}]").astype(int)
+                return ordinals.astype(float), partial(_date_name, unit, form)
+    return periods, str
+
+
+def _date_name(unit: str, form: str, ordinal: int) -> str:
+    return str(pd.Period(ordinal=ordinal, freq=unit).strftime(form))
 
 
 def _periods(table: Table, role: str) -> np.ndarray:

@@ -15,7 +15,8 @@ from chainmix.core.sequences import in_sorted_order, offsets_of
 from chainmix.errors import InputError, warn
 from chainmix.options import Options
 from chainmix.reading.limits import require_within
-from chainmix.reading.tables import LIST_SEPARATOR
+from chainmix.reading.values import LIST_SEPARATOR
+from chainmix.text import plain_value
 
 Coded = tuple[Ints, Ints, list[str]]
 
@@ -114,15 +115,25 @@ def code_rows(rows: Iterable[list[str]], missing: Sequence[str]) -> Coded:
 def tidied(codes: Ints, texts: list[str], missing: Sequence[str]) -> tuple[Ints, list[str]]:
     """Merge names that differ only in outer spaces or Unicode form, and mark the missing."""
     names = [unicodedata.normalize("NFC", text.strip()) for text in texts]
+    missing = [*missing, *map(plain_value, missing)]
+    names = [plain if (plain := plain_value(name)) in missing else name for name in names]
     bare = [name if name in missing else re.sub(r"\.0*$", "", name) for name in names]
     numeric = all(re.fullmatch(r"(-?\d+(\.\d*)?)?", name) or name in missing for name in names)
     if numeric and len(set(bare)) < len(set(names)):
-        warn("every state is a number, so spellings such as 1 and 1.0 were read as one state")
+        warn(
+            "number-spellings",
+            "every state is a number, so spellings such as 1 and 1.0 were read as one state",
+        )
         names = bare
     absent = [code for code, name in enumerate(names) if name in missing]
     if absent:
         spelt = ", ".join(sorted({names[code] for code in absent}))
-        warn(f"read {np.isin(codes, absent).sum():,} cell(s) holding {spelt} as missing")
+        n_missing = int(np.isin(codes, absent).sum())
+        warn(
+            "missing-cells",
+            f"read {n_missing:,} cell(s) holding {spelt} as missing",
+            count=n_missing,
+        )
     code_of: dict[str, int] = defaultdict(count().__next__)
     merged = np.array([code_of["" if name in missing else name] for name in names], dtype=np.int32)
     require_within("states", len(code_of) - ("" in code_of))

@@ -26,6 +26,8 @@ class Table:
     # Over several files, rows count on: these are each file's name and the count before it.
     files: Sequence[tuple[str, int]] = ()
     frame: pd.DataFrame | None = None  # what it was made from, whose values keep their types
+    # The type that Parquet or a frame gives a column, by its name. Text files have none.
+    types: dict[str, pa.DataType] = field(default_factory=dict)
     # For a batch of a larger log, all the texts in that log's states and actions.
     vocabulary: dict[str, pa.Array] = field(default_factory=dict)
 
@@ -55,9 +57,15 @@ class Table:
         name, before = self.files[bisect_left([count for _, count in self.files], row) - 1]
         return f"row {row - before:,} of {name}"
 
+    def file_numbers(self) -> Ints:
+        """Which file each row is from."""
+        return np.searchsorted([before for _, before in self.files], self.rows) - 1
+
     def refusal(self, role: str, at: int, problem: str) -> InputError:
         text = self[role][at].as_py()
-        return InputError(f"{self.name_of(role)!r} on {self.place(at)}, {text!r}, {problem}")
+        return InputError(
+            f"{self.name_of(role)!r} on {self.place(at)}, {text!r}, {problem}", "bad-cell"
+        )
 
     def values(self, role: str, at: Ints) -> pd.DataFrame:
         """Those cells as the user has them: as text, or with a data frame's types."""
@@ -83,7 +91,9 @@ def joined(tables: list[Table]) -> Table:
         )
         for role, group in last.columns.items()
     }
-    return replace(last, columns=columns, rows=np.concatenate([each.rows for each in tables]))
+    types = {name: kind for each in tables for name, kind in each.types.items()}
+    rows = np.concatenate([each.rows for each in tables])
+    return replace(last, columns=columns, rows=rows, types=types)
 
 
 def equals(column: pa.ChunkedArray, text: str) -> np.ndarray:

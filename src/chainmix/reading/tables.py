@@ -1,7 +1,8 @@
 """Read the tables in files, a batch of rows at a time."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
@@ -12,19 +13,20 @@ import pyarrow.compute as pc
 
 from chainmix.errors import InputError, warn
 from chainmix.options import Options
-from chainmix.reading import header, parquet
+from chainmix.reading import header, parquet, values
+from chainmix.reading.folders import partitions_of
 from chainmix.reading.limits import require_within
 from chainmix.reading.sheets import Rows, Sheet, UnpairedQuote, sheets
 from chainmix.reading.table import Table, equals
 
-# Joins the items of a Parquet list; no state's name holds it.
-LIST_SEPARATOR = "\x1f"
 # Few enough rows that the garbage collector seldom runs while they are alive.
 _ROWS_AS_LISTS = 500
 _CELLS_A_BATCH = 750_000
 _TOTAL_OR_RULE = re.compile(
     r"(?i)((grand )?totals?|sum)\b[\d\s.,%:()n=]*|\(\d+ rows?\)|[-=+:`\s]{3,}"
 )
+# These roles hold names, which must be spelt alike in every file.
+_OF_NAMES = ("id", "state", "action", "covariates")
 NO_ROWS = "there are no rows below the header. Check that the export finished"
 
 
@@ -35,27 +37,22 @@ def is_total_or_rule(row: list[str]) -> bool:
 def table_batches(path: Path, options: Options) -> Iterator[Table]:
     """At least one, though it may have no rows."""
     if parquet.is_parquet(path):
-        names, before = parquet.names(path, options), 0
-        wanted = {at for group in header.positions(names, options).values() for at in group}
-        for batch in parquet.batches(path, [names[at] for at in wanted], _CELLS_A_BATCH):
-            yield table_of(
-                names, len(batch), lambda at, cells=batch: cells[names[at]], options, before
-            )
-            before += len(batch)
+        yield from _parquet_batches(path, options)
         return
-    sheet, number = header.locate(sheets(path, options), options)
+    partitions = partitions_of(path)
+    sheet, number = header.locate(sheets(path, options), options, partitions)
     if above := sum(row < number for row in sheet.preview):
-        warn(f"skipped {above} row(s) above the header, which is row {number}")
-    repeats = 0
-    for table in _gathered(sheet, number, options):
+        warn("title-skipped", f"skipped {above} row(s) above the header, which is row {number}")
+    repeats, own_names = 0, sheet.preview[number]
+    for table in _gathered(sheet, number, options, partitions):
         repeated = np.ones(len(table.rows), dtype=bool)
         for group in table.columns.values():
             for name, column in zip(group.column_names, group.columns, strict=True):
-                repeated &= equals(column, name)
+                repeated &= equals(column, name) | (name not in own_names)
         repeats += repeated.sum()
-        yield table.where(~repeated)
+        yield _in_one_spelling(table.where(~repeated))
     if repeats:
-        warn(f"skipped {repeats:,} repeat(s) of the header")
+        warn("header-repeated", f"skipped {repeats:,} repeat(s) of the header")
 
 
 def table_of(
@@ -64,12 +61,33 @@ def table_of(
     column: Callable[..., pa.ChunkedArray],
     options: Options,
     before: int = 0,
+    untyped: Collection[str] = (),
 ) -> Table:
-    """From typed columns, as a Parquet file or a data frame has."""
+    """From typed columns, as Parquet and data frames have. `untyped` names any that are not."""
     wanted = header.positions(names, options)
     require_within("events", length * len(wanted.get("columns", [0])))
-    columns = _by_role(names, wanted, lambda at: _as_text(column(at), names[at]))
-    return Table(columns, before + np.arange(1, length + 1), names)
+    typed = {at: column(at) for group in wanted.values() for at in group}
+    for at in wanted.get("id", ()):
+        values.require_exact_ids(typed[at], names[at])
+    columns = _by_role(names, wanted, lambda at: values.as_text(typed[at], names[at]))
+    types = {names[at]: own.type for at, own in typed.items() if names[at] not in untyped}
+    return _in_one_spelling(Table(columns, before + np.arange(1, length + 1), names, types=types))
+
+
+def _parquet_batches(path: Path, options: Options) -> Iterator[Table]:
+    stored, partitions, before = parquet.names(path, options), partitions_of(path), 0
+    names = header.with_partitions(stored, partitions)
+    wanted = {at for group in header.positions(names, options).values() for at in group}
+    # One stored column at least is read, for the number of rows.
+    read = [stored[at] for at in wanted if at < len(stored)] or stored[:1]
+    added = names[len(stored) :]
+    for batch in parquet.batches(path, read, _CELLS_A_BATCH):
+        for name in added:
+            batch = batch.append_column(name, pa.repeat(partitions[name], len(batch)))
+        yield table_of(
+            names, len(batch), lambda at, cells=batch: cells[names[at]], options, before, added
+        )
+        before += len(batch)
 
 
 def _by_role(
@@ -81,8 +99,20 @@ def _by_role(
     }
 
 
-def _gathered(sheet: Sheet, header_row: int, options: Options) -> Iterator[Table]:
-    names = sheet.preview[header_row]
+def _in_one_spelling(table: Table) -> Table:
+    columns = {
+        role: pa.table(list(map(values.in_one_spelling, group.columns)), group.column_names)
+        for role, group in table.columns.items()
+        if role in _OF_NAMES
+    }
+    return replace(table, columns=table.columns | columns)
+
+
+def _gathered(
+    sheet: Sheet, header_row: int, options: Options, partitions: dict[str, str]
+) -> Iterator[Table]:
+    width = len(sheet.preview[header_row])
+    names = header.with_partitions(sheet.preview[header_row], partitions)
     wanted = header.positions(names, options)
     chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
     sheet.warn_of_flaws(header_row, set(chunks))
@@ -99,7 +129,10 @@ def _gathered(sheet: Sheet, header_row: int, options: Options) -> Iterator[Table
 
     for batch in _without_totals(_even_rows(sheet, header_row), header_row):
         for position, column in chunks.items():
-            column.append(pa.array(list(map(itemgetter(position), batch)), pa.string()))
+            if position < width:
+                column.append(pa.array(list(map(itemgetter(position), batch)), pa.string()))
+            else:
+                column.append(pa.repeat(partitions[names[position]], len(batch)))
         filled.extend(map(any, batch))
         if len(filled) * len(chunks) >= _CELLS_A_BATCH:
             yield table()
@@ -136,7 +169,10 @@ def _without_totals(batches: Iterator[list[list[str]]], before: int) -> Iterator
     def empty_if_total(batch: list[list[str]], end: int) -> None:
         at = [at for at, row in enumerate(batch) if any(row)][end:][:1]
         if at and is_total_or_rule(row := batch[at[0]]):
-            warn(f"skipped row {before + at[0] + 1:,}, {' '.join(row)[:40]!r}, as a total or rule")
+            warn(
+                "total-skipped",
+                f"skipped row {before + at[0] + 1:,}, {' '.join(row)[:40]!r}, as a total or rule",
+            )
             batch[at[0]] = [""] * len(row)
 
     held: list[list[str]] = []  # the latest batch that has a filled row
@@ -164,25 +200,3 @@ def _fitted(row: list[str], width: int, number: int) -> list[str]:
             "Name every column, and put quotes around a cell that holds the separator"
         )
     return row + [""] * (width - len(row))
-
-
-def _as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
-    try:
-        if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
-            # The closing separator marks even a list of one item as a list.
-            lists = column.cast(pa.list_(pa.string())).to_pylist()
-            joined = [
-                "".join(f"{item or ''}{LIST_SEPARATOR}" for item in row or ()) for row in lists
-            ]
-            return pa.chunked_array([joined], pa.string())
-        if pa.types.is_dictionary(column.type):
-            sizes = (
-                pc.binary_length(part.dictionary.cast(pa.string())).take(part.indices)
-                for part in column.chunks
-            )
-            require_within("bytes", sum(pc.sum(size).as_py() or 0 for size in sizes))
-        if pa.types.is_floating(column.type):
-            column = pc.if_else(pc.is_nan(column), None, column)
-        return pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null(""))
-    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-        raise InputError(f"the column {name!r} holds {column.type}. Save it as text") from None

@@ -2,9 +2,10 @@
 
 import codecs
 import io
+import os
 import re
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import chardet
 from xopen import xopen
@@ -31,8 +32,31 @@ _OTHER_FORMATS = {
 }
 
 
-def open_bytes(path: Path) -> IO[bytes]:
-    return xopen(path, "rb", threads=0)
+class _Decompressed(io.RawIOBase):
+    """Each decompressor has an error class of its own, and this turns them all into OSError."""
+
+    def __init__(self, path: Path) -> None:
+        # A file that is opened by its descriptor has no name, so its content gives the format.
+        self._file = os.fdopen(os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0)), "rb")
+        self._stream = xopen(self._file, "rb", threads=0)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return self._stream.readinto(buffer)  # type: ignore[attr-defined]
+        except Exception as error:
+            raise OSError(str(error)) from None
+
+    def close(self) -> None:
+        self._stream.close()
+        self._file.close()
+        super().close()
+
+
+def open_bytes(path: Path) -> io.BufferedReader:
+    return io.BufferedReader(_Decompressed(path), _CHUNK)
 
 
 def open_text(path: Path, encoding: str) -> IO[str]:
@@ -57,7 +81,10 @@ def find_encoding(path: Path, chosen: str | None) -> str:
     except LookupError:
         raise InputError(f"--encoding {name} is not known; try utf-8 or cp1252") from None
     if not chosen and encoding not in ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-32"):
-        warn(f"it is not UTF-8, and its encoding was guessed as {encoding}; --encoding sets it")
+        warn(
+            "guessed-encoding",
+            f"it is not UTF-8, and its encoding was guessed as {encoding}; --encoding sets it",
+        )
     return "utf-8-sig" if encoding == "utf-8" else encoding
 
 

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from chainmix.core.arrays import Floats, Ints
 from chainmix.errors import InputError, warn
-from chainmix.options import Options
+from chainmix.options import FLAG, Options
 from chainmix.reading import numbers
 from chainmix.reading.table import Table
 
@@ -36,8 +36,11 @@ _ORDERS = {
 }
 _MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
 _NOISE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|[-./,年月日]")
-_EPOCH = datetime(2000, 1, 1)
+_EPOCH = datetime(1970, 1, 1)
 _BATCH = 500_000
+_DAYS_AND_A_CLOCK = r"^-?\d+ days?(,? \+?\d+:|$)"
+# Seconds since 1970, from about 1980 to 2100.
+_OUR_ERA, _UNITS = (3e8, 4.2e9), ("seconds", "milliseconds", "microseconds", "nanoseconds")
 
 
 class Times(NamedTuple):
@@ -45,6 +48,7 @@ class Times(NamedTuple):
 
     readings: list[np.ndarray]
     a_second: float | None = None
+    are_durations: bool = False  # in seconds
 
 
 def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) -> tuple[Ints, Times]:
@@ -59,7 +63,8 @@ def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) ->
         if (differs := order != other).any():
             rows = order[differs.argmax()], other[differs.argmax()]
             first, second = (f"{cells[row].as_py()!r} ({table.place(row)})" for row in rows)
-            cure = "Say which part is the day, month or year, with --date-order or --time-format"
+            cure = "Say which part is the day, month or year, "
+            cure += f"with {FLAG.date_order} or {FLAG.time_format}"
             raise InputError(
                 f"{table.name_of('time')!r} can be read two ways, which put {first} and {second} "
                 f"in different orders. {cure if times.a_second else numbers.ONE_WAY}"
@@ -71,7 +76,11 @@ def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) ->
     if ties and not options.ties:
         reverse = _is_newest_first(moments[0], owners, is_batch=bool(table.vocabulary))
         rule = "are reversed, as the log is newest first" if reverse else "keep file order"
-        warn(f"{ties:,} event(s) share their time with the one before, and {rule}")
+        warn(
+            "tied-times",
+            f"{ties:,} event(s) share their time with the one before, and {rule}",
+            count=int(ties),
+        )
     if reverse:
         order = np.lexsort((-np.arange(len(owners)), *reversed(moments), owners))
     return order, times
@@ -83,7 +92,8 @@ def _is_newest_first(moments: np.ndarray, owners: Ints, is_batch: bool) -> bool:
     if is_batch and steps.max() <= 0:
         raise InputError(
             "some events share their time, and a log that is read in passes does not show if it is "
-            "newest first. Add --ties file or --ties reversed, or a second column to --time"
+            f"newest first. Add {FLAG.ties} file or {FLAG.ties} reversed, or a second column to "
+            f"{FLAG.time}"
         )
     steps = steps if steps.any() else np.diff(moments)
     return bool(steps.min() < 0 and steps.max() <= 0)
@@ -107,23 +117,53 @@ def _as_formatted(table: Table, form: str) -> Times:
     try:
         moments = pd.to_datetime(texts, format=form, utc=True, errors="coerce")
     except (ValueError, re.error) as error:
-        raise InputError(f"--time-format cannot be used: {error}") from None
+        raise InputError(f"{FLAG.time_format} cannot be used: {error}") from None
     if not table.separator:
         # A cell that holds a real date is ISO text by now, however the user sees it.
         dates = texts.where(moments.isna() & texts.str.match(r"\d{4}-\d\d-\d\d"))
         moments = moments.fillna(pd.to_datetime(dates, format="ISO8601", utc=True, errors="coerce"))
     if (unread := moments.isna()).any():
-        raise table.refusal("time", int(unread.argmax()), f"does not fit --time-format {form}")
-    return Times([(moments - moments.min()).dt.total_seconds().to_numpy()], 1)
+        raise table.refusal("time", int(unread.argmax()), f"does not fit {FLAG.time_format} {form}")
+    return Times([(moments.dt.tz_localize(None) - _EPOCH).dt.total_seconds().to_numpy()], 1)
 
 
 def _times(table: Table, options: Options) -> Times:
     cells = table["time"]
     if options.time_format:
         return _as_formatted(table, options.time_format)
-    if readings := numbers.readings(cells, table.separator) or _labels(cells):
+    kind = table.types.get(table.name_of("time"))
+    if readings := numbers.readings(cells, table.separator):
+        if kind is not None and pa.types.is_duration(kind):
+            return Times(readings, 1, are_durations=True)
+        _require_one_unit(table, readings[0])
         return Times(readings)
+    if readings := _labels(cells):
+        return Times(readings)
+    if pc.any(pc.match_substring_regex(cells, _DAYS_AND_A_CLOCK)).as_py():
+        return Times([_durations(table)], 1, are_durations=True)
     return Times(readings, 1e9) if (readings := _iso(cells)) else Times(_dates(table, options), 1)
+
+
+def _require_one_unit(table: Table, values: np.ndarray) -> None:
+    """Refuse times that are all Unix times of our era, but not all in one unit."""
+    if values.min() < _OUR_ERA[0] or values.max() < _OUR_ERA[0] * 1000:
+        return
+    units = np.log10(values / _OUR_ERA[0]).astype(int) // 3
+    if np.ptp(units) and units.max() < len(_UNITS) and np.all(values < _OUR_ERA[1] * 1000.0**units):
+        usual = int(np.bincount(units).argmax())
+        at = int(np.argmax(units != usual))
+        problem = f"is in {_UNITS[units[at]]}, and most are in {_UNITS[usual]}. Give all one unit"
+        raise table.refusal("time", at, problem)
+
+
+def _durations(table: Table) -> Floats:
+    """In seconds, from text as pandas and Python write it: 1 days 02:00:00."""
+    lengths = pd.to_timedelta(table["time"].to_pandas(), errors="coerce")
+    if (unread := lengths.isna()).any():
+        raise table.refusal(
+            "time", int(unread.argmax()), "is not a duration like the rest. Correct it"
+        )
+    return lengths.dt.total_seconds().to_numpy()
 
 
 def _iso(cells: pa.ChunkedArray) -> list[np.ndarray]:
@@ -170,10 +210,13 @@ def _dates(table: Table, options: Options) -> list[np.ndarray]:
     if not whole:
         at = max(int(np.isnan(starts)[day].argmax()) for starts in tried.values())
         at = numbers.first_unreadable(cells) if numbers.readings(cells[:1], table.separator) else at
-        cure = "Write times as 2024-01-31 09:30, or give --time-format"
+        cure = f"Write times as 2024-01-31 09:30, or give {FLAG.time_format}"
         raise table.refusal("time", at, f"is not a number or date like the rest. {cure}")
     if "no year" in whole and np.isnan(_day_starts(words, _SETTLED)).any():
-        warn(f"dates such as {cells[0].as_py()!r} may have no year, and then must not cross one")
+        warn(
+            "no-year",
+            f"dates such as {cells[0].as_py()!r} may have no year, and then must not cross one",
+        )
     return [starts[day] + clock for starts in np.unique(list(whole.values()), axis=0)]
 
 

@@ -1,7 +1,6 @@
 """Turn the Last.fm 1K log into one sequence of genres for each of its busiest users."""
 
 import tarfile
-import warnings
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from typing import IO
 import numpy as np
 
 from chainmix.core.arrays import Ints
-from chainmix.errors import DataWarning, InputError, warn
+from chainmix.errors import InputError, warn
 from chainmix.experiments.datasets.groups import collapse_runs, save_groups
 from chainmix.experiments.datasets.receipts import received
 from chainmix.experiments.jobs import DatasetJob
@@ -65,8 +64,9 @@ def preprocess(job: DatasetJob, path: str) -> None:
     for what, published in PUBLISHED_SIZES.items():
         if not job.options["stand_in"] and sizes[what] != published:
             warn(
+                "lastfm-users",
                 f"Last.fm has {sizes[what]:,} {what}, and its published count is {published:,}. "
-                "The figure may differ from the paper's; check that the files are whole"
+                "The figure may differ from the paper's; check that the files are whole",
             )
     save_groups(path, sequences, names)
 
@@ -114,7 +114,7 @@ def _artist_genres(path: PathLike, names: list[bytes]) -> tuple[dict[bytes, int]
     if not best:
         raise InputError(f"{path}: no line is `artist id<sep>name<sep>tag<sep>count` with a genre")
     if malformed:
-        warnings.warn(f"{path}: skipped {malformed:,} malformed rows", DataWarning, stacklevel=4)
+        warn("malformed-rows", f"{path}: skipped {malformed:,} malformed rows", malformed)
     return {artist: code for artist, (_, code) in best.items()}, lines, len(artists)
 
 
@@ -148,11 +148,10 @@ def _read_plays(
     if not plays:
         raise InputError(f"{path}: no line has the six tab-separated fields of {LOG}")
     if malformed or no_artist or no_genre:
-        warnings.warn(
+        warn(
+            "plays-skipped",
             f"{path}: of {plays.total() + malformed:,} rows, skipped {malformed:,} malformed, "
             f"{no_artist:,} with no artist id and {no_genre:,} whose artist has no genre",
-            DataWarning,
-            stacklevel=4,
         )
     return plays, tagged, plays.total() + malformed
 

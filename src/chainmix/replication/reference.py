@@ -57,7 +57,7 @@ def check_drift(tables: list[str], reference: str) -> None:
             f"the errors have drifted from {reference}. If that is meant, refresh it with the "
             "target `reference`.\n  " + "\n  ".join(problems)
         )
-    warn(f"No drift: {total:,} errors are within sampling noise of {reference}")
+    warn("no-drift", f"No drift: {total:,} errors are within sampling noise of {reference}")
 
 
 def _drifts(points: pd.DataFrame, old: pd.DataFrame) -> list[str]:

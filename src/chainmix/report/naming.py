@@ -41,12 +41,12 @@ def names_by_course(sequences: Sequences, labels: Ints, K: int) -> list[str]:
     ]
 
 
-def with_own_names(names: list[str], given: Sequence[str] | None) -> list[str]:
-    """An empty one keeps ours."""
-    own = [str(name).strip() for name in (() if given is None else given)]
-    if own and len(own) != len(names):
-        warn(f"{len(own)} name(s) were given for {len(names)} cluster(s), from the largest")
-    return [(own[k] if k < len(own) else "") or name for k, name in enumerate(names)]
+def names_by_number(given: Sequence[str], K: int) -> dict[int, str]:
+    """The user's names for the clusters, from the largest. An empty one names none."""
+    own = [str(name).strip() for name in given]
+    if own and len(own) != K:
+        warn("name-count", f"{len(own)} name(s) were given for {K} cluster(s), from the largest")
+    return {cluster: name for cluster, name in enumerate(own[:K]) if name}
 
 
 def _usual_course(sequences: Sequences, rows: Ints) -> list[tuple[str, str]]:

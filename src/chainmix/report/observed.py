@@ -8,11 +8,10 @@ import pandas as pd
 from chainmix.core.arrays import Floats, Ints, one_hot
 from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
+from chainmix.core.steps import tally_steps
 from chainmix.core.totals import Recipe, Totals
-from chainmix.estimators import SequenceClusterer, coding, learning, tables
+from chainmix.estimators import coding, tables
 
-# Above this share of steps that stay put, sequences are about time spent and not about moves.
-STICKY = 0.7
 CERTAINTY_BANDS = {
     "0.99 or more": 0.99,
     "0.9 to 0.99": 0.9,
@@ -31,17 +30,15 @@ class Observed:
     at_least: Ints  # how many reach each of the bands
 
     @classmethod
-    def of(
-        cls, estimator: SequenceClusterer, sequences: Sequences, assignments: pd.DataFrame
-    ) -> "Observed":
-        model = estimator._fitted()
+    def of(cls, model: Model, sequences: Sequences, assignments: pd.DataFrame) -> "Observed":
         members = one_hot(assignments["cluster"].fillna(-1).to_numpy(dtype=int), len(model.shares))
-        events = coding.events_for(model, sequences, quiet=True)
-        counts = learning.counted(events, model.dynamics, sequences)
+        recoded = coding.recoded_for(model, sequences, quiet=True)
+        counts = tally_steps(recoded, model.dynamics)
+        totals = Totals.of(counts, counts, members, Recipe())
         stated = assignments["probability"]
         return cls(
             model,
-            Totals.of(counts, counts, members, Recipe()),
+            replace(totals, reached=(members * counts.weights) @ recoded.visited()),
             members.sum(axis=1).astype(int),
             members @ stated.fillna(0).to_numpy(),
             np.array([np.sum(stated >= low) for low in CERTAINTY_BANDS.values()]),

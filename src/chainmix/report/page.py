@@ -5,10 +5,13 @@ from math import ceil
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from sklearn.utils.validation import check_is_fitted
 
 from chainmix import __version__
 from chainmix.colouring import Selection
 from chainmix.estimators import MarkovMixture, SequenceClusterer
+from chainmix.estimators.arguments import as_fitted
+from chainmix.estimators.placing import admitted
 from chainmix.estimators.resampling import UNSTABLE, Uncertainty, instability
 from chainmix.files import PathLike, replacing
 from chainmix.report.description import describe
@@ -57,7 +60,8 @@ def write_report(
     -------
     None
     """
-    sequences = model._as_fitted(model._new_data(X, covariates, actions, sample_weight))
+    check_is_fitted(model, "model_")
+    sequences = as_fitted(model, admitted(model.model_, X, covariates, actions, sample_weight))
     page = render(name, Summary(model, sequences, uncertainty, goal, names))
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
@@ -83,7 +87,7 @@ def render(name: str, summary: Summary, notes: Sequence[str] = ()) -> str:
         summary=summary,
         model=model,
         ours=isinstance(model, MarkovMixture),
-        dynamics=model._fitted().dynamics,
+        dynamics=model.model_.dynamics,
         criteria=_criteria(model, summary) if isinstance(model, MarkovMixture) else None,
         profiles=profiles,
         pictures=[pictures(summary, k) if each.share else None for k, each in enumerate(profiles)],

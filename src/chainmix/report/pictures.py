@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from chainmix import plotting
-from chainmix.report.observed import STICKY
+from chainmix.core.sequences import STICKY
 from chainmix.report.summary import Summary
 
 _SIZE, _SMALL = (3.8, 2.7), (2.5, 1.6)
@@ -28,7 +28,7 @@ _THEME: dict[Any, Any] = {
 
 def pictures(summary: Summary, cluster: int) -> tuple[str, dict[str, str]]:
     """The address of its picture on the first screen; and those of the others, by heading."""
-    dynamics = summary.model._fitted().dynamics
+    dynamics = summary.model.model_.dynamics
     plots: dict[str, Callable[..., object]] = {
         "Sequence index": partial(plotting.sequence_index, legend=False),
         "Time in each state": plotting.time_in_states,

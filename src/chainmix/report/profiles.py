@@ -12,8 +12,9 @@ from scipy.sparse import csr_array, diags_array, hstack
 from chainmix.core.arrays import Floats, Ints, one_hot
 from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
+from chainmix.core.steps import tally_steps
 from chainmix.core.tally import tally_of
-from chainmix.estimators import coding, learning, tables
+from chainmix.estimators import coding, tables
 from chainmix.text import percent, shortened
 
 _MARKS_SHOWN, _HEADLINES = 6, 3
@@ -122,8 +123,7 @@ class Profiler:
         self._model, self._sequences, self._labels = model, sequences, labels
         plain, self._lengths = sequences.counts(), sequences.event_counts()
         self.first, self._visits = plain.first, tally_of(plain).outcome_counts()
-        events = coding.events_for(model, sequences, quiet=True)
-        counted = learning.counted(events, model.dynamics, sequences)
+        counted = tally_steps(coding.recoded_for(model, sequences, quiet=True), model.dynamics)
         self.steps = counted.without_starts()
         self.members = one_hot(labels, len(model.shares)) * counted.weights
 

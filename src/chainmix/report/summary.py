@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 
 from chainmix.core.arrays import Floats, floored_log
+from chainmix.core.contexts import Outcome
 from chainmix.core.covariates import categories_of
 from chainmix.core.sequences import Sequences
-from chainmix.errors import InputError
-from chainmix.estimators import MarkovMixture, SequenceClusterer, tables
+from chainmix.errors import InputError, listing
+from chainmix.estimators import MarkovMixture, SequenceClusterer, placing, tables
+from chainmix.estimators.arguments import were_fitted
 from chainmix.estimators.coding import numbers_of
+from chainmix.estimators.outlook import goal_number
 from chainmix.estimators.resampling import Uncertainty
 from chainmix.report import naming
 from chainmix.report.observed import Observed
 from chainmix.report.profiles import Example, Mark, Profiler, example_of
 
-ANY_OTHER = "(any other)"
-_ODDEST_SHOWN = 8
+_ODDEST_SHOWN, _MISTAKEN_SHOWN = 8, 10
 _ROUNDING = 1e-9
 
 
@@ -42,20 +44,22 @@ class Summary:
         )
         if goal is not None and not isinstance(model, MarkovMixture):
             raise InputError("a goal needs a MarkovMixture")
-        if model._given and model._given.is_of(sequences) and hasattr(model, "ids_"):
+        if were_fitted(model, sequences):
             self.assignments, self.surprise = model.assignments(), model.surprise()
         else:
-            self.assignments, self.surprise = model._assigned(sequences)
+            self.assignments, self.surprise = placing.assigned(model.model_, sequences)
         self.labels = self.assignments["cluster"].fillna(-1).to_numpy(dtype=int)
         if not np.any(self.labels >= 0):
             raise InputError("no sequence has an event")
-        self.observed = Observed.of(model, sequences, self.assignments)
-        self.profiler = Profiler(model._fitted(), sequences, self.labels)
+        self.observed = Observed.of(model.model_, sequences, self.assignments)
+        self.profiler = Profiler(model.model_, sequences, self.labels)
         self.profiles = self.profiler.profiles()
-        dynamics, ours = model._fitted().dynamics, naming.names_by_marks(self.profiles)
+        dynamics, ours = model.model_.dynamics, naming.names_by_marks(self.profiles)
         if not dynamics.order and dynamics.periods > 1:
             ours = naming.names_by_course(sequences, self.labels, model.n_clusters_)
-        self.names = naming.with_own_names(ours, names)
+        own = naming.names_by_number(() if names is None else names, len(ours))
+        kept = {k: str(name) for k, name in enumerate(model.cluster_names_) if name is not None}
+        self.names = [(kept | own).get(k, name) for k, name in enumerate(ours)]
 
     @property
     def is_of_a_sample(self) -> bool:
@@ -63,11 +67,11 @@ class Summary:
 
     @cached_property
     def staying(self) -> float:
-        return self.sequences.events().staying
+        return self.sequences.staying
 
     @property
     def model_in_words(self) -> str:
-        dynamics = self.model._fitted().dynamics
+        dynamics = self.model.model_.dynamics
         past = ["", "the last state", "the last two states", "the last three states"]
         given = [
             past[dynamics.order],
@@ -76,7 +80,26 @@ class Summary:
         ]
         outcome = "the next state, or the end," if dynamics.ends else "the next state"
         causes = " and ".join(filter(None, given)) or "nothing before it"
-        return f"Within a cluster, {outcome} depends on {causes}."
+        said = f"Within a cluster, {outcome} depends on {causes}."
+        if getattr(self.model, "order", None) == "auto" and not dynamics.order:
+            chosen = (
+                "These look like life courses, so they are grouped by when they are in each state"
+            )
+            return f"{chosen}; --order 1 groups them by how they change. {said}"
+        return said
+
+    @cached_property
+    def known(self) -> pd.DataFrame | None:
+        return getattr(self.model, "known_", None)
+
+    @property
+    def known_in_words(self) -> str:
+        assert self.known is not None
+        right = int(np.sum(self.known["name"] == self.known["predicted"]))
+        said = f"Left out in turn, {right:,} of {len(self.known):,} known labels are predicted."
+        if mistaken := self.known.index[self.known["looks_mistaken"]].tolist():
+            said += f" These look mistaken: {listing(mistaken, _MISTAKEN_SHOWN)}."
+        return said
 
     @cached_property
     def oddest(self) -> list[tuple[Example, float]]:
@@ -97,18 +120,21 @@ class Summary:
         if self.uncertainty:
             table = table.join(self.uncertainty.shares[["low", "high", "stability"]])
         if self.goal is not None and isinstance(self.model, MarkovMixture):
+            assert self.observed.totals.reached is not None
+            reached = self.observed.totals.reached[:, goal_number(self.goal, self.model.states_)]
+            table["observed_reached"] = reached / np.where(weights > 0, weights, np.nan)
             table = table.join([self.model.chance_of_reaching(self.goal), self.model.steps_left()])
         return table.assign(name=self.names)
 
     @property
     def fitted_transitions_in_full(self) -> pd.DataFrame:
         """With a row in each context for all the outcomes that never occurred there."""
-        model, table = self.model._fitted(), self.fitted_transitions
+        model, table = self.model.model_, self.fitted_transitions
         contexts = model.kernels.source[tables.listed_steps(model)]
         group = table["cluster"] * len(model.contexts) + np.tile(contexts, len(model.shares))
         rest = 1 - table["probability"].groupby(group).transform("sum")
         last = ~group.duplicated(keep="last") & (rest > _ROUNDING)
-        others = table.loc[last, :"to"].assign(to=ANY_OTHER, probability=rest[last])
+        others = table.loc[last, :"to"].assign(to=Outcome.ANY_OTHER, probability=rest[last])
         return pd.concat([table, others]).sort_index(kind="stable")
 
     def fitted_row(self, cluster: int, mark: Mark) -> dict[str, Any] | None:
@@ -153,7 +179,7 @@ class Summary:
     @cached_property
     def first_states(self) -> dict[str, float]:
         """How much of the separation between the clusters comes from where sequences start."""
-        model, members = self.model._fitted(), self.profiler.members
+        model, members = self.model.model_, self.profiler.members
         first = np.append(numbers_of(self.sequences.states, model.states), -1)[self.profiler.first]
         started = first >= 0
         by_start = np.array(

@@ -64,6 +64,8 @@ class Targets(Section):
     """The target `real_checks`."""
     real_uneven: list[str] = Field(default_factory=list)
     """The target `real_uneven`."""
+    real_known: list[str] = Field(default_factory=list)
+    """The target `real_known`."""
     mdp: list[str] = Field(default_factory=list)
     """The target `mdp`."""
     streaming: list[str] = Field(default_factory=list)

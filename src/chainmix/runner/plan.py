@@ -22,8 +22,8 @@ from chainmix.runner.points import LASTFM, Points, UnfitInstance
 REFERENCE = "figures/reference"
 AS_WRITTEN = "as-written/"
 REAL = "real"
-# A config from before these figures may have given a data set one of their names.
-_ONCE_FREE = {REAL, "real_uneven", "mdp", "streaming"}
+# A data set's figure takes its name. A figure of the config that has the same name moves here.
+BUILT_IN = "built-in/"
 
 
 class Plan:
@@ -38,9 +38,11 @@ class Plan:
             self.config = config = parse(values)
             _check_names(config)
             self._figures = {
-                name: self._planned(config, name, figure)
-                for name, figure in _all_figures(config).items()
+                self._place_of(name): self._planned(_with_real_lastfm(config), name, figure)
+                for name, figure in config.figures.items()
             }
+            for name, figure in _figures_of_datasets(config).items():
+                self._figures[name] = self._planned(config, name, figure)
             changes: dict[str, Any] = {}
             for departure in config.departures.values():
                 changes = merged(changes, departure.changes if departure.as_written else {})
@@ -70,6 +72,11 @@ class Plan:
     def figure(self, name: str) -> FigureJob:
         return self._asked_for(self._figures[name])
 
+    def _place_of(self, figure: str) -> str:
+        """Of a figure of the config."""
+        is_taken = figure in self.config.datasets and figure in self.config.figures
+        return BUILT_IN + figure if is_taken else figure
+
     @property
     def figure_pattern(self) -> str:
         return "|".join(map(re.escape, self._figures))
@@ -82,7 +89,8 @@ class Plan:
     @property
     def available(self) -> list[str]:
         """The paper's figures that need no download, and Last.fm once it has really been run."""
-        ran = Path(self.config.output, f"{LASTFM}.csv").exists() and not self.config.lastfm.stand_in
+        ran = Path(self.config.output, f"{self._place_of(LASTFM)}.csv").exists()
+        ran = ran and not self.config.lastfm.stand_in
         return self.synthetic + ([LASTFM] if ran and LASTFM in self.config.targets.paper else [])
 
     @property
@@ -104,17 +112,21 @@ class Plan:
             *targets.real_auto,
             *targets.real_checks,
             *targets.real_uneven,
+            *targets.real_known,
             *targets.mdp,
             *targets.streaming,
         ]
 
     @property
     def captions(self) -> dict[str, str]:
-        return {name: self.figure(name).settings["caption"] for name in self.kept}
+        places = map(self._place_of, self.kept)
+        return {place: self.figure(place).settings["caption"] for place in places}
 
     @property
     def verdict_sources(self) -> report.Sources:
-        theory = {name: self.repeats_file(name) for name in self.config.targets.theory}
+        theory = {
+            name: self.repeats_file(self._place_of(name)) for name in self.config.targets.theory
+        }
         probes = {}
         for name, departure in self.config.departures.items():
             if departure.figure and (departure.figure != LASTFM or LASTFM in self.available):
@@ -123,9 +135,9 @@ class Plan:
                 )
                 probes[departure.description, departure.figure] = before, after
         return report.Sources(
-            {name: self.repeats_file(name) for name in self.available} | theory,
+            {name: self.repeats_file(self._place_of(name)) for name in self.available} | theory,
             {name: self.repeats_file(AS_WRITTEN + name) for name in self.available} | theory,
-            {name: f"{self.config.output}/{name}.csv" for name in theory},
+            {name: f"{self.config.output}/{self._place_of(name)}.csv" for name in theory},
             probes,
             self._published,
         )
@@ -138,6 +150,14 @@ class Plan:
         )
 
     def target(self, figures: list[str]) -> list[str]:
+        """The files of these figures of the config."""
+        return self._files_of(list(map(self._place_of, figures)))
+
+    @property
+    def of_datasets(self) -> list[str]:
+        return self._files_of(list(self.config.datasets))
+
+    def _files_of(self, figures: list[str]) -> list[str]:
         drawn = [
             f"{self.config.output}/{figure}.{suffix}"
             for figure in figures
@@ -148,7 +168,7 @@ class Plan:
     def comparison_files(self, figure: str) -> list[str]:
         """The LaTeX table and the paired differences, which the paper's figures get on request."""
         targets = self.config.targets
-        built_in = figure.removeprefix(AS_WRITTEN) in {
+        built_in = figure not in self.config.datasets and figure.rpartition("/")[2] in {
             *targets.paper,
             *targets.theory,
             *targets.beyond,
@@ -236,7 +256,7 @@ class Plan:
         self, name: str, changes: dict[str, Any], probe: bool = False
     ) -> FigureJob | UnfitInstance:
         try:
-            config = parse(merged(self._values, changes))
+            config = _with_real_lastfm(parse(merged(self._values, changes)))
             figure = config.figures[name]
             if probe:
                 grid = config.departure_grids.get(name, figure.grid)
@@ -256,9 +276,15 @@ class Plan:
             sys.exit(2)
 
 
-def _all_figures(config: Config) -> dict[str, Figure]:
-    """Those of the config, and for each data set one like `real` or like Last.fm's."""
-    figures = dict(config.figures)
+def _with_real_lastfm(config: Config) -> Config:
+    """To the figures of the config, `lastfm` is the archive, even if a data set has that name."""
+    own = {name: dataset for name, dataset in config.datasets.items() if name != LASTFM}
+    return config.model_copy(update={"datasets": own})
+
+
+def _figures_of_datasets(config: Config) -> dict[str, Figure]:
+    """For each data set, one like `real` or like Last.fm's."""
+    figures = {}
     for name, dataset in config.datasets.items():
         if dataset.label:
             changes: dict[str, Any] = {"datasets": [name], "caption": f"Each method on {name}."}
@@ -276,9 +302,10 @@ def _check_names(config: Config) -> None:
     for place, names in uses.items():
         if stray := sorted(set(names) - set(config.figures)):
             raise InputError(f"{place}: {unknown('figure', stray[0], config.figures)}")
-    taken = {*config.figures, "verdicts", "agreement"} - _ONCE_FREE
-    if clash := sorted(config.datasets.keys() & taken):
-        raise InputError(f"datasets.{clash[0]}: a figure already has this name; choose another")
+    if "agreement" in config.datasets:
+        raise InputError(
+            "datasets.agreement: the verdicts write files of this name; choose another"
+        )
     if Path(config.output).resolve().is_relative_to(Path(REFERENCE).resolve()):
         raise InputError(f"output: only the target `reference` writes to {REFERENCE}")
     if config.mirror and not Path(config.mirror).expanduser().is_dir():

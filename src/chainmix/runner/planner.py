@@ -1,6 +1,7 @@
 """Turn one figure of a config into its jobs, refusing whatever could not run."""
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,7 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
         (job, min(config.methods[job.name].repeats or repeats, repeats)) for job in methods
     )
     grid = arguments.crossed(figure.grid, f"{place}.grid")
-    cells = (len(figure.datasets) or len(grid)) * sum(count for _, count in runs)
+    cells = max(len(figure.datasets), 1) * len(grid) * sum(count for _, count in runs)
     if cells > MOST_CELLS:
         raise InputError(
             f"{place}: its grid, methods and `repeats` make {cells:,} cells, above the limit of "
@@ -104,6 +105,12 @@ def _check_methods(config: Config, figure: Figure, methods: list[MethodJob], pla
             f"{place}: real data have no true chains, so leave out `quantities` and any "
             "method that is `given` them"
         )
+    steered = [job.name for job in methods if {"known", "ask"} & set(job.given)]
+    if steered and not (figure.datasets and all("labels" in grid for grid in figure.grid)):
+        raise InputError(
+            f"{place}: {steered[0]} is `given` labels, so the figure needs `datasets` and a grid "
+            "of `labels`"
+        )
     skipping = [job.name for job in methods if job.function == reference_to(kausik)]
     if figure.datasets and skipping:
         raise InputError(
@@ -117,13 +124,14 @@ def _located(
 ) -> Iterator[tuple[Point, dict[str, Any]]]:
     """Each point, and its columns in the table."""
     if figure.datasets:
-        if grid != [{}]:
-            raise InputError(f"{place}.grid: labelled sets are used as they are, so leave it out")
-        for name in figure.datasets:
-            yield (
-                points.labelled(config, name, figure, f"{place}.datasets"),
-                {"dataset": name},
+        if any(columns.keys() - {"labels"} for columns in grid):
+            raise InputError(
+                f"{place}.grid: labelled sets are used as they are, so its only axis is `labels`"
             )
+        for name, columns in product(figure.datasets, grid):
+            n_labels = _whole(columns, "labels", 1, f"{place}.grid") if columns else 0
+            point = points.labelled(config, name, figure, n_labels, f"{place}.datasets")
+            yield point, {"dataset": name} | columns
         return
     place = f"{place}.grid"
     for columns in [] if figure.table == "inequalities" else grid:
@@ -155,7 +163,7 @@ def _settings(config: Config, figure: Figure) -> dict[str, Any]:
     }
     if figure.datasets:
         return settings | {"files": {name: own[name] for name in figure.datasets if name in own}}
-    if figure.dataset == LASTFM:
+    if figure.dataset == LASTFM and LASTFM not in own:
         return settings | config.model_dump(include={"windows", "lastfm"})
     if figure.dataset:
         return settings | {"windows": config.windows, "log": own.get(figure.dataset)}

@@ -78,15 +78,19 @@ class Points:
 
     def windows(self, config: Config, name: str, H: int, place: str) -> Point:
         key, file = self._dataset(config, name, place)
-        drop_first = name == LASTFM and config.lastfm.drop_first
+        drop_first = _is_lastfm(config, name) and config.lastfm.drop_first
         options = {"H": H, "windows": config.windows, "drop_first": drop_first}
         entropy = config.seed, H
         return Point(
             f"{key}-H{H}-{_sample_digest(entropy, options)}", "windows", file, options, entropy
         )
 
-    def labelled(self, config: Config, name: str, figure: Figure, place: str) -> Point:
-        if name == LASTFM or (name in config.datasets and not config.datasets[name].label):
+    def labelled(
+        self, config: Config, name: str, figure: Figure, n_labels: int, place: str
+    ) -> Point:
+        if _is_lastfm(config, name) or (
+            name in config.datasets and not config.datasets[name].label
+        ):
             raise InputError(
                 f"{place}: {name} is cut into windows. Give it a `label`, or use `dataset`"
             )
@@ -95,6 +99,7 @@ class Points:
             {"share": figure.subsample, "skew": figure.skew},
             (config.seed, int(digest(name), 16)),
         )
+        options |= {"labels": n_labels, "most_rows": figure.most_rows or 0}
         return Point(
             f"{key}-{_sample_digest(entropy, options)}", "labelled", file, options, entropy
         )
@@ -122,7 +127,7 @@ class Points:
 
     def _dataset(self, config: Config, name: str, place: str) -> tuple[str, str]:
         """Its key, and the file that it is prepared into."""
-        if name == LASTFM:
+        if _is_lastfm(config, name):
             job, size = self._lastfm(config), Size(config.lastfm.users, 0, config.lastfm.genres)
         elif name in config.datasets:
             job, size = _users_file(name, config.datasets[name])
@@ -155,6 +160,10 @@ class Points:
         options = config.lastfm.model_dump(exclude={"drop_first"})
         content = digest(options, Path(receipt).parts[-2:], source_digest(lastfm))
         return DatasetJob(f"{LASTFM}-{content}", receipt, options, downloaded=True)
+
+
+def _is_lastfm(config: Config, name: str) -> bool:
+    return name == LASTFM and name not in config.datasets
 
 
 def _users_file(name: str, dataset: Dataset) -> tuple[DatasetJob, Size]:

@@ -4,18 +4,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from chainmix.algorithms.mixture.sampler.shrinkage import mean_kernels
-from chainmix.algorithms.mixture.search import backoff
-from chainmix.algorithms.mixture.search.evidence import ROW_COUNT, STATE_COUNT
+from chainmix.algorithms.mixture import backed_off
+from chainmix.algorithms.mixture.interfaces import Likelihood
+from chainmix.algorithms.mixture.levels import ROW_COUNT, STATE_COUNT
+from chainmix.algorithms.mixture.shrunk import mean_kernels
 from chainmix.core.arrays import Floats, normalised
 from chainmix.core.kernels import Kernels
 from chainmix.core.model import Bursts, Model
 from chainmix.core.tally import Tally
-from chainmix.core.totals import Smoothing, Totals
+from chainmix.core.totals import Recipe, Smoothing, Totals
+
+
+def totals_of(
+    likelihood: Likelihood, tally: Tally, memberships: Floats, plain: Smoothing
+) -> Totals:
+    """Each cluster's counts. `tally` is undiscounted, and `plain` the smoothing that suits it."""
+    # Only kernels that back off can answer in a context that never occurred.
+    searched = likelihood.smoothing is not None
+    of_plain = plain if searched or tally.contexts.depth else None
+    recipe = Recipe(of_plain, likelihood.concentration, likelihood.smoothing or of_plain, searched)
+    return Totals.of(tally, likelihood.counted, memberships, recipe)
 
 
 def model_of(totals: Totals) -> Model:
-    """Its states are still numbers."""
+    """The kernels and shares that these totals give. The model's states are still numbers."""
     dynamics, recipe = totals.contexts.dynamics, totals.recipe
     is_start = totals.contexts.is_start[totals.source]
     used = totals if dynamics.first_states else totals.where(~is_start)
@@ -42,18 +54,25 @@ def model_of(totals: Totals) -> Model:
     return Model(states, normalised(totals.sizes), kernels, bursts, totals=totals)
 
 
+def rebuilt(model: Model, totals: Totals) -> Model:
+    """The model with these totals, and with the kernels and shares that they give."""
+    new = model_of(totals)
+    return replace(model, shares=new.shares, kernels=new.kernels, bursts=new.bursts, totals=totals)
+
+
 def with_first_events(totals: Totals, counts: Tally) -> Totals:
-    """If the clusters were found without those of `counts`, they still give a start law."""
+    """If the clusters were found without first events, add those of `counts` for a start law."""
     if totals.contexts.dynamics.first_states:
         return totals
+    S = totals.contexts.dynamics.n_states
     alike = np.full((len(totals.sizes), counts.n_rows), 1 / len(totals.sizes))
     firsts = Totals.of(counts, counts, alike, totals.recipe).where(counts.is_start)
-    return totals + replace(firsts, sizes=np.zeros(len(totals.sizes)))
+    return totals + replace(firsts, sizes=0 * firsts.sizes, reached=np.zeros((len(alike), S)))
 
 
 def _kernels(by_cluster: Tally, smoothing: Smoothing | None) -> Kernels:
     if smoothing:
-        return backoff.kernels(by_cluster, smoothing)
+        return backed_off.kernels(by_cluster, smoothing)
     # Leave room in each row for unseen steps: one more count, spread over all outcomes.
     source, n_contexts, width = by_cluster.source, len(by_cluster.contexts), by_cluster.n_outcomes
     unseen = 1 / (width * (np.bincount(source, by_cluster.totals, n_contexts) + 1))
@@ -64,7 +83,7 @@ def _kernels(by_cluster: Tally, smoothing: Smoothing | None) -> Kernels:
 
 
 def _pooled_kernel(plain: Tally, discounted: Floats, like: Kernels) -> Kernels:
-    """What a new sequence's repeats are discounted against, over the same steps as `like`."""
+    """The kernel that a new sequence's repeats are discounted against, over the steps of `like`."""
     reach = normalised(
         np.bincount(plain.target, discounted.sum(axis=0), plain.n_outcomes) + STATE_COUNT
     )
@@ -81,7 +100,7 @@ def _pooled_kernel(plain: Tally, discounted: Floats, like: Kernels) -> Kernels:
 
 
 def _with_start_laws(kernels: Kernels, odds: Floats) -> Kernels:
-    """These, (clusters, states), in place of all that the kernels say of first events."""
+    """The kernels with these odds, (clusters, states), as their law of first events."""
     contexts, S = kernels.contexts, odds.shape[1]
     kept, start = ~contexts.is_start[kernels.source], contexts.dynamics.start
     at = np.full(S, np.searchsorted(kernels.source[kept], start))

@@ -4,6 +4,8 @@ If each row of a sequence's own kernel is Dirichlet around a common one, with co
 then a repeat says less about the cluster than a first occurrence does.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import gammaln
@@ -27,9 +29,13 @@ def fit_concentration(
         np.repeat(weights[:n_rows], np.diff(each.indptr[: n_rows + 1])) for each in (counts, draws)
     )
     p = chances[: len(n)].astype(float)
+    # A single occurrence has the same likelihood as in plain draws, but for a factor of β.
+    once = n == 1
+    n_once, n, p, count_weights = count_weights @ once, n[~once], p[~once], count_weights[~once]
 
+    @cache
     def log_likelihood(beta: float) -> float:
-        rising = count_weights @ (gammaln(beta * p + n) - gammaln(beta * p))
+        rising = n_once * np.log(beta) + count_weights @ (gammaln(beta * p + n) - gammaln(beta * p))
         return float(rising - size_weights @ (gammaln(beta + sizes) - gammaln(beta)))
 
     best = float(max(_CONCENTRATIONS, key=log_likelihood))

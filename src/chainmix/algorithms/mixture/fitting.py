@@ -1,64 +1,51 @@
 """Find the clusters in a tally: by the sampler, by the search, or by both and the better."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from enum import Enum, auto
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from chainmix.algorithms.mixture.building import model_of
+from chainmix.algorithms.mixture import starts
+from chainmix.algorithms.mixture.backed_off import BackedOff
+from chainmix.algorithms.mixture.building import model_of, totals_of
 from chainmix.algorithms.mixture.choice_of_k.islands import MAINLAND, islands
 from chainmix.algorithms.mixture.choice_of_k.selection import choose_k
-from chainmix.algorithms.mixture.influence import with_pull_limited
-from chainmix.algorithms.mixture.routes import (
-    BackedOff,
-    Route,
-    Shrunk,
-    allowing_for_bursts,
-    totals_of,
+from chainmix.algorithms.mixture.interfaces import (
+    Likelihood,
+    Prior,
+    Progress,
+    after_sweeps,
+    no_progress,
 )
-from chainmix.algorithms.mixture.sampler.initial import spectral_labels
-from chainmix.algorithms.mixture.search import backoff
-from chainmix.algorithms.mixture.search.climbing import Search, run_em
-from chainmix.algorithms.mixture.search.evidence import gather
-from chainmix.algorithms.mixture.search.survey import Survey, survey
-from chainmix.core.arrays import Floats, Ints, hardened, log_sum_exp, normalised, one_hot, softmax
+from chainmix.algorithms.mixture.sampler import sample
+from chainmix.algorithms.mixture.search import search
+from chainmix.algorithms.mixture.shrunk import Shrunk
+from chainmix.algorithms.mixture.survey import Survey, allowing_for_bursts, survey
+from chainmix.core.arrays import Floats, Ints, hardened, log_sum_exp, one_hot, softmax
 from chainmix.core.model import Scores, largest_first
 from chainmix.core.tally import Tally
 from chainmix.core.totals import Smoothing
-
-Progress = Callable[[str, float], None]
 
 # With fewer distinct sequences a cluster than this, the sampler's prior outweighs the data.
 _FEW_ROWS_A_CLUSTER = 10
 # With fewer still, a sequence that is left out has almost nothing to be like.
 _HANDFUL_A_CLUSTER = 4
 _LIGHT_SMOOTHING = Smoothing(1.0, 0.5, 5.0, 1.0)
-_FINAL_STEPS = 12
-# Gains from a cluster's own states, in nats a sequence. Below the first the sampler may win, and
-# the chains that we generate stay far below it. Up to the second, a short run is a useful guess.
-_SAMPLER_MAY_WIN, _SAMPLER_MAY_HELP = 0.01, 0.3
-_SHORT_RUN = 0.1
+# In nats a sequence. Below this gain from a cluster's own states, the sampler may do better.
+_SAMPLER_MAY_WIN = 0.01
 # In standard errors of the paired difference in left-out likelihood, which the search has climbed
 # and the sampler has not.
 _CLEAR_LEAD = 3.0
+# Mean probabilities of the labels.
 _VAGUE, _CERTAIN = 0.9, 0.99
+_EM_STEPS_ON_ALL_ROWS = 6
 
 
 @dataclass(frozen=True)
 class Clusters:
-    tally: Tally  # with less weight on the rows that are `limited`
-    route: Route
-    memberships: Floats  # (clusters, rows): those that have members, largest first
+    likelihood: Likelihood
+    memberships: Floats  # (clusters, rows)
     scores: Scores  # of each K, if it was chosen
-    limited: np.ndarray
-
-
-class _Case(Enum):
-    SAMPLE = auto()
-    SEARCH = auto()
-    BOTH = auto()
 
 
 def find_clusters(
@@ -66,14 +53,9 @@ def find_clusters(
     K: int | None,
     rng: np.random.Generator,
     most: int = 10,
-    progress: Progress = lambda stage, share: None,
-    keep_empty: bool = False,
+    progress: Progress = no_progress,
 ) -> Clusters:
-    """With K None, it is chosen from 1 to `most`. Rows are distinct, and none is empty.
-
-    `keep_empty` keeps clusters that are no row's likeliest, for later data to fill.
-    """
-    tally, limited = (tally, np.zeros(tally.n_rows, bool)) if K == 1 else with_pull_limited(tally)
+    """With K None, it is chosen from 1 to `most`. Rows are distinct, and none is empty."""
     island = islands(tally)
     scores: Scores = {}
     n_islands, mainland = int(island.max()), island == MAINLAND
@@ -88,112 +70,103 @@ def find_clusters(
     assert K_mainland is not None
     if n_islands and K != 1:
         island = np.where(island <= n_islands, island, MAINLAND)
-        route, memberships = _with_islands(tally, island, K_mainland, rng, progress)
-    else:
-        route, memberships = _clustered(tally, K_mainland, rng, progress)
-    kept = largest_first(memberships, tally.weights)
-    if keep_empty:
-        kept = np.append(kept, np.setdiff1d(np.flatnonzero(memberships.any(axis=1)), kept))
-    return Clusters(tally, route, normalised(memberships[kept], axis=0), scores, limited)
+        return Clusters(*_with_islands(tally, island, K_mainland, rng, progress), scores)
+    return Clusters(*_clustered(tally, K_mainland, rng, progress), scores)
 
 
 def _with_islands(
     tally: Tally, island: Ints, K_mainland: int, rng: np.random.Generator, progress: Progress
-) -> tuple[Route, Floats]:
+) -> tuple[Likelihood, Floats]:
     mainland = island == MAINLAND
     _, own = _clustered(tally.of_rows(mainland), K_mainland, rng, progress)
     memberships = np.pad(one_hot(island, island.max() + 1)[1:], [(len(own), 0), (0, 0)])
     memberships[: len(own), mainland] = own
-    # Only kernels that fall back on their own states keep a new sequence on its island.
-    evidence = gather(tally)
-    return BackedOff(evidence, backoff.tune_smoothing(evidence, memberships)), memberships
+    # Only kernels that back off to their own states keep a new sequence on its island.
+    prior = Prior.free(len(memberships), tally.weights)
+    return BackedOff.of(tally).tuned(memberships, prior), memberships
 
 
 def _clustered(
     tally: Tally, K: int, rng: np.random.Generator, progress: Progress
-) -> tuple[Route, Floats]:
-    K = min(K, tally.n_rows)
+) -> tuple[Likelihood, Floats]:
+    """This is the one place that chooses between the search and the sampler."""
+    prior = Prior.free(K := min(K, tally.n_rows), tally.weights)
     if K == 1:
         return Shrunk(tally), np.ones((1, tally.n_rows))
     if tally.n_rows < _HANDFUL_A_CLUSTER * K:
-        return _of_a_handful(tally, K, rng)
+        return _of_a_handful(tally, prior, rng)
     first, few = survey(tally, K, rng), tally.n_rows < _FEW_ROWS_A_CLUSTER * K
-    case = _case_of(first, few)
-    if case is _Case.SEARCH:
-        return _finished(tally, *_searched(first, _short_run(first, K, rng), K, rng, progress))
+    if first.states_differ and first.fallback_gain >= _SAMPLER_MAY_WIN:
+        return _for_all_rows(tally, *_searched(first, K, [], rng, progress))
     shrunk = allowing_for_bursts(tally, K, rng)
-    sampled = shrunk.sampled(K, rng, progress=partial(progress, "Sampling"))
-    if case is _Case.BOTH:
-        rival = sampled[:, : len(first.guess)]
-        route, found = _searched(first, [rival.argmax(axis=0)], K, rng, progress)
-        if _search_wins(route, found, rival, few):
-            return _finished(tally, route, found)
+    sampled = sample(shrunk, prior, rng, progress=progress)
+    if first.states_differ or (few and not first.follows_policies):
+        rival = sampled[:, : first.tally.n_rows]
+        likelihood, found = _searched(first, K, [rival.argmax(axis=0)], rng, progress)
+        if _search_wins(likelihood, found, rival, few):
+            return _for_all_rows(tally, likelihood, found)
     return shrunk, sampled
 
 
-def _short_run(first: Survey, K: int, rng: np.random.Generator) -> list[Ints]:
-    """Where the states differ only a little, the search's own guesses miss what the steps show."""
-    if first.fallback_gain >= _SAMPLER_MAY_HELP:
-        return []
-    shrunk = allowing_for_bursts(first.evidence.tally, K, rng)
-    return [shrunk.sampled(K, rng, _SHORT_RUN).argmax(axis=0)]
-
-
 def _searched(
-    first: Survey, guesses: list[Ints], K: int, rng: np.random.Generator, progress: Progress
+    first: Survey, K: int, guesses: list[Ints], rng: np.random.Generator, progress: Progress
 ) -> tuple[BackedOff, Floats]:
-    """Of the rows that the survey saw."""
-    search = Search(first.evidence, first.vectors, first.smoothing, rng)
-    found = search.best([first.guess, *guesses], K, partial(progress, "Searching"))
-    smoothing = backoff.tune_smoothing(first.evidence, hardened(found), first.smoothing)
-    return BackedOff(first.evidence, smoothing), found
+    """The memberships of the rows that the survey saw, and the likelihood tuned on them."""
+    prior = Prior.free(K, first.tally.weights)
+    guesses = [first.labels, *guesses, *starts.for_the_search(first.tally, first.vectors, K, rng)]
+    found = search(first.likelihood, prior, guesses, first.vectors[:, : 2 * K], rng, progress)
+    return first.likelihood.tuned(hardened(found), prior), found
 
 
-def _case_of(first: Survey, few: bool) -> _Case:
-    if not first.states_differ:
-        return _Case.BOTH if few and not first.follows_policies else _Case.SAMPLE
-    return _Case.BOTH if first.fallback_gain < _SAMPLER_MAY_WIN else _Case.SEARCH
-
-
-def _of_a_handful(tally: Tally, K: int, rng: np.random.Generator) -> tuple[Route, Floats]:
+def _of_a_handful(
+    tally: Tally, prior: Prior, rng: np.random.Generator
+) -> tuple[Likelihood, Floats]:
     """Unless the sequences are long enough for the sampler, the paper's Stage I decides."""
+    K = prior.n_clusters
     shrunk = allowing_for_bursts(tally, K, rng)
-    sampled = shrunk.sampled(K, rng)
+    sampled = sample(shrunk, prior, rng)
     if len(largest_first(sampled, tally.weights)) == K and sampled.max(axis=0).mean() > _VAGUE:
         return shrunk, sampled
-    route = BackedOff(gather(tally), _LIGHT_SMOOTHING)
-    guess = one_hot(spectral_labels(tally, K, rng), K)
-    totals = totals_of(route, tally, guess[guess.any(axis=1)], _LIGHT_SMOOTHING)
-    return route, model_of(totals).memberships(tally)
+    likelihood = replace(BackedOff.of(tally), smoothing=_LIGHT_SMOOTHING)
+    guess = one_hot(starts.by_stage_one(tally, K, rng), K)
+    totals = totals_of(likelihood, tally, guess[guess.any(axis=1)], _LIGHT_SMOOTHING)
+    return likelihood, model_of(totals).memberships(tally)
 
 
-def _search_wins(route: BackedOff, found: Floats, sampled: Floats, few: bool) -> bool:
+def _search_wins(likelihood: BackedOff, found: Floats, sampled: Floats, few: bool) -> bool:
     """It needs a clear lead, or a tie that the sampler is known to settle badly.
 
-    Groups that keep to different states tie with one chain that never crosses between them.
+    Groups that keep to different states tie with one chain that never crosses between them. The
+    sampler then leaves its labels vague, or most of its clusters empty.
     """
-    evidence, smoothing = route.evidence, route.smoothing
-    weights, rival = evidence.tally.weights, hardened(sampled)
-    ours = backoff.log_joint(evidence, hardened(found), smoothing)
-    theirs = backoff.log_joint(evidence, rival, backoff.tune_smoothing(evidence, rival, smoothing))
-    leads = log_sum_exp(ours) - log_sum_exp(theirs)
+    weights, labels = likelihood.counted.weights, hardened(found)
+    prior = Prior.free(len(found), weights)
+
+    def left_out(memberships: Floats) -> Floats:
+        return likelihood.tuned(memberships, prior).left_out(memberships, prior)
+
+    log_joint = likelihood.chain_scores(labels) + prior.log_shares(labels)
+    leads = log_sum_exp(log_joint) - left_out(hardened(sampled))
     lead = np.average(leads, weights=weights)
     margin = _CLEAR_LEAD * np.sqrt(np.average((leads - lead) ** 2, weights=weights) / weights.sum())
+    if abs(lead) > margin:
+        return bool(lead > 0)
+    left_empty = 2 * len(largest_first(sampled, weights)) <= len(largest_first(found, weights))
+    one_chain = likelihood.chain_scores(np.ones((1, len(weights))))[0]
+    if left_empty and (left_out(found) - one_chain) @ weights > 0:
+        return True
     certain, sampler_certain = (
         np.average(each.max(axis=0), weights=weights) > _CERTAIN
-        for each in (softmax(ours), sampled)
+        for each in (softmax(log_joint), sampled)
     )
-    tied = lead >= -margin
-    return bool(lead > margin or (tied and (few or certain) and not sampler_certain))
+    return bool((few or certain) and not sampler_certain)
 
 
-def _finished(tally: Tally, route: BackedOff, found: Floats) -> tuple[Route, Floats]:
-    """The memberships of every row, including those that the search did not see."""
-    evidence = route.evidence if route.evidence.tally is tally else gather(tally)
-    score = partial(backoff.blended_joint, evidence, smoothing=route.smoothing)
-    memberships = np.pad(found, [(0, 0), (0, evidence.tally.n_rows - found.shape[1])])
-    if memberships.shape != found.shape:
-        memberships = softmax(score(memberships))
-    _, scores = run_em(score, memberships, evidence.tally.weights, _FINAL_STEPS)
-    # The blend counts each event more than once, and a probability must count it once.
-    return BackedOff(evidence, route.smoothing), softmax(scores / backoff.TIMES_COUNTED)
+def _for_all_rows(tally: Tally, likelihood: BackedOff, found: Floats) -> tuple[Likelihood, Floats]:
+    """Place the rows that the search did not see, and settle all of them by EM."""
+    if found.shape[1] == tally.n_rows:
+        return likelihood, found
+    whole = replace(BackedOff.of(tally), smoothing=likelihood.smoothing)
+    prior, placed = Prior.free(len(found), tally.weights), whole.extended(found)
+    _, log_joint = after_sweeps(whole, prior, placed[:, None], _EM_STEPS_ON_ALL_ROWS, None)
+    return whole, softmax(log_joint[:, 0].astype(float) / whole.times_counted)

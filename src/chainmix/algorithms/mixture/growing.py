@@ -1,87 +1,151 @@
-"""Add sequences to a fitted model's totals. Earlier sequences stay where they were put."""
+"""Add sequences to a fitted model's totals."""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.optimize import linear_sum_assignment
 
-from chainmix.algorithms.mixture.building import model_of, with_first_events
-from chainmix.algorithms.mixture.influence import with_pull_limited
-from chainmix.algorithms.mixture.routes import BackedOff, Route, Shrunk
-from chainmix.algorithms.mixture.sampler.gibbs import draw_members
-from chainmix.algorithms.mixture.search.evidence import gather
-from chainmix.core.arrays import Floats, log_sum_exp, normalised, softmax
-from chainmix.core.model import Fit, Model, Usual
+from chainmix.algorithms.mixture import subclusters
+from chainmix.algorithms.mixture.backed_off import BackedOff, kernels
+from chainmix.algorithms.mixture.building import rebuilt, with_first_events
+from chainmix.algorithms.mixture.fitting import find_clusters
+from chainmix.algorithms.mixture.influence import influence_limit, with_influence_limited
+from chainmix.algorithms.mixture.interfaces import (
+    UNKNOWN,
+    Likelihood,
+    Prior,
+    after_sweeps,
+    mean_of_sweeps,
+)
+from chainmix.algorithms.mixture.shrunk import Shrunk
+from chainmix.core.arrays import Floats, Ints, clamped, log_sum_exp, normalised
+from chainmix.core.model import Fit, Model, Usual, largest_first
 from chainmix.core.tally import Tally, distinct_rows
-from chainmix.core.totals import Totals
+from chainmix.core.totals import Smoothing, Totals
 
 # Sweeps are fewer on large batches, which the model's own assignment already suits.
-_LEAST_SWEEPS, _MOST_SWEEPS, _ENTRIES_IN_ALL = 4, 60, 20_000_000
+_LEAST_SWEEPS, _MOST_SWEEPS, _ENTRIES_IN_ALL = 2, 30, 10_000_000
+# K is chosen again on a batch with this many times the sequences that it was chosen on.
+_TIMES_THE_FOUNDERS = 2
 
 
-def with_batch(model: Model, counts: Tally, rng: np.random.Generator) -> Fit:
-    """`counts` has the model's dynamics, and any contexts. Rows are as for `fit_model`."""
-    past = model.totals
-    assert past is not None
+def with_batch(
+    model: Model, counts: Tally, rng: np.random.Generator, most: int, k_is_free: bool
+) -> Fit:
+    """`counts` has the model's dynamics, and any contexts. Rows are as for `fit_model`.
+
+    Clusters keep their numbers, and new ones may follow them, up to `most` in all.
+    """
+    assert model.totals is not None
     assert model.usual is not None
     used = counts if model.dynamics.first_states else counts.without_starts()
     distinct, row_of, _ = distinct_rows(used, counts.weights)
-    batch, limited = with_pull_limited(distinct)
+    past = model.totals
+    if not model.history.founders and not model.history.influence_limit and len(model.shares) > 1:
+        # Format 3 did not keep the limit, so its first update decides it.
+        model = replace(
+            model, history=replace(model.history, influence_limit=influence_limit(distinct))
+        )
+    batch, limited = with_influence_limited(distinct, model.history.influence_limit, model.totals)
     known = batch.in_contexts(model.contexts)
-    counted = batch.with_values(model.with_repeats_discounted(known).matrix.data)
-    memberships = model.memberships(known)
-    if len(memberships) > 1 and past.recipe.worth == 1:
-        memberships = _beside_the_past(past, counted, memberships, rng)
-    added = Totals.of(batch, counted, memberships, past.recipe)
-    added = with_first_events(replace(added, sizes=memberships @ distinct.weights), counts)
     surprise = -log_sum_exp(model.log_joint(known)) / batch.lengths
-    shares = normalised(np.array([past.sizes.sum(), added.sizes.sum()]))
+    shares = normalised(np.array([past.sizes.sum(), distinct.weights.sum()]))
     usual = Usual(*(shares @ [model.usual, Usual.of(surprise, distinct.weights)]).tolist())
-    grown = replace(model_of(past + added), usual=usual)
-    return Fit(grown, memberships.T[row_of], surprise=surprise[row_of], limited=limited[row_of])
+
+    memberships = model.memberships(known)
+    if (
+        len(memberships) < most
+        and 0 < model.history.founders * _TIMES_THE_FOUNDERS <= batch.copies.sum()
+    ):
+        model, memberships = _with_further_clusters(model, batch, memberships, most, rng)
+    K = len(memberships) if k_is_free else max(most, len(memberships))
+    finer = None if model.names else model.subclusters
+    if finer and subclusters.can_regroup(finer, batch, len(memberships)):
+        totals, memberships, finer = subclusters.regrouped(finer, batch, memberships, K, rng)
+    else:
+        (totals, memberships), finer = _added(model, batch, memberships, rng), None
+    # A row that was weighed down still counts in full in the shares.
+    totals = replace(totals, sizes=totals.sizes + memberships @ (distinct.weights - batch.weights))
+    names = [*model.names, *[None] * (len(memberships) - len(model.names))] if model.names else ()
+    grown = replace(model, usual=usual, names=names, subclusters=finer)
+    grown = rebuilt(grown, with_first_events(totals, counts))
+    return Fit(grown, memberships.T[row_of], surprise[row_of], limited[row_of])
 
 
-def totals_as_assigned(model: Model, counts: Tally) -> Totals:
-    """One batch's part of a step of EM, for data that are fitted in passes."""
+def totals_as_assigned(model: Model, counts: Tally, known: Ints) -> tuple[Totals, np.ndarray]:
+    """One batch's part of a step of EM in passes, and which of its rows were weighed down."""
     assert model.totals is not None
-    known = counts.in_contexts(model.contexts)
-    counted = counts.with_values(model.with_repeats_discounted(known).matrix.data)
-    return Totals.of(counts, counted, model.memberships(known), model.totals.recipe)
+    used = counts if model.dynamics.first_states else counts.without_starts()
+    batch, limited = with_influence_limited(used, model.history.influence_limit, model.totals)
+    memberships = clamped(model.memberships(batch.in_contexts(model.contexts)), known)
+    totals = Totals.of(batch, _counted(model, batch), memberships, model.totals.recipe)
+    totals = replace(totals, sizes=memberships @ counts.weights)
+    return with_first_events(totals, counts), limited
 
 
-def _beside_the_past(
+def _counted(model: Model, batch: Tally) -> Tally:
+    """The batch with its repeats discounted as the model's own were."""
+    known = batch.in_contexts(model.contexts)
+    return batch.with_values(model.with_repeats_discounted(known).matrix.data)
+
+
+def _with_further_clusters(
+    model: Model, batch: Tally, memberships: Floats, most: int, rng: np.random.Generator
+) -> tuple[Model, Floats]:
+    """Choose K on the batch alone. If it is higher, start from the batch's own clusters."""
+    found = find_clusters(batch, None, rng, most)
+    own = normalised(found.memberships[largest_first(found.memberships, batch.weights)], axis=0)
+    history = replace(model.history, founders=int(batch.copies.sum()))
+    if len(own) <= len(memberships) or model.names:
+        return replace(model, history=history), memberships
+    scores = found.scores if model.scores else {}
+    return replace(model, history=history, scores=scores), _numbered_like(model, batch, own)
+
+
+def _numbered_like(model: Model, batch: Tally, memberships: Floats) -> Floats:
+    """Each old cluster's number goes to the new one whose chain best explains its totals."""
+    assert model.totals is not None
+    past = model.totals.over_steps_of(batch)
+    new = past.regrouped(np.zeros((len(memberships), len(past.sizes))))
+    new += Totals.of(batch, batch, memberships, past.recipe)
+    chances = kernels(new.as_tally(new.counts), Smoothing()).at(past.source, past.target)
+    _, kept = linear_sum_assignment(past.counts @ np.log(chances).T, maximize=True)
+    return memberships[np.append(kept, np.setdiff1d(np.arange(len(memberships)), kept))]
+
+
+def _added(
+    model: Model, batch: Tally, memberships: Floats, rng: np.random.Generator
+) -> tuple[Totals, Floats]:
+    """The totals with the batch, and its memberships. The past stays put."""
+    assert model.totals is not None
+    past, counted = model.totals, _counted(model, batch)
+    # Names mean what the old model says, and sweeps would drift to the batch's own grouping.
+    if len(memberships) > 1 and past.recipe.step_weight == 1 and not model.names:
+        memberships = gibbs_with_fixed_totals(past, counted, memberships, rng)
+    past = past.regrouped(np.eye(len(memberships), len(past.sizes)))
+    return past + Totals.of(batch, counted, memberships, past.recipe), memberships
+
+
+def gibbs_with_fixed_totals(
     past: Totals, batch: Tally, memberships: Floats, rng: np.random.Generator
 ) -> Floats:
-    """The mean of Gibbs sweeps in which each cluster's past is one heavy row that stays put."""
-    K, both = len(memberships), _stacked(past, batch)
-    smoothing = past.recipe.discounted_smoothing
-    route: Route = Shrunk(both)
-    if past.recipe.searched and smoothing:
-        route = BackedOff(gather(both, discount=False), smoothing)
-    n_sweeps = int(np.clip(_ENTRIES_IN_ALL // both.matrix.nnz, _LEAST_SWEEPS, _MOST_SWEEPS))
-    total = np.zeros(memberships.shape)
-    for sweep in range(n_sweeps):
-        members = draw_members(batch.weights, batch.copies, memberships[:, None], rng)[:, 0]
-        scores = route.drawn_scores(np.hstack([np.eye(K), members / batch.weights]), rng)
-        shares = rng.dirichlet(past.sizes + members.sum(axis=1) + 1)
-        memberships = softmax(scores[:, K:] + np.log(shares)[:, None])
-        total += memberships * (2 * sweep >= n_sweeps)
-    return normalised(total, axis=0)
-
-
-def _stacked(past: Totals, batch: Tally) -> Tally:
-    """A row for each cluster's mean sequence, and then the batch, over the steps of either."""
-    K = len(past.sizes)
+    """The batch's mean memberships over sweeps in which each cluster's past is one known row."""
+    (K, n_rows), n_past = memberships.shape, len(past.sizes)
     if not past.contexts.dynamics.first_states:
         past = past.where(~past.contexts.is_start[past.source])
-    wide = past + Totals.of(batch, batch, np.zeros((K, batch.n_rows)), past.recipe)
-    columns = np.searchsorted(
-        wide.source * batch.n_outcomes + wide.target,
-        batch.in_contexts(wide.contexts).source * batch.n_outcomes + batch.target,
+    past = past.over_steps_of(batch)
+    both, recipe = (
+        subclusters.stacked(past, past.discounted / past.sizes[:, None], batch),
+        past.recipe,
     )
-    own = batch.matrix
-    rows = csr_array((own.data, columns[own.indices], own.indptr), (batch.n_rows, len(wide.source)))
-    means = csr_array(wide.discounted / wide.sizes[:, None])
-    weights, copies = np.append(wide.sizes, batch.weights), np.append(np.ones(K, int), batch.copies)
-    matrix = vstack([means, rows], format="csr")
-    return Tally(matrix, wide.source, wide.target, weights, copies, wide.contexts)
+    both = replace(both, weights=np.append(past.sizes, batch.weights))
+    likelihood: Likelihood = Shrunk(both)
+    if recipe.searched and recipe.discounted_smoothing:
+        likelihood = replace(
+            BackedOff.of(both, discount=False), smoothing=recipe.discounted_smoothing
+        )
+    prior = Prior(K, both.weights, np.append(np.arange(n_past), np.full(n_rows, UNKNOWN)))
+    n_sweeps = int(np.clip(_ENTRIES_IN_ALL // both.matrix.nnz, _LEAST_SWEEPS, _MOST_SWEEPS))
+    runs = np.hstack([np.eye(K, n_past), memberships])[:, None]
+    runs, _ = after_sweeps(likelihood, prior, runs, n_sweeps, rng)
+    return mean_of_sweeps(likelihood, prior, runs, n_sweeps, rng)[:, n_past:]

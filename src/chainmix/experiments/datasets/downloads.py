@@ -14,7 +14,7 @@ import requests
 from requests.adapters import HTTPAdapter
 from tqdm import tqdm
 from urllib3 import Retry
-from urllib3.exceptions import HTTPError
+from urllib3.exceptions import HTTPError, ReadTimeoutError
 
 from chainmix.errors import InputError
 from chainmix.experiments.config import Download, Network
@@ -104,9 +104,7 @@ class Fetcher:
             try:
                 rest = self._continue(url, part, as_sent=name.endswith(".gz"))
             except requests.RequestException as error:
-                raise _Refused(
-                    "timed out" if "timed out" in str(error) else "no connection"
-                ) from None
+                raise _Refused("timed out" if _timed_out(error) else "no connection") from None
             except HTTPError:
                 # The reply began, so the session's retries are over.
                 rest = _Rest.SOME
@@ -199,3 +197,9 @@ def _span(reply: requests.Response, have: int) -> tuple[int, int | None]:
 
 def _size(path: Path) -> int:
     return path.stat().st_size if path.exists() else 0
+
+
+def _timed_out(error: requests.RequestException) -> bool:
+    """After retries, requests reports a slow reply as a failed connection, with its reason."""
+    reason = getattr(error.args[0], "reason", None) if error.args else None
+    return isinstance(error, requests.Timeout) or isinstance(reason, ReadTimeoutError)

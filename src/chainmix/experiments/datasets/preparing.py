@@ -31,7 +31,10 @@ def _labelled(file: Path, label: str, options: dict[str, Any], path: str) -> Non
     assert sequences.covariates is not None
     kept = (sequences.event_counts() > 0) & sequences.covariates.iloc[:, 0].notna().to_numpy()
     if not kept.all():
-        warn(f"{file}: left out {np.sum(~kept):,} sequence(s) with no events or no {label!r}")
+        warn(
+            "unlabelled-dropped",
+            f"{file}: left out {np.sum(~kept):,} sequence(s) with no events or no {label!r}",
+        )
     names, labels = np.unique(sequences.covariates.iloc[kept, 0].astype(str), return_inverse=True)
     if not 2 <= len(names) <= len(labels) / 2:
         raise InputError(

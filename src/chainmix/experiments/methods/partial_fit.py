@@ -14,8 +14,8 @@ def partial_fit(sample: Sample, memory: Annotated[float, Field(gt=0, le=1)] = 0.
     whole, rng = tally_of(sample.counts), np.random.default_rng(sample.seed)
     batch_of = (np.arange(whole.n_rows) / (memory * whole.n_rows)).astype(int)
     first, *later = (whole.of_rows(batch_of == batch) for batch in np.unique(batch_of))
-    model = fit_model(first, sample.n_clusters, rng, keep_empty=True).model
+    model = fit_model(first, sample.n_clusters, rng, keep_all=True).model
     for batch in later:
-        model = with_batch(model, batch, rng).model
+        model = with_batch(model, batch, rng, sample.n_clusters, k_is_free=False).model
     numbers = first.matrix.nnz + 2 * model.kernels.probabilities.size
     return Clustering(model.memberships(whole).argmax(axis=0), metrics={"numbers": numbers})

@@ -26,6 +26,12 @@ LOOKS: dict[str, Look] = {
     "soft_em": {"color": "#3F87C5", "marker": "s"},
     "mixture": {"color": "#6A3D9A", "linewidth": 1.4},
     "mixture_of_states": {"color": "#A684C9", "marker": "v", "linestyle": "--"},
+    "mixture_known": {"color": "#6A3D9A", "linewidth": 1.4},
+    "mixture_asking": {"color": "#6A3D9A", "marker": "D", "linestyle": "--", "linewidth": 1.4},
+    "known_svm": {"color": "#E5864A", "marker": "s"},
+    "label_spreading": {"color": "#009E73", "marker": "^"},
+    "poisson": {"color": "#3F87C5", "marker": "v"},
+    "poisson_asking": {"color": "#3F87C5", "marker": "D", "linestyle": "--"},
     "mixture_auto": {"color": "#6A3D9A", "linewidth": 1.4},
 }
 _KAUSIK_BLUES = ["#2F65A2", "#3F87C5", "#85C3E9"]

@@ -13,12 +13,7 @@ _LEAST_ROWS, _LEAST_SHARE = 5, 0.05
 
 def islands(tally: Tally) -> Ints:
     """Each row's island, numbered from the heaviest. Those too small to count join the mainland."""
-    dynamics, S = tally.contexts.dynamics, tally.contexts.dynamics.n_states
-    visits = tally.outcome_counts()[:, :S]
-    if dynamics.order and not dynamics.first_states:
-        # With no first event counted, a state that only begins sequences is only a context.
-        roots = dynamics.unpacked(tally.contexts.keys[tally.source])[0]
-        visits = visits + tally.matrix @ merging(roots, S)
+    visits, S = tally.visited(), tally.contexts.dynamics.n_states
     # Each row ties all its states to one of them. A row of nothing but an end has none.
     filled = np.diff(visits.indptr) > 0
     anchor = np.full(tally.n_rows, S)

@@ -4,15 +4,17 @@ A fold is a set of distinct rows, so identical sequences are held out together.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from chainmix.algorithms.mixture.building import model_of
-from chainmix.algorithms.mixture.routes import Shrunk, allowing_for_bursts, totals_of
-from chainmix.algorithms.mixture.search import backoff, likeness
-from chainmix.algorithms.mixture.search.climbing import Search, most_merit
-from chainmix.algorithms.mixture.search.survey import Survey, survey
+from chainmix.algorithms.mixture import starts
+from chainmix.algorithms.mixture.building import model_of, totals_of
+from chainmix.algorithms.mixture.interfaces import Prior, after_sweeps
+from chainmix.algorithms.mixture.sampler import sample
+from chainmix.algorithms.mixture.shrunk import Shrunk
+from chainmix.algorithms.mixture.survey import Survey, allowing_for_bursts, survey
 from chainmix.core.arrays import Floats, log_sum_exp, one_hot
 from chainmix.core.model import Scores
 from chainmix.core.tally import Tally
@@ -24,7 +26,7 @@ _SURVEYED_CLUSTERS = 4
 # Stop once this many values of K in a row have failed to replace the choice.
 _PATIENCE = 3
 _BUDGET_SHARE = 0.02
-_STEPS = 8
+_EM_STEPS = 6
 # In nats a sequence. Counting clusters asks less of the search than placing sequences does.
 _FALLBACK_GAIN_TO_SEARCH = 0.002
 # What a further cluster must earn: this share of the whole gain, or this many nats a sequence.
@@ -66,7 +68,7 @@ def _held_out_curves(
 ) -> tuple[list[Iterator[Floats]], Floats]:
     """For each fold, its rows' log-likelihoods at K = 1, 2, …; and the weights of those rows."""
     if first.states_differ and first.fallback_gain > _FALLBACK_GAIN_TO_SEARCH:
-        tally = first.evidence.tally
+        tally = first.tally
         folds = _folds(tally, _ENTRIES_TO_SEARCH, rng)
         curves = [_searched(first, fold, rng) for fold in folds]
     else:
@@ -85,27 +87,34 @@ def _folds(tally: Tally, most_entries: int, rng: np.random.Generator) -> list[np
 def _sampled(
     first: Survey, tally: Tally, held_out: np.ndarray, rng: np.random.Generator
 ) -> Iterator[Floats]:
-    route, test = Shrunk(tally.of_rows(~held_out)), tally.of_rows(held_out)
+    """The held-out rows' log-likelihoods at K = 1, 2, …, from short runs of the sampler."""
+    training, test = tally.of_rows(~held_out), tally.of_rows(held_out)
+    likelihood = Shrunk(training)
     for K in count(1):
-        memberships = route.sampled(min(K, route.tally.n_rows), rng, _BUDGET_SHARE)
-        totals = totals_of(route, route.tally, memberships, first.smoothing)
+        prior = Prior.free(min(K, training.n_rows), training.weights)
+        memberships = sample(likelihood, prior, rng, _BUDGET_SHARE)
+        totals = totals_of(likelihood, training, memberships, first.likelihood.smoothing)
         yield log_sum_exp(model_of(totals).log_joint(test))
 
 
 def _searched(first: Survey, held_out: np.ndarray, rng: np.random.Generator) -> Iterator[Floats]:
-    """Each K starts from the last with one cluster split, and afresh."""
-    evidence, weights = first.evidence, first.evidence.tally.weights
-    search = Search(evidence, first.vectors, first.smoothing, rng, ~held_out)
-    memberships = (~held_out)[None].astype(float)
+    """The same by EM. Each K starts from the last with one cluster split, and from k-means."""
+    weights = first.tally.weights * ~held_out
+    likelihood = replace(
+        first.likelihood, counted=replace(first.likelihood.counted, weights=weights)
+    )
+    memberships: Floats = np.ones((1, len(weights)))
+    prior = Prior.free(1, weights)
     for K in count(2):
-        smoothing = backoff.tune_smoothing(evidence, memberships, first.smoothing)
-        yield log_sum_exp(backoff.log_joint(evidence, memberships, smoothing))[held_out]
+        yield likelihood.tuned(memberships, prior).left_out(memberships, prior)[held_out]
+        vectors, prior = first.vectors[:, : 2 * K], Prior.free(K, weights)
         guesses = [
-            search.split(memberships.argmax(axis=0), K - 1, K),
-            likeness.by_k_means(first.vectors[:, : 2 * K], weights, K, rng),
+            starts.split(memberships.argmax(axis=0), K - 1, vectors, weights, rng),
+            starts.by_k_means(vectors, weights, K, rng),
         ]
-        climbed = [search.climbed(one_hot(labels, K), _STEPS) for labels in guesses]
-        memberships = most_merit(climbed).memberships
+        runs = np.stack([one_hot(labels, K) for labels in guesses], axis=1)
+        runs, _ = after_sweeps(likelihood, prior, runs, _EM_STEPS, None)
+        memberships = runs[:, np.argmax(likelihood.left_out(runs, prior) @ weights)]
 
 
 def _gains(likelihoods: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -49,8 +49,9 @@ def design_of(frame: pd.DataFrame, ids: list[Any], weights: Floats) -> Design:
     for name, levels in categories.items():
         if levels and len(levels) > 2 and len(levels) * _FEW_A_CATEGORY > copies.sum():
             warn(
+                "many-categories",
                 f"the covariate {name!r} has {len(levels):,} categories for {len(terms):,} "
                 "sequences, nearly one each, so it can explain any clusters. Group them, or leave "
-                "it out"
+                "it out",
             )
     return design

@@ -1,6 +1,6 @@
 """Fit the logit over many draws of the chains, so that what is unsure of either stays unsure."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +8,7 @@ from scipy.stats import norm
 
 from chainmix.algorithms.mixture.covariates.design import Design
 from chainmix.algorithms.mixture.covariates.logit import Posterior, fit_logit
-from chainmix.algorithms.mixture.fitting import Clusters
-from chainmix.algorithms.mixture.sampler.gibbs import draw_members
+from chainmix.algorithms.mixture.shrunk import draw_members
 from chainmix.core.arrays import Floats, Ints, floored_log, hardened, normalised, softmax
 from chainmix.core.covariates import Logit, log_shares
 from chainmix.core.model import largest_first
@@ -24,22 +23,32 @@ _BURN_IN = 0.2
 _SEPARATES, _FAINT_PRIOR_SD, _UNKNOWN = 4.5, 10.0, 1.0
 _MANY_MOVED = 0.2
 
+# As `Likelihood.drawn_scores`.
+DrawnScores = Callable[[Floats, np.random.Generator], Floats]
+
 
 def fit_shares(
-    found: Clusters,
+    drawn_scores: DrawnScores,
+    without: Floats,
+    n_entries: int,
     row_of: Ints,
     design: Design,
     fixed_chains: bool,
-    worth: float,
+    step_weight: float,
     rng: np.random.Generator,
 ) -> tuple[Floats, Logit]:
-    """Each sequence's memberships, and the coefficients. With `fixed_chains`, no cluster moves."""
-    K, without = len(found.memberships), found.memberships[:, row_of]
-    if K == 1:
+    """Each sequence's memberships, and the coefficients. With `fixed_chains`, no cluster moves.
+
+    `without` are the sequences' memberships without covariates, and `n_entries` the tally's size.
+    """
+    if (K := len(without)) == 1:
         none = np.zeros((0, design.matrix.shape[1]))
         return without, Logit(design.categories, none, none, none)
-    groups, group_rows, group_of = _grouped(design, row_of)
-    draws = list(_sweeps(found, group_rows, groups, fixed_chains, worth, rng))
+    groups, examples, group_of = _grouped(design, row_of)
+    work = n_entries + K * groups.matrix.size
+    n_sweeps = int(np.clip(_WORK_IN_ALL // work, _LEAST_SWEEPS, _MOST_SWEEPS))
+    start = without[:, examples], row_of[examples]
+    draws = list(_sweeps(drawn_scores, *start, groups, n_sweeps, fixed_chains, step_weight, rng))
     posteriors = [posterior for posterior, _ in draws]
     memberships = draws[-1][1][:, group_of]
     order = np.arange(K) if fixed_chains else largest_first(memberships, design.weights)
@@ -63,15 +72,17 @@ def _grouped(design: Design, row_of: Ints) -> tuple[Design, Ints, Ints]:
     groups = replace(
         design, matrix=design.matrix[first], weights=weights, copies=copies.astype(int)
     )
-    return groups, row_of[first], group_of
+    return groups, first, group_of
 
 
 def _sweeps(
-    found: Clusters,
+    drawn_scores: DrawnScores,
+    shaping: Floats,
     row_of: Ints,
     design: Design,
+    n_sweeps: int,
     fixed_chains: bool,
-    worth: float,
+    step_weight: float,
     rng: np.random.Generator,
 ) -> Iterator[tuple[Posterior, Floats]]:
     """Gibbs sampling: the logit under each draw of the chains, and the memberships' sum so far.
@@ -79,19 +90,18 @@ def _sweeps(
     With `fixed_chains` the labels that shape the chains are drawn without the covariates. That is
     the two-step estimator of Bakk and Kuha (2018), with the draws in place of its correction.
     """
-    terms, weights, K = design.matrix, design.weights, len(found.memberships)
-    work = found.tally.matrix.nnz + K * terms.size
-    n_sweeps = int(np.clip(_WORK_IN_ALL // work, _LEAST_SWEEPS, _MOST_SWEEPS))
-    shaping = found.memberships[:, row_of]
+    terms, weights, K = design.matrix, design.weights, len(shaping)
     mode: Floats = np.zeros((K - 1, terms.shape[1]))
     total = np.zeros(shaping.shape)
     for sweep in range(n_sweeps):
         members = draw_members(weights, design.copies, shaping[:, None], rng)[:, 0]
         labels = by_row(members / weights, row_of, weights)
-        scores = found.route.drawn_scores(labels, rng)[:, row_of]
-        posterior = fit_logit(worth * scores, terms, weights, mode)
+        scores = drawn_scores(labels, rng)[:, row_of]
+        posterior = fit_logit(step_weight * scores, terms, weights, mode)
         mode = posterior.mode
-        shaping = memberships = softmax(worth * scores + log_shares(terms, posterior.draw(rng)))
+        shaping = memberships = softmax(
+            step_weight * scores + log_shares(terms, posterior.draw(rng))
+        )
         if fixed_chains:
             shaping = softmax(scores + np.log(rng.dirichlet(members.sum(axis=1) + 1))[:, None])
         if sweep >= _BURN_IN * n_sweeps:
@@ -127,13 +137,16 @@ def _warn_of_doubtful_terms(design: Design, without: Floats, errors: Floats) -> 
     separating = effects[:, 1:].max(axis=0) > _SEPARATES
     if separating.any():
         warn(
+            "separation",
             f"the covariate term(s) {design.named(separating)} separate the clusters almost "
-            "perfectly. Trust the sign of those coefficients, but not their size or their intervals"
+            "perfectly. Trust the sign of those coefficients, but not their size or their "
+            "intervals",
         )
     if (unknown := (errors[:, 1:] > _UNKNOWN).any(axis=0) & ~separating).any():
         warn(
+            "wide-intervals",
             f"the intervals of {design.named(unknown)} are too wide to use: some clusters overlap "
-            "too much, or have too few members with those values. Try fewer clusters or covariates"
+            "too much, or have too few members with those values. Try fewer clusters or covariates",
         )
 
 
@@ -141,7 +154,8 @@ def _warn_if_many_moved(without: Floats, memberships: Floats, weights: Floats) -
     moved = np.average(without.argmax(axis=0) != memberships.argmax(axis=0), weights=weights)
     if moved > _MANY_MOVED:
         warn(
+            "covariates-moved-many",
             f"the covariates moved {moved:.0%} of the sequences to another cluster, so they partly "
             "make the clusters that they explain. --fixed-chains (fixed_chains=True in Python) "
-            "keeps the chains that the sequences alone give"
+            "keeps the chains that the sequences alone give",
         )

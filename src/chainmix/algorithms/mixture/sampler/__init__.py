@@ -1,1 +1,0 @@
-"""Gibbs sampling, for chains that share their states and differ faintly."""

@@ -1,1 +1,0 @@
-"""Climbing the left-out likelihood, for clusters that differ in the states that they use."""

@@ -1,0 +1,61 @@
+"""`chainmix ask`."""
+
+from argparse import Namespace
+from contextlib import ExitStack
+from itertools import count, groupby
+from typing import Any
+
+import pandas as pd
+
+from chainmix.cli import outputs, say
+from chainmix.cli.folder import claimed
+from chainmix.cli.inputs import Inputs
+from chainmix.cli.predict import load_model, reading_to_place
+from chainmix.errors import InputError
+from chainmix.estimators import placing, steering
+from chainmix.estimators.arguments import generator
+from chainmix.text import shortened
+
+# With these limits, a sequence fits in the cell of a spreadsheet.
+_MOST_RUNS, _LONGEST_STATE = 300, 80
+
+
+def run(arguments: Namespace, notes: list[str]) -> int:
+    model = load_model(arguments.model)
+    if model.transitions_only:
+        raise InputError("ask needs a model that was fitted with --method mixture")
+    with ExitStack() as stack:
+        inputs = Inputs(arguments, stack)
+        write = stack.enter_context(claimed(arguments.out, "ask", inputs.everything))
+        sequences = placing.admitted(model, inputs.read_like(reading_to_place(model)).sequences)
+        rows = steering.asked(
+            model, sequences, arguments.n, generator(model.params.get("random_state"))
+        )
+        table = pd.DataFrame(
+            {
+                "id": [sequences.ids[row] for row in rows],
+                "name": "",
+                "events": sequences.event_counts()[rows],
+                "sequence": [_in_words(sequences[row]) for row in rows],
+            }
+        )
+        # An earlier file may hold the user's work, so each round gets a new one.
+        names = ("to_label.csv" if done == 1 else f"to_label-{done}.csv" for done in count(1))
+        name = next(name for name in names if not (arguments.out / name).exists())
+        write({name: outputs.csv_writer([table], arguments.exact_names)})
+    say(
+        "\n"
+        f"Wrote {len(rows):,} sequences to {arguments.out / name}. Fill in their names, and give "
+        "that file to fit as --known"
+    )
+    return 0
+
+
+def _in_words(states: list[Any]) -> str:
+    runs = [(state, len(list(run))) for state, run in groupby(states)]
+    words = [
+        ("(gap)" if state is None else shortened(str(state), _LONGEST_STATE))
+        + f" ×{times}" * (times > 1)
+        for state, times in runs[:_MOST_RUNS]
+    ]
+    return " > ".join(words + ["…"] * (len(runs) > _MOST_RUNS))

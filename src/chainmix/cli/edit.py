@@ -1,0 +1,28 @@
+"""`chainmix edit`."""
+
+from argparse import Namespace
+from functools import partial
+
+from chainmix.cli import say
+from chainmix.cli.folder import MODEL, claimed
+from chainmix.cli.predict import load_model
+from chainmix.errors import InputError
+from chainmix.estimators import editing, model_file
+
+
+def run(arguments: Namespace, notes: list[str]) -> int:
+    if not (arguments.rename or arguments.join):
+        raise InputError("say what to change, as in --rename 0=bots or --join 1 2")
+    if odd := [text for text in arguments.rename if "=" not in text]:
+        raise InputError(f"--rename takes a cluster and a name, as in 0=bots, not {odd[0]!r}")
+    with claimed(arguments.out, "edit", []) as write:
+        model = load_model(arguments.model)
+        pair = [editing.number_of(model, cluster) for cluster in arguments.join or ()]
+        model = editing.renamed(model, dict(text.split("=", 1) for text in arguments.rename))
+        if pair:
+            model, _ = editing.joined(model, *pair)
+        write({MODEL: partial(model_file.save, model=model)})
+    for cluster, share in enumerate(model.shares):
+        say(f"  {model.title_of(cluster)}: {share:.1%}")
+    say(f"Wrote {MODEL} to {arguments.out}")
+    return 0

@@ -1,0 +1,129 @@
+"""An output folder holds one result. A command may replace only a result of its own kind."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from chainmix.errors import InputError
+from chainmix.files import replacing
+
+Writer = Callable[[Path], object]
+
+MODEL, CLUSTERS, PROBABILITIES, NEXT = "model.json", "clusters.csv", "probabilities.csv", "next.csv"
+CHANGES = "changes.csv"
+_OF_A_FIT = ("shares.csv", "transitions.csv", "fitted_transitions.csv", "report.html")
+_OF_SOME_FITS = ("coefficients.csv", "makeup.csv", "known.csv")
+# Every file that each command may replace.
+_FILES = {
+    "fit": (MODEL, CLUSTERS, PROBABILITIES, *_OF_A_FIT, *_OF_SOME_FITS),
+    "update": (MODEL, CLUSTERS, PROBABILITIES, CHANGES),
+    "predict": (CLUSTERS, PROBABILITIES, NEXT),
+    "edit": (MODEL,),
+    "ask": (),
+}
+
+
+@contextmanager
+def claimed(
+    folder: Path, command: str, inputs: list[Path]
+) -> Iterator[Callable[[dict[str, Writer]], None]]:
+    """Check the folder before any long work, and keep other commands out of it until the end.
+
+    It yields the function that writes the command's files, all of them or none.
+    """
+    missing = [path for path in (folder, *folder.absolute().parents) if not path.exists()]
+    existing = missing[-1].absolute().parent if missing else folder
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"--out {folder}: {existing} is not a folder that can be written to")
+    with _writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    with _locked(folder):
+        try:
+            _require_nothing_lost(folder, command, inputs)
+            yield lambda writers: _write_all(folder, command, writers)
+        finally:
+            with suppress(OSError):  # A folder that has been filled stays.
+                for path in missing:
+                    path.rmdir()
+
+
+def _results_in(folder: Path) -> set[str]:
+    """The commands whose results are there. A lone model.json is anyone's."""
+
+    def holds(*names: str) -> bool:
+        return all((folder / name).exists() for name in names)
+
+    found = {"fit"} if any(holds(MODEL, name) for name in _OF_A_FIT) else set()
+    found |= {"update"} if holds(MODEL, CHANGES) else set()
+    return found or ({"predict"} if holds(CLUSTERS, PROBABILITIES) else set())
+
+
+def _require_nothing_lost(folder: Path, command: str, inputs: list[Path]) -> None:
+    for path in (folder / name for name in _FILES[command]):
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Choose another --out")
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise InputError(
+                f"{path} is being read, and would be overwritten. Choose another --out", "overwrite"
+            )
+    results = _results_in(folder)
+    for other in sorted(results - {command}):
+        if lost := [name for name in _FILES[command] if name in _FILES[other]]:
+            raise InputError(
+                f"{folder} holds the result of `chainmix {other}`, whose {lost[-1]} would be lost. "
+                "Choose another --out",
+                "overwrite",
+            )
+    foreign = [name for name in _FILES[command] if name != MODEL and (folder / name).exists()]
+    if foreign and command not in results:
+        raise InputError(
+            f"{folder / foreign[0]} is not part of an earlier `chainmix {command}` that can be "
+            "replaced, and would be lost. Move it, or choose another --out",
+            "overwrite",
+        )
+
+
+def _write_all(folder: Path, command: str, writers: dict[str, Writer]) -> None:
+    with _writing_to(folder):
+        with ExitStack() as drafts:
+            for name, write in writers.items():
+                write(drafts.enter_context(replacing(folder / name)))
+        for stale in set(_FILES[command]) - writers.keys():
+            (folder / stale).unlink(missing_ok=True)
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {folder}: {error.strerror or error}. Free some space, close any "
+            "program that has its files open, or choose another --out"
+        ) from None
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The lock is on the folder itself, so it leaves no file, and ends with the process."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"another chainmix command is writing to {folder}. Run this when it has ended",
+                "busy",
+            ) from None
+        except OSError:
+            pass  # Some network file systems have no locks.
+        yield
+    finally:
+        os.close(handle)

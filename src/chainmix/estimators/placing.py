@@ -1,0 +1,137 @@
+"""Apply a fitted model to sequences: their clusters, their likelihood and their surprise."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chainmix.core.arrays import Floats, Ints, clamped
+from chainmix.core.counts import MISSING
+from chainmix.core.covariates import design_matrix, log_shares
+from chainmix.core.model import Fit, Model
+from chainmix.core.sequences import Sequences
+from chainmix.core.steps import tally_steps, unseen_steps
+from chainmix.errors import InputError, warn
+from chainmix.estimators import arguments, cautions
+from chainmix.estimators.coding import in_periods, recoded_for
+from chainmix.intake import admit
+
+
+def admitted(
+    model: Model,
+    X: Any,
+    covariates: Any = None,
+    actions: Any = None,
+    sample_weight: Any = None,
+    y: Any = None,
+) -> Sequences:
+    """What a caller passed, as sequences that suit the model."""
+    if isinstance(X, Sequences) and X.in_own_case and not model.folds_case:
+        X = X.in_own_case
+    for name, given, wanted in (
+        ("covariates", covariates, model.logit),
+        ("actions", actions, model.actions),
+    ):
+        if given is not None and not wanted:
+            raise InputError(
+                f"this model was fitted without {name}. Leave them out, or fit it with them"
+            )
+    sequences = admit(X, y, sample_weight, covariates, actions, known=model.states)
+    if model.actions and sequences.actions is None and sequences.event_counts().max() > 1:
+        raise InputError("this model was fitted with actions. Give them: actions=, or --action")
+    return in_periods(sequences, model.first_period)
+
+
+def placed(
+    model: Model, sequences: Sequences, finished: bool = True, quiet: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """Each sequence's memberships, (sequences, clusters); its log-likelihood; and its surprise."""
+    recoded, shares = recoded_for(model, sequences, quiet), _log_shares(model, sequences)
+    tally = tally_steps(recoded, model.contexts, finished)
+    scores, surprise = model.scored(tally, unseen_steps(recoded, model.dynamics, finished), shares)
+    return model.memberships(tally, shares).T, scores, surprise
+
+
+def judged(model: Model, sequences: Sequences, finished: bool = True) -> tuple[Floats, Floats]:
+    """The memberships and the surprise, with a warning if the model does not suit the sequences."""
+    memberships, _, surprise = placed(model, sequences, finished)
+    if worse := cautions.worse_fit(model, surprise, len(sequences.codes)):
+        warn("worse-fit", worse)
+    return memberships, surprise
+
+
+def assigned(
+    model: Model, sequences: Sequences, finished: bool = True
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The tables of `assignments` and `surprise`, from one count of the sequences."""
+    memberships, surprise = judged(model, sequences, finished)
+    memberships = clamped(memberships.T, known_clusters(model, sequences)).T
+    labels = labels_of(memberships, arguments.with_events(sequences))
+    table = assignment_table(model, sequences.ids, labels, memberships)
+    return table, pd.Series(surprise, table.index, name="surprise")
+
+
+def known_clusters(model: Model, sequences: Sequences) -> Ints:
+    """The cluster of each sequence that has a known name, and MISSING for the rest."""
+    if not sequences.known:
+        return np.full(len(sequences), MISSING)
+    cluster = {name: at for at, name in enumerate(model.names) if name is not None}
+    return np.array([cluster.get(name, MISSING) for name in sequences.known])
+
+
+def running(model: Model, sequences: Sequences) -> tuple[Sequences, Floats]:
+    """Sequences that have not ended, in the model's numbers; and their memberships."""
+    memberships = placed(model, sequences, finished=False)[0]
+    return recoded_for(model, sequences, quiet=True), memberships
+
+
+def described(
+    model: Model, sequences: Sequences, used: np.ndarray, fit: Fit
+) -> tuple[Floats, Floats]:
+    """The memberships and surprise of all training sequences, of which the fit `used` some."""
+    filled = sequences.event_counts() > 0
+    memberships, surprise = (
+        np.tile(model.shares, (len(sequences), 1)),
+        np.full(len(sequences), np.nan),
+    )
+    # The paper's method gives no surprise of its own.
+    rest = filled if fit.surprise is None else filled & ~used
+    if rest.any():
+        memberships[rest], _, surprise[rest] = placed(model, sequences.subset(rest), quiet=True)
+    memberships[used] = fit.memberships
+    if fit.surprise is not None:
+        surprise[used] = fit.surprise
+    return memberships, surprise
+
+
+def id_index(ids: list[Any]) -> pd.Index:
+    return pd.Index(ids, name="id", tupleize_cols=False)
+
+
+def assignment_table(
+    model: Model, ids: list[Any], labels: Ints, memberships: Floats
+) -> pd.DataFrame:
+    table = pd.DataFrame(memberships).add_prefix("p")
+    table.insert(0, "probability", memberships.max(axis=1))
+    if model.names:
+        table.insert(1, "name", np.array(model.names, object)[labels])
+    table.insert(0, "cluster", pd.array(labels, dtype="Int64"))
+    return table.where(pd.Series(labels != MISSING), axis=0).set_axis(id_index(ids))
+
+
+def labels_of(memberships: Floats, filled: np.ndarray) -> Ints:
+    return np.where(filled, memberships.argmax(axis=1), MISSING)
+
+
+def _log_shares(model: Model, sequences: Sequences) -> Floats | None:
+    if model.logit is None:
+        return None
+    if sequences.covariates is None:
+        warn(
+            "no-covariates",
+            "the model was fitted with covariates and none were given, so it uses the overall "
+            "shares",
+        )
+        return None
+    design = design_matrix(sequences.covariates, model.logit.categories, sequences.ids)
+    return log_shares(design, model.logit.estimate)
