@@ -9,11 +9,14 @@ from large_log import write_log
 from measure import ROOT, Cost, measure, snakemake
 
 FIT_EACH_SET = """
-import sys, warnings, pathlib, chainmix
+import sys, warnings, pathlib, chainmix, pandas as pd
 warnings.simplefilter("ignore")
 for file in sorted(pathlib.Path(sys.argv[1]).glob("*.txt")):
     labels, rows = zip(*(line.split("\\t") for line in file.read_text().splitlines() if line))
     chainmix.MarkovMixture(len(set(labels))).fit([row.split() for row in rows])
+for file in sorted(pathlib.Path(sys.argv[1]).glob("*.csv.gz")):
+    table = pd.read_csv(file, dtype=str, keep_default_na=False)
+    chainmix.MarkovMixture(table["label"].nunique()).fit(list(table["sequence"].str.split()))
 """
 CHOOSE_K = """
 import time, warnings, numpy as np, chainmix
@@ -49,7 +52,7 @@ if __name__ == "__main__":
         "what", choices=["estimator", "choosing-k", "reading", "figure-1", "synthetic"]
     )
     parser.add_argument("release", type=Path, help="the other checkout")
-    parser.add_argument("--sets", default="data/downloads", help="the 13 labelled sets")
+    parser.add_argument("--sets", default="data/downloads", help="a folder of labelled sets")
     parser.add_argument("--repeats", type=int, default=30, help="in the pipeline")
     arguments = parser.parse_args()
     with TemporaryDirectory() as folder:

@@ -51,16 +51,31 @@ def held_out(rows: Rows, truth: np.ndarray, batches: int) -> dict[str, float]:
     }
 
 
+def refitted(rows: Rows, truth: np.ndarray, share: float) -> dict[str, float]:
+    """The mean probability that a fit states, and how far a fit to part of the rows agrees."""
+    K, found = int(truth.max()) + 1, []
+    for seed in SEEDS[:3]:
+        part = np.random.default_rng(seed).permutation(len(rows))[: int(share * len(rows))]
+        model = MarkovMixture(K, random_state=seed).fit(rows)
+        again = MarkovMixture(K, random_state=seed + 1).fit_predict([rows[at] for at in part])
+        stated = model.memberships_.max(axis=1).mean()
+        found.append((stated, 1 - permutation_error(model.labels_[part], again)))
+    return dict(zip(("stated", "agreement"), np.mean(found, axis=0), strict=True))
+
+
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--skew", type=float, default=1, help="largest group over smallest")
     parser.add_argument("--batches", type=int, help="instead, hold out a quarter; one seed")
+    parser.add_argument("--refit", type=float, help="instead, fit this share again; three seeds")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     measure, setting = (
         (held_out, arguments.batches) if arguments.batches else (whole, arguments.skew)
     )
+    if arguments.refit:
+        measure, setting = refitted, arguments.refit
     sets = labelled_sets(arguments.folder)
     table = pd.DataFrame({name: measure(rows, truth, setting) for name, rows, truth in sets})
     print(table.assign(Mean=table.mean(axis=1)).T.round(3))

@@ -72,6 +72,20 @@ def test_the_dynamics():
     assert model.chance_of_reaching("pay").tolist() == pytest.approx(seen, abs=0.1)
 
 
+def test_known_labels():
+    exec(blocks("known-labels.md", "python")[0], names := {})
+    assert set(names["model"].cluster_names_) == {"buyer", "other", None}
+    for line in blocks("known-labels.md", "sh")[0].splitlines():
+        if line.startswith("#"):
+            asked = pd.read_csv("labels/to_label.csv")
+            asked["name"] = asked["sequence"].str.contains("cart").map({True: "buy", False: "look"})
+            asked.to_csv("labels/to_label.csv", index=False)
+        else:
+            assert main(shlex.split(line)[1:]) == 0
+    assert not set(pd.read_csv("labels/to_label-2.csv")["id"]) & set(asked["id"])
+    assert chainmix.MarkovMixture.load("renamed/model.json").cluster_names_[0] == "shoppers"
+
+
 def test_a_folder_of_logs_and_an_update():
     log = pd.read_csv("docs/shop.csv")
     Path("logs").mkdir()
@@ -106,7 +120,12 @@ def test_the_config_reference_is_current():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
+    "page",
+    [
+        "README.md",
+        "CHANGELOG.md",
+        *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md"))),
+    ],
 )
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text(encoding="utf-8")):

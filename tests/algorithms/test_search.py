@@ -9,7 +9,9 @@ from chainmix.algorithms.mixture import search, starts
 from chainmix.algorithms.mixture.backed_off import BackedOff
 from chainmix.algorithms.mixture.interfaces import Prior
 from chainmix.core.arrays import one_hot
+from chainmix.core.chains import Chains
 from chainmix.core.counts import count_trajectories
+from chainmix.core.sampling import sample_mixture
 from chainmix.core.tally import tally_of
 from chainmix.experiments.method import Sample
 from chainmix.experiments.methods.mixture import mixture
@@ -88,6 +90,15 @@ def test_clusters_that_do_not_differ_are_joined(chains, asked):
     with pytest.warns(UserWarning, match=f"found only {chains}, once any"):
         model = MarkovMixture(asked).fit(X)
     assert model.shares_ == pytest.approx(np.sort(np.bincount(truth))[::-1] / 1000, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_short_ragged_visits_of_one_chain_are_one_cluster(seed):
+    rng = np.random.default_rng(seed)
+    chain = Chains(rng.dirichlet(np.full(8, 0.5), (1, 8)), np.full((1, 8), 1 / 8))
+    X = [row[: 1 + rng.geometric(0.12)] for row in sample_mixture(chain, 1000, 60, rng)[0].tolist()]
+    with pytest.warns(UserWarning, match="found only 1"):
+        assert MarkovMixture(4).fit(X).n_clusters_ == 1
 
 
 def test_a_group_that_the_search_cut_into_pieces_is_joined():

@@ -173,7 +173,8 @@ def _users_file(name: str, dataset: Dataset) -> tuple[DatasetJob, Size]:
             f"datasets.{name}.path: there is no file {path} (looking from {Path.cwd()})"
         )
     options = dataset.model_dump(exclude={"path"})
-    key = f"{name}-{digest(options, file_digest(path), source_digest(preparing))}"
+    # The word between keeps a user's own `lastfm` from the rule that prepares the archive.
+    key = f"{name}-own-{digest(options, file_digest(path), source_digest(preparing))}"
     return DatasetJob(key, str(path), options), of_file(path.stat().st_size, path.suffix)
 
 

@@ -29,7 +29,11 @@ _HEADERS = {"User-Agent": f"chainmix/{version('chainmix')}", "Accept-Encoding": 
 
 
 class Unavailable(Exception):
-    """No source had the file. The message says what each one did."""
+    """No source had the file. `reasons` has a line for what each one did."""
+
+    def __init__(self, name: str, reasons: str) -> None:
+        super().__init__(name + reasons)
+        self.reasons = reasons
 
 
 class _Refused(Exception):
@@ -79,7 +83,7 @@ class Fetcher:
                 return
             except _Refused as error:
                 reasons.append(f"{url}: {error}")
-        raise Unavailable("\n".join([name, *(f"    {reason}" for reason in reasons)]))
+        raise Unavailable(name, "".join(f"\n    {reason}" for reason in reasons))
 
     def _mirrored(self, name: str) -> list[Path]:
         if not self.mirror:

@@ -21,7 +21,7 @@ def download(fetcher: Fetcher, needs: Needs, receipt: str) -> None:
     for alternatives in needs:
         try:
             files += _first_available(fetcher, alternatives)
-        except Unavailable as error:
+        except InputError as error:
             missing.append(str(error))
     if missing:
         raise InputError(
@@ -59,7 +59,7 @@ def _first_available(fetcher: Fetcher, alternatives: list[list[str]]) -> list[st
                 fetcher.fetch(name)
         except Unavailable as error:
             pair = f" (one of {' and '.join(names)})" if len(names) > 1 else ""
-            failures.append(str(error).replace(name, name + pair, 1))
+            failures.append(name + pair + error.reasons)
         else:
             return names
-    raise Unavailable("\n  or else ".join(failures))
+    raise InputError("\n  or else ".join(failures))

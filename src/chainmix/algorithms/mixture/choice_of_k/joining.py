@@ -60,12 +60,13 @@ def _with_pieces_joined(
     own = memberships[:, : sample.n_rows]
     overlapping = cosine_similarity(own * np.sqrt(sample.weights)) > _OVERLAP_OF_PIECES
     n_wholes, whole = connected_components(overlapping, directed=False)
-    # If all clusters overlap, as on very short sequences, no group stands clear to be judged.
-    for each in np.flatnonzero(np.bincount(whole) > 1) if n_wholes > 1 else ():
+    # On very short sequences all clusters overlap, and real ones gain little. Any gain must do.
+    needed = _GAIN_A_SEQUENCE if n_wholes > 1 else 0
+    for each in np.flatnonzero(np.bincount(whole) > 1):
         pieces, rows = np.flatnonzero(whole == each), whole[own.argmax(axis=0)] == each
         fewer = _joined(memberships, pieces)
         gain = left_out(memberships) - left_out(fewer)
-        if rows.any() and gain < _GAIN_A_SEQUENCE * sample.weights[rows].sum():
+        if rows.any() and gain < needed * sample.weights[rows].sum():
             chosen, _ = choose_k(sample.of_rows(rows), len(pieces), rng, lambda share: None)
             memberships = fewer if chosen == 1 else memberships
     return memberships[memberships.any(axis=1)]
