@@ -4,16 +4,14 @@ import warnings
 from argparse import ArgumentParser
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from dynamics import matching_distances
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
-from sklearn.metrics import adjusted_rand_score, brier_score_loss, silhouette_score
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from chainmix import MarkovMixture, read_sequences
 
-PAGES_SEEN, GOALS = 20, ["8", "12", "9", "13"]
 COVARIATES = ["male", "Grammar", "funemp", "gcse5eq"]
 
 
@@ -28,21 +26,6 @@ def typologies(file: Path) -> None:
     for name, labels in {"ours": model.labels_, "Ward": ward}.items():
         print(name, "silhouette", silhouette_score(distances, labels, metric="precomputed"))
     print("ARI", adjusted_rand_score(ward, model.labels_))
-
-
-def conversion(file: Path) -> None:
-    visits = list(read_sequences(file))
-    known, new = visits[::2], visits[1::2]
-    models = {f"K={K}": MarkovMixture(K, ends=True).fit(known) for K in (1, 4)}
-    for goal in GOALS:
-        undecided = [visit for visit in new if goal not in visit[:PAGES_SEEN]]
-        reached = [goal in visit for visit in undecided]
-        usual = np.mean([goal in visit for visit in known if goal not in visit[:PAGES_SEEN]])
-        so_far = [visit[:PAGES_SEEN] for visit in undecided]
-        chances = {name: model.chance_of_reaching(goal, so_far) for name, model in models.items()}
-        chances["constant"] = pd.Series([usual] * len(reached))
-        scores = {name: round(brier_score_loss(reached, each), 3) for name, each in chances.items()}
-        print(f"Page {goal}, reached by {np.mean(reached):.0%}: Brier scores {scores}")
 
 
 def pauses(file: Path) -> None:
@@ -63,5 +46,4 @@ if __name__ == "__main__":
     folder = parser.parse_args().folder
     warnings.simplefilter("ignore")
     typologies(folder / "mvad.csv")
-    conversion(folder / "msnbc323.txt")
     pauses(folder / "listening.csv.gz")

@@ -95,7 +95,7 @@ def parse(argv: list[str]) -> Namespace:
         help="assign new sequences with a saved model",
         description="Writes clusters.csv and probabilities.csv. It reads its file as fit did.",
     )
-    predict.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
+    _add_model(predict)
     _add_file_arguments(predict)
     predict.add_argument(
         "--next", action="store_true", help="also write next.csv: the chance of each next state"
@@ -107,7 +107,7 @@ def parse(argv: list[str]) -> Namespace:
         help="add new sequences to a saved model",
         description="Writes the new model.json, changes.csv, and the new sequences' clusters.",
     )
-    update.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
+    _add_model(update)
     _add_file_arguments(update)
 
     ask = commands.add_parser(
@@ -115,7 +115,7 @@ def parse(argv: list[str]) -> Namespace:
         help="choose the sequences that you should label next",
         description="Writes to_label.csv. Fill in its column of names, and give it to fit --known.",
     )
-    ask.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
+    _add_model(ask)
     _add_file_arguments(ask)
     _add_known(ask)
     ask.add_argument("-n", type=int, default=20, metavar="N", help="how many (default: 20)")
@@ -125,7 +125,7 @@ def parse(argv: list[str]) -> Namespace:
         help="rename a saved model's clusters, or join two",
         description="Writes the new model.json. Give a cluster by its number or by its name.",
     )
-    edit.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
+    _add_model(edit)
     edit.add_argument(
         "--rename", action="append", default=[], metavar="CLUSTER=NAME", help="may be repeated"
     )
@@ -145,6 +145,10 @@ def parse(argv: list[str]) -> Namespace:
     arguments, rest = parser.parse_known_args(argv)
     arguments.snakemake = rest
     return arguments
+
+
+def _add_model(parser: ArgumentParser) -> None:
+    parser.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
 
 
 def _add_known(parser: ArgumentParser) -> None:

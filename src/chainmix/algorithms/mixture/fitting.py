@@ -29,7 +29,7 @@ from chainmix.core.totals import Smoothing
 # With fewer distinct sequences a cluster than this, the sampler's prior outweighs the data.
 _FEW_ROWS_A_CLUSTER = 10
 # With fewer still, a sequence that is left out has almost nothing to be like.
-_HANDFUL_A_CLUSTER = 4
+_HANDFUL_A_CLUSTER = 3
 _LIGHT_SMOOTHING = Smoothing(1.0, 0.5, 5.0, 1.0)
 # In nats a sequence. Below this gain from a cluster's own states, the sampler may do better.
 _SAMPLER_MAY_WIN = 0.01
