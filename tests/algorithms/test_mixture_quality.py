@@ -154,3 +154,10 @@ def test_short_real_visits_keep_their_clusters_though_each_label_is_in_doubt(dat
     labels = MarkovMixture(10, random_state=200).fit_predict(table["sequence"].str.split().str[:12])
     assert len(set(labels)) == 10
     assert permutation_error(table["label"], labels) < 0.68
+
+
+def test_real_groups_of_short_sequences_are_not_joined_for_want_of_held_out_evidence(data):
+    table = pd.read_csv(data / "labelled/design/foursquare.csv.gz")
+    rows = table["sequence"].str.split().str[:12].tolist()
+    X = [rows[at] for at in np.random.default_rng(0).permutation(len(rows))[:200]]
+    assert MarkovMixture(10).fit(X).n_clusters_ >= 9

@@ -10,8 +10,8 @@ from chainmix.reading.sources import naming
 from chainmix.reading.text import open_bytes
 
 DEFAULT_BYTES = 2 * 10**9
-# Measured on `chainmix fit`: the libraries, and an event at the peak of a fit in memory.
-_BYTES_TO_START, _BYTES_AN_EVENT = 450 * 10**6, 170
+# Measured on `chainmix fit`: the libraries with numba, and an event at the peak of a fit in memory.
+_BYTES_TO_START, _BYTES_AN_EVENT = 570 * 10**6, 170
 _CHUNK = 1 << 20
 
 

@@ -19,9 +19,9 @@ from chainmix.core.tally import Tally
 _OVERLAP_OF_COPIES, _OVERLAP_OF_PIECES = 0.5, 0.1
 # A fit to noise also gains in left-out likelihood, since the other rows were placed with a row's
 # help. These are in nats: what copies gain for each step, at least and at most; and what pieces
-# gain for each sequence, at most.
+# gain for each step, at most. Above that, held-out sequences may only be too few to tell.
 _GAIN_A_STEP, _LEAST_GAIN, _MOST_GAIN = 4e-4, 5.0, 25.0
-_GAIN_A_SEQUENCE = 1.0
+_GAIN_OF_PIECES = 0.02
 _MOST_ENTRIES = 500_000
 
 
@@ -61,12 +61,12 @@ def _with_pieces_joined(
     overlapping = cosine_similarity(own * np.sqrt(sample.weights)) > _OVERLAP_OF_PIECES
     n_wholes, whole = connected_components(overlapping, directed=False)
     # On very short sequences all clusters overlap, and real ones gain little. Any gain must do.
-    needed = _GAIN_A_SEQUENCE if n_wholes > 1 else 0
+    needed = _GAIN_OF_PIECES if n_wholes > 1 else 0
     for each in np.flatnonzero(np.bincount(whole) > 1):
         pieces, rows = np.flatnonzero(whole == each), whole[own.argmax(axis=0)] == each
         fewer = _joined(memberships, pieces)
         gain = left_out(memberships) - left_out(fewer)
-        if rows.any() and gain < needed * sample.weights[rows].sum():
+        if rows.any() and gain < needed * (sample.lengths @ (sample.weights * rows)):
             chosen, _ = choose_k(sample.of_rows(rows), len(pieces), rng, lambda share: None)
             memberships = fewer if chosen == 1 else memberships
     return memberships[memberships.any(axis=1)]
