@@ -36,10 +36,15 @@ def whole(rows: Rows, truth: np.ndarray, skew: float) -> dict[str, float]:
 
 
 def held_out(rows: Rows, truth: np.ndarray, batches: int) -> dict[str, float]:
+    draws = [_held_out_once(rows, truth, batches, seed) for seed in SEEDS[:3]]
+    return pd.DataFrame(draws).mean().to_dict()
+
+
+def _held_out_once(rows: Rows, truth: np.ndarray, batches: int, seed: int) -> dict[str, float]:
     """Fit three quarters, at once and in batches, and place the rest."""
-    order, K = np.random.default_rng(SEEDS[0]).permutation(len(rows)), int(truth.max()) + 1
+    order, K = np.random.default_rng(seed).permutation(len(rows)), int(truth.max()) + 1
     old, new = np.split(order, [3 * len(rows) // 4])
-    at_once, in_batches = (MarkovMixture(K, random_state=SEEDS[0]) for _ in range(2))
+    at_once, in_batches = (MarkovMixture(K, random_state=seed) for _ in range(2))
     at_once.fit([rows[at] for at in old])
     for batch in np.array_split(old, batches):
         in_batches.partial_fit([rows[at] for at in batch])
@@ -67,7 +72,7 @@ if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--skew", type=float, default=1, help="largest group over smallest")
-    parser.add_argument("--batches", type=int, help="instead, hold out a quarter; one seed")
+    parser.add_argument("--batches", type=int, help="instead, hold out a quarter; three seeds")
     parser.add_argument("--refit", type=float, help="instead, fit this share again; three seeds")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
