@@ -65,7 +65,6 @@ def test_empty_parts_links_and_unused_columns_do_no_harm():
     assert "gone" in str(refusal())
 
 
-@pytest.mark.filterwarnings("ignore:.*share their time")
 def test_rows_in_two_files_count_once_unless_rows_repeat_anyway():
     LOG[:80].to_csv("logs/a.csv", index=False)
     LOG[40:].astype(float).to_parquet("logs/b.parquet")
@@ -74,7 +73,8 @@ def test_rows_in_two_files_count_once_unless_rows_repeat_anyway():
     coarse = LOG.assign(at=0)
     coarse[::2].to_csv("logs/a.csv", index=False)
     coarse[1::2].to_parquet("logs/b.parquet")
-    with pytest.warns(DataWarning, match="all were kept"):
+    tied = pytest.warns(DataWarning, match="share their time")
+    with tied, pytest.warns(DataWarning, match="all were kept"):
         assert sum(map(len, read().values())) == len(LOG)
 
 

@@ -22,6 +22,8 @@ _OVERLAP_OF_COPIES, _OVERLAP_OF_PIECES = 0.5, 0.1
 # gain for each step, at most. Above that, held-out sequences may only be too few to tell.
 _GAIN_A_STEP, _LEAST_GAIN, _MOST_GAIN = 4e-4, 5.0, 25.0
 _GAIN_OF_PIECES = 0.02
+# A long sequence counts as only this many steps there, or close but real groups would be joined.
+_MOST_STEPS = 50
 _MOST_ENTRIES = 500_000
 
 
@@ -66,7 +68,8 @@ def _with_pieces_joined(
         pieces, rows = np.flatnonzero(whole == each), whole[own.argmax(axis=0)] == each
         fewer = _joined(memberships, pieces)
         gain = left_out(memberships) - left_out(fewer)
-        if rows.any() and gain < needed * (sample.lengths @ (sample.weights * rows)):
+        steps = np.minimum(sample.lengths, _MOST_STEPS) @ (sample.weights * rows)
+        if rows.any() and gain < needed * steps:
             chosen, _ = choose_k(sample.of_rows(rows), len(pieces), rng, lambda share: None)
             memberships = fewer if chosen == 1 else memberships
     return memberships[memberships.any(axis=1)]
@@ -75,7 +78,7 @@ def _with_pieces_joined(
 def _overlapping_pairs(memberships: Floats, weights: Floats) -> list[Ints]:
     """The closest first. There are at most K, so that the work is linear in K."""
     overlaps = np.triu(cosine_similarity(memberships * np.sqrt(weights)), 1)
-    pairs = np.argwhere(overlaps > _OVERLAP_OF_COPIES)
+    pairs: list[Ints] = list(np.argwhere(overlaps > _OVERLAP_OF_COPIES))
     return sorted(pairs, key=lambda pair: -overlaps[tuple(pair)])[: len(memberships)]
 
 
