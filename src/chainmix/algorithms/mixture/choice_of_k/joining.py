@@ -23,7 +23,7 @@ _OVERLAP_OF_COPIES, _OVERLAP_OF_PIECES = 0.5, 0.1
 _GAIN_A_STEP, _LEAST_GAIN, _MOST_GAIN = 4e-4, 5.0, 25.0
 _GAIN_OF_PIECES = 0.02
 # A long sequence counts as only this many steps there, or close but real groups would be joined.
-_MOST_STEPS = 50
+_MOST_STEPS = 25
 _MOST_ENTRIES = 500_000
 
 
