@@ -132,13 +132,13 @@ def _fitted(
     summary = Summary(estimator, sequences, uncertainty, goal)
     if not data.log or len(sequences) == data.log.n_sequences:
         agreement = uncertainty.agreement if uncertainty else None
-        ahead = forecasts_of_goal(model, goal, sequences)[:1]
+        ahead = forecasts_of_goal(model, goal, sequences)
         placed.add(sequences, summary.assignments, summary.surprise, agreement, *ahead)
         return summary, placed
     parts = None
     for batch in data.batches("Assigning"):
         assignments, surprise = placing.assigned(model, batch)
-        placed.add(batch, assignments, surprise, *forecasts_of_goal(model, goal, batch)[:1])
+        placed.add(batch, assignments, surprise, *forecasts_of_goal(model, goal, batch))
         own = Observed.of(model, batch, assignments)
         parts = own if parts is None else parts + own
     assert parts is not None

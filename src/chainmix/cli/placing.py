@@ -83,12 +83,14 @@ class Placing:
             self._tables[name].add(table, batch)
 
 
-def forecasts_of_goal(model: Model, goal: Any, batch: Sequences) -> list[pd.Series]:
+def forecasts_of_goal(
+    model: Model, goal: Any, batch: Sequences, with_steps_left: bool = False
+) -> list[pd.Series]:
     """The columns that --goal adds, for sequences that are taken as still running."""
     if goal is None:
         return []
     running = placing.running(model, batch)
-    return [
-        pd.Series(outlook.chance_of_reaching(model, goal, *running), name="chance_of_reaching"),
-        pd.Series(outlook.steps_left(model, *running), name="steps_left"),
-    ]
+    columns = {"chance_of_reaching": outlook.chance_of_reaching(model, goal, *running)}
+    if with_steps_left:
+        columns["steps_left"] = outlook.steps_left(model, *running)
+    return [pd.Series(values, name=name) for name, values in columns.items()]

@@ -36,7 +36,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         placed = Placing(data, model)
         for batch in data.batches("Assigning"):
             batch = placing.admitted(model, batch)
-            ahead = forecasts_of_goal(model, goal, batch)
+            ahead = forecasts_of_goal(model, goal, batch, with_steps_left=True)
             placed.add(batch, *placing.assigned(model, batch, finished), *ahead)
             if arguments.next:
                 placed.add_forecast(batch)

@@ -9,6 +9,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 
 SMALLEST_PROBABILITY = 1e-300
+# The label of a row whose cluster has not been told.
+UNKNOWN = -1
 
 
 def floored_log(probabilities: Floats) -> Floats:

@@ -63,12 +63,16 @@ def in_units(
     return replace(sequences, weights=weights / unit), unit
 
 
-def usable(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
+def informative(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
     """Which sequences can be learnt from."""
-    used = with_events(sequences)
-    used = used if one_event_counts else sequences.counts().lengths > 1
-    used = used if sequences.weights is None else used & (sequences.weights > 0)
-    if not used.any():
+    used = sequences.event_counts() > 0 if one_event_counts else sequences.counts().lengths > 1
+    return used if sequences.weights is None else used & (sequences.weights > 0)
+
+
+def usable(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
+    """The informative sequences, with a warning of empty ones, and an error if there are none."""
+    with_events(sequences)
+    if not (used := informative(sequences, one_event_counts)).any():
         raise InputError(
             f"no sequence has both {'an event' if one_event_counts else 'a step'} and a "
             "weight above 0"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainmix.core.arrays import Floats, Ints, clamped
+from chainmix.core.arrays import UNKNOWN, Floats, Ints, clamped
 from chainmix.core.counts import MISSING
 from chainmix.core.covariates import design_matrix, log_shares
 from chainmix.core.model import Fit, Model
@@ -72,11 +72,11 @@ def assigned(
 
 
 def known_clusters(model: Model, sequences: Sequences) -> Ints:
-    """The cluster of each sequence that has a known name, and MISSING for the rest."""
+    """The cluster of each sequence that has a known name, and UNKNOWN for the rest."""
     if not sequences.known:
-        return np.full(len(sequences), MISSING)
+        return np.full(len(sequences), UNKNOWN)
     cluster = {name: at for at, name in enumerate(model.names) if name is not None}
-    return np.array([cluster.get(name, MISSING) for name in sequences.known])
+    return np.array([cluster.get(name, UNKNOWN) for name in sequences.known])
 
 
 def running(model: Model, sequences: Sequences) -> tuple[Sequences, Floats]:

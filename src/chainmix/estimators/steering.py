@@ -8,9 +8,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from chainmix.algorithms.mixture.influence import with_influence_limited
-from chainmix.algorithms.mixture.interfaces import UNKNOWN
 from chainmix.algorithms.mixture.steering.asking import MOST_QUESTIONS, most_informative
-from chainmix.core.arrays import Floats, Ints
+from chainmix.core.arrays import UNKNOWN, Floats, Ints
 from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
 from chainmix.core.steps import tally_steps

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from chainmix.core.arrays import Ints
+from chainmix.core.arrays import UNKNOWN, Ints
 from chainmix.errors import InputError, listing
 from chainmix.experiments import samples
 from chainmix.experiments.cache import reading_cached
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import MethodJob, Point
-from chainmix.experiments.labeller import UNKNOWN, Labeller, label_budget
+from chainmix.experiments.labeller import Labeller, label_budget
 from chainmix.experiments.method import Clustering, Rows, Sample
 from chainmix.files import PathLike, write_text
 from chainmix.theory import pseudo_spectral_gap

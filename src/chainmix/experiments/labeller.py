@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from chainmix.core.arrays import Ints
+from chainmix.core.arrays import UNKNOWN, Ints
 from chainmix.errors import InputError
 
-UNKNOWN = -1
 # A set with more groups than this gets more labels, in proportion. None gets over a third.
 _USUAL_GROUPS, _MOST_LABELLED = 6, 1 / 3
 

@@ -70,13 +70,9 @@ def fit_in_passes(estimator: MarkovMixture, log: Log, sample: Sequences) -> None
 def _refined(model: Model, batches: Iterable[Sequences]) -> Model:
     """One step of EM. Clusters stay largest first, unless they have names."""
     totals: Totals | None = None
+    one_event_counts = model.dynamics.first_states or model.dynamics.ends
     for batch in batches:
-        used = (
-            batch.event_counts() > 0
-            if model.dynamics.first_states or model.dynamics.ends
-            else batch.counts().lengths > 1
-        )
-        if (used := used if batch.weights is None else used & (batch.weights > 0)).any():
+        if (used := arguments.informative(batch, one_event_counts)).any():
             batch, _ = arguments.in_units(batch.subset(used), model.history.weight_unit, False)
             counts = tally_steps(coding.recoded_for(model, batch), model.dynamics)
             added, limited = totals_as_assigned(model, counts, placing.known_clusters(model, batch))

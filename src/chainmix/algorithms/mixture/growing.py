@@ -11,14 +11,13 @@ from chainmix.algorithms.mixture.building import rebuilt, with_first_events
 from chainmix.algorithms.mixture.fitting import find_clusters
 from chainmix.algorithms.mixture.influence import influence_limit, with_influence_limited
 from chainmix.algorithms.mixture.interfaces import (
-    UNKNOWN,
     Likelihood,
     Prior,
     after_sweeps,
     mean_of_sweeps,
 )
 from chainmix.algorithms.mixture.shrunk import Shrunk
-from chainmix.core.arrays import Floats, Ints, clamped, log_sum_exp, normalised
+from chainmix.core.arrays import UNKNOWN, Floats, Ints, clamped, log_sum_exp, normalised
 from chainmix.core.model import Fit, Model, Usual, largest_first
 from chainmix.core.tally import Tally, distinct_rows
 from chainmix.core.totals import Smoothing, Totals

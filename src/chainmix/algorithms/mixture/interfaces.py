@@ -11,13 +11,12 @@ from typing import Protocol
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from chainmix.core.arrays import Floats, Ints, clamped, normalised, one_hot, softmax
+from chainmix.core.arrays import UNKNOWN, Floats, Ints, clamped, normalised, one_hot, softmax
 from chainmix.core.tally import Tally
 from chainmix.core.totals import Smoothing
 
 # It is told the name of a stage of the work, and the share of that stage that is done.
 Progress = Callable[[str, float], None]
-UNKNOWN = -1
 # This is finite so that it can be subtracted, and far below any difference of log-likelihoods.
 _RULED_OUT = -1e30
 

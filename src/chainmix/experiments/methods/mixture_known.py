@@ -2,11 +2,10 @@ import warnings
 
 import numpy as np
 
-from chainmix.core.arrays import Ints
+from chainmix.core.arrays import UNKNOWN, Ints
 from chainmix.core.sequences import Sequences
 from chainmix.errors import DataWarning
 from chainmix.estimators import MarkovMixture
-from chainmix.experiments.labeller import UNKNOWN
 from chainmix.experiments.method import Clustering, Sample
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from chainmix.algorithms.mixture.backed_off import BackedOff
-from chainmix.algorithms.mixture.interfaces import UNKNOWN, Prior
+from chainmix.algorithms.mixture.interfaces import Prior
 from chainmix.algorithms.mixture.steering.similarity import similarity_of
 from chainmix.algorithms.mixture.steering.spreading import NOISE, regressed
-from chainmix.core.arrays import Floats, Ints, hardened
+from chainmix.core.arrays import UNKNOWN, Floats, Ints, hardened
 from chainmix.core.tally import Tally
 
 # The whole kernel is needed, so it is of a sample with this many rows beside the known ones.

@@ -7,10 +7,10 @@ from scipy.optimize import linear_sum_assignment
 
 from chainmix.algorithms.mixture.backed_off import BackedOff
 from chainmix.algorithms.mixture.fitting import Clusters
-from chainmix.algorithms.mixture.interfaces import UNKNOWN, Likelihood, Prior, mean_of_sweeps
+from chainmix.algorithms.mixture.interfaces import Likelihood, Prior, mean_of_sweeps
 from chainmix.algorithms.mixture.steering import spreading
 from chainmix.algorithms.mixture.steering.similarity import similarity_of
-from chainmix.core.arrays import Floats, Ints, hardened, normalised, one_hot
+from chainmix.core.arrays import UNKNOWN, Floats, Ints, hardened, normalised, one_hot
 from chainmix.core.model import largest_first
 from chainmix.core.tally import Tally
 
