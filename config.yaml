@@ -57,7 +57,7 @@ methods:
     function: timed_two_stage
     params: {rounds: 10, count_last_state: false, kmeans_starts: 1, kmeans_seed: 0}
     cost: 4
-  dense: {function: dense_two_stage, repeats: 5, cost: 100}
+  dense: {function: dense_two_stage, repeats: 15, cost: 100}
   two_stage_as_written:
     function: two_stage
     params: {smoothing: 0.1, every_round: false}
@@ -139,7 +139,7 @@ figures:
   scaling:
     caption: >-
       Ablation 2: error and CPU time against the numbers of states and of trajectories. Solid lines
-      time the authors' dense full SVD, over 5 repeats; dashed ones our truncated SVD. In the top
+      time the authors' dense full SVD, over 15 repeats; dashed ones our truncated SVD. In the top
       row, Stage I lies mostly under EM10.
     plot: scaling
     instance: bump

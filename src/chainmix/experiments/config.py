@@ -103,7 +103,11 @@ class Method(Section):
     packages: list[str] = []
     """Further Python packages whose versions its answer depends on."""
     time_limit: PositiveFloat | None = None
-    """Seconds after which a cell is stopped and shown as missing."""
+    """Seconds after which a cell is stopped and shown as missing. A cluster is asked for them."""
+    mem_mb: PositiveInt | None = None
+    """Megabytes that a cell needs, which a cluster is asked for. If absent they are estimated."""
+    threads: PositiveInt = 1
+    """Cores that a cell uses."""
     repeats: Repeats | None = None
     """Run only this many of the repeats, if it is slow."""
     cost: PositiveFloat = 1

@@ -10,8 +10,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import chainmix
 from chainmix.errors import InputError
+
+# Importing the package for its path would make every cell depend on all of its source.
+_PACKAGE = Path(__file__).parents[1]
 
 
 @cache
@@ -86,7 +88,7 @@ def _places(name: str) -> list[Path]:
 
 
 def _installed(name: str) -> bool:
-    homes = [Path(home).resolve() for home in (sys.prefix, sys.base_prefix, *chainmix.__path__)]
+    homes = [Path(home).resolve() for home in (sys.prefix, sys.base_prefix, _PACKAGE)]
     return all(any(map(place.is_relative_to, homes)) for place in _places(name))
 
 

@@ -62,6 +62,9 @@ class MethodJob:
     columns: dict[str, Any]
     published: bool = False
     time_limit: float | None = None
+    mem_mb: int | None = None
+    threads: int = 1
+    cost: float = 1
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,6 @@ class SummaryJob:
     methods: tuple[tuple[MethodJob, int], ...]  # each with its number of repeats
     metrics: dict[str, str | None]  # the function of each that is computed from labels
     columns: dict[str, Any]
-    cost: float
 
     @property
     def repeats(self) -> int:

@@ -48,9 +48,8 @@ def method_jobs(config: Config, name: str, axes: set[str], place: str) -> list[M
         key = f"{name}-{digest(function, params, method.given, code, scripts)}"
         columns = {_column(axis, axes): _scalar(values[axis]) for axis in swept}
         published, given = is_papers_method(function), tuple(method.given)
-        jobs[key] = MethodJob(
-            key, name, function, params, given, columns, published, method.time_limit
-        )
+        needs = method.model_dump(include={"time_limit", "mem_mb", "threads", "cost"})
+        jobs[key] = MethodJob(key, name, function, params, given, columns, published, **needs)
     return list(jobs.values())
 
 

@@ -59,11 +59,10 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
         code,
         source_digest(scoring),
     )
-    cost = sum(config.methods[job.name].cost * count for job, count in runs)
     summaries = {}
     for point, columns in _located(points, config, figure, grid, place):
         key = f"{point.key}/{digest(content, columns)}"
-        summaries[key] = SummaryJob(key, point, runs, metrics, columns, cost)
+        summaries[key] = SummaryJob(key, point, runs, metrics, columns)
 
     settings = _settings(config, figure) | {
         "repeats": repeats,

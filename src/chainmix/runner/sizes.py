@@ -50,7 +50,8 @@ def minutes(job: SummaryJob, size: Size) -> int:
     """Start-up, and five times the expected work."""
     T, events, S = size
     work = 4e-7 * events if job.point.kind == "labelled" else 4e-9 * T * S * S
-    seconds = job.repeats * 1e-7 * events + job.cost * (0.02 + work)
+    cost = sum(method.cost * count for method, count in job.methods)
+    seconds = job.repeats * 1e-7 * events + cost * (0.02 + work)
     return 2 + ceil(5 * seconds / 60)
 
 
