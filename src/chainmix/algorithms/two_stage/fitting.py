@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from chainmix.algorithms.two_stage.parameter_free import C1, C2, estimate_gap
-from chainmix.algorithms.two_stage.refinement import additive_kernels, refine
+from chainmix.algorithms.two_stage.refinement import refine, smoothed_rows
 from chainmix.algorithms.two_stage.spectral import cluster_unknown_k, l_embedding, stage_one
 from chainmix.core.arrays import Ints, normalised
 from chainmix.core.counts import Counts
+from chainmix.core.kernels import Kernels
 from chainmix.core.model import Fit, Model, largest_first
 from chainmix.core.sequences import Sequences
-from chainmix.core.tally import distinct_rows, tally_of
+from chainmix.core.tally import Tally, distinct_rows, tally_of
 from chainmix.errors import InputError
 
 # Without K, Stage I compares every pair of sequences.
@@ -41,6 +42,14 @@ def fit_two_stage(
     memberships = model.memberships(tally)
     sizes = np.bincount(memberships.argmax(axis=0), tally.weights, len(order))
     return Fit(replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of])
+
+
+def additive_kernels(tally: Tally, labels: Ints, smoothing: float) -> Kernels:
+    """Stage II's kernels for the clusters that have members, with the start as one more row."""
+    members = labels == np.unique(labels)[:, None]
+    pooled = tally.transition_counts(members * tally.weights)
+    rows = smoothed_rows(pooled, tally.source, len(tally.contexts), tally.n_outcomes, smoothing)
+    return Kernels(tally.contexts, tally.source, tally.target, *rows)
 
 
 def _parameter_free(

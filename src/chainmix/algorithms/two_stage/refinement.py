@@ -4,8 +4,6 @@ import numpy as np
 
 from chainmix.core.arrays import Floats, Ints, floored_log
 from chainmix.core.counts import Counts
-from chainmix.core.kernels import Kernels
-from chainmix.core.tally import Tally
 
 
 def smoothed_rows(
@@ -19,14 +17,6 @@ def smoothed_rows(
     added = np.where(departures > 0, smoothing, 1.0)
     totals = departures + added * S
     return (pooled + added[:, source]) / totals[:, source], added / totals
-
-
-def additive_kernels(tally: Tally, labels: Ints, smoothing: float) -> Kernels:
-    """Stage II's kernels for the clusters that have members, with the start as one more row."""
-    members = labels == np.unique(labels)[:, None]
-    pooled = tally.transition_counts(members * tally.weights)
-    rows = smoothed_rows(pooled, tally.source, len(tally.contexts), tally.n_outcomes, smoothing)
-    return Kernels(tally.contexts, tally.source, tally.target, *rows)
 
 
 def refine(
