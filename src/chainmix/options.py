@@ -10,7 +10,7 @@ from chainmix.errors import InputError
 
 _MISSING_IN_A_WIDE_TABLE = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL")
 _ROLES = ("id", "state", "time", "begin", "end", "sequence", "weight", "action")
-MAY_SPAN_COLUMNS = ("id", "time")
+MAY_SPAN_COLUMNS = ("id", "time", "state", "sequence")
 NAMING_COLUMNS = (*_ROLES, "columns", "covariates", "where")
 
 Names = str | list[str] | None
@@ -27,7 +27,7 @@ def _switch(help: str) -> Any:
 @dataclass(frozen=True)
 class Options:
     id: Names = _option("COLUMN", "the column that names each sequence, or several: A,B")
-    state: str | None = _option("COLUMN", "an event log: the column of states")
+    state: Names = _option("COLUMN", "an event log: the column of states; or several channels: A,B")
     time: Names = _option("COLUMN", "orders an event log; or several: A,B (default: file order)")
     action: str | None = _option("COLUMN", "an event log: the action taken in each state")
     where: str | None = _option("COLUMN=VALUE", "keep only the rows with this value")
@@ -39,8 +39,10 @@ class Options:
     )
     begin: str | None = _option("COLUMN", "spells: the first period of each")
     end: str | None = _option("COLUMN", "spells: the last period of each")
-    columns: Names = _option("FIRST:LAST", "a wide table: its columns of states, or A,B,C")
-    sequence: str | None = _option("COLUMN", "a column that holds whole sequences")
+    columns: Names = _option(
+        "FIRST:LAST", "a wide table: its columns of states, or A,B,C; or channels: X=A:C,Y=D:F"
+    )
+    sequence: Names = _option("COLUMN", "a column that holds whole sequences; or channels: A,B")
     letters: bool = _switch("each letter is a state, as in FASTA")
     leading_id: bool = _switch("the first word of each line is its id")
     split: str | None = _option("TEXT", "what separates states (default: >, commas or spaces)")
@@ -48,6 +50,8 @@ class Options:
     covariates: list[str] | None = _option("A,B", "columns that the clusters' shares depend on")
     drop_incomplete: bool = _switch("leave out sequences with a missing covariate")
     state_names: dict[str, str] | None = _option("FILE", "a code and its name on each line")
+    drop_states: Names = _option("A,B", "leave out these states, and join their neighbours")
+    collapse: bool = _switch("make each run of one state a single event")
     missing: list[str] | None = _option(
         "TEXT",
         "marks a missing event; may be repeated (default: NA and its kin, in a wide table)",
@@ -78,6 +82,20 @@ class Options:
             for role, name in named.items()
             if name not in (None, "", [])
         }
+
+    @property
+    def named_ranges(self) -> dict[str, str]:
+        """For a wide table of several channels, each one's range of columns; or else empty."""
+        given = self.columns or []
+        parts = [
+            each.partition("=") for each in (given.split(",") if isinstance(given, str) else given)
+        ]
+        if not all(":" in span for _, _, span in parts):
+            return {}
+        ranges = {name.strip(): span.strip() for name, _, span in parts}
+        if len(ranges) < len(parts):
+            raise InputError(f"{FLAG.columns} gives two ranges one name. Give each its own")
+        return ranges
 
     def missing_texts(self, wide: bool) -> Sequence[str]:
         default = _MISSING_IN_A_WIDE_TABLE if wide else ()

@@ -6,10 +6,11 @@ shorter context that a rare one falls back on, down to a root: the last state, o
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,14 @@ class Outcome(Enum):
 END = Outcome.END
 
 
+class Marginal(NamedTuple):
+    """How a linked channel's own chain follows from its group's. See `core/channels.py`."""
+
+    own_chain: int
+    joint_chain: int
+    states: Ints  # for each state of the joint chain, the channel's own; and MISSING for any other
+
+
 @dataclass(frozen=True)
 class Dynamics:
     """What the next state depends on: order, period and action. Outcome `n_states` is the end."""
@@ -51,6 +60,7 @@ class Dynamics:
     n_actions: int = 0
     span: int = 1  # the steps of the longest training sequence, which the periods divide
     first_states: bool = True
+    marginals: tuple[Marginal, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if prod(self.radices) >= 2**63:

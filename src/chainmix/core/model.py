@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import softmax
 
 from chainmix.core.arrays import Floats, Ints, floored_log, log_sum_exp
+from chainmix.core.channels import Channels
 from chainmix.core.contexts import Contexts, Dynamics
 from chainmix.core.covariates import Logit
 from chainmix.core.history import History
@@ -70,6 +71,8 @@ class Model:
     names: Sequence[Any] = ()  # the user's, by cluster; empty if no cluster has one
     subclusters: Subclusters | None = None
     first_period: int | None = None  # of the spells that its periods count from
+    # With several channels, `states` are those of all its chains. See `core/channels.py`.
+    channels: Channels = field(default_factory=Channels)
 
     def name_of(self, cluster: int) -> Any:
         return self.names[cluster] if self.names else None
@@ -82,6 +85,11 @@ class Model:
     @cached_property
     def goal_scales(self) -> dict[int, Floats]:
         """What forecasts have so far worked out for each goal; see `core/forecast.py`."""
+        return {}
+
+    @cached_property
+    def chain_models(self) -> dict[int, "Model"]:
+        """The chains that have so far been taken out of it; see `estimators/channels.py`."""
         return {}
 
     @property
@@ -99,20 +107,27 @@ class Model:
         """
         return _log_likelihoods(tally, self.kernels) + self._log_shares(log_shares)
 
-    def scored(
+    def surprise(
         self, tally: Tally, unseen: tuple[Ints, Ints], log_shares: Floats | None = None
-    ) -> tuple[Floats, Floats]:
-        """Each sequence's log-likelihood, and its surprise: the nats that it costs a step.
+    ) -> Floats:
+        """The nats that each sequence costs a step."""
+        scores = log_sum_exp(self.log_joint(tally, log_shares)) + self.log_chance_of(unseen)
+        # All chains share the start, and at order 0 every context. The kernels also spend some of
+        # those on linked channels' own chains, which the training data's surprise did not.
+        n_chains, n_marginals = len(self.channels.chains), len(self.dynamics.marginals)
+        n_shared = tally.matrix @ tally.is_start if self.dynamics.order else tally.lengths
+        scores += n_shared * np.log(n_chains / (n_chains - n_marginals))
+        n_steps = tally.lengths + sum(unseen)
+        return -scores / np.where(n_steps > 0, n_steps, np.nan)
 
-        `unseen` counts the steps into and out of states that the model never saw. Such a state is
-        as unlikely as the least likely step, and any state may follow it.
+    def log_chance_of(self, unseen: tuple[Ints, Ints]) -> Floats:
+        """`unseen` counts each row's steps into and out of states that the model never saw.
+
+        Such a state is as unlikely as the least likely step, and any state may follow it.
         """
-        into_unseen, out_of_unseen = unseen
-        scores = log_sum_exp(self.log_joint(tally, log_shares))
-        scores += into_unseen * floored_log(np.array(self.kernels.least))
-        scores -= out_of_unseen * np.log(self.contexts.n_outcomes + 1)
-        n_steps = tally.lengths + into_unseen + out_of_unseen
-        return scores, -scores / np.where(n_steps > 0, n_steps, np.nan)
+        into, out_of = unseen
+        least = floored_log(np.array(self.kernels.least))
+        return into * least - out_of * np.log(self.contexts.n_outcomes + 1)
 
     def with_repeats_discounted(self, tally: Tally) -> Tally:
         if not self.bursts:
@@ -142,7 +157,7 @@ def _log_likelihoods(tally: Tally, kernels: Kernels) -> Floats:
 
 @dataclass(frozen=True)
 class Fit:
-    """The model, whose states are still numbers, and what it says of each training sequence."""
+    """The model, and what it says of each training sequence."""
 
     model: Model
     memberships: Floats  # (sequences, clusters)

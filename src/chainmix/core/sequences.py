@@ -6,7 +6,7 @@ from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,14 +35,33 @@ class Layout(StrEnum):
     SPELLS = "spells"
 
 
+class Channel(NamedTuple):
+    """One of the values that each event has, such as its activity or its team."""
+
+    name: str
+    codes: Ints
+    states: list[Any]
+
+
+class ChainState(NamedTuple):
+    """A state of one of a model's chains, with a value for each channel that the chain follows."""
+
+    chain: int
+    values: tuple[Any, ...]
+
+
 @dataclass(frozen=True)
 class Sequences:
     """Behaves as a list of lists of states, with None for a missing event.
 
+    With several channels, an event is a tuple of their states.
+
     Attributes
     ----------
     states : list
-        The names of the states, sorted.
+        The names of the states, sorted. With several channels, those of the first.
+    channel_names : list
+        The name of each channel.
     ids : list
         A name for each sequence.
     weights : array or None
@@ -69,6 +88,11 @@ class Sequences:
     actions: Ints | None = field(default=None, repr=False)  # beside `codes`, in `action_names`
     action_names: Sequence[Any] = field(default=(), repr=False)
     step_names: list[str] | None = field(default=None, repr=False)
+    channel_name: str = field(default="", repr=False)  # of `codes` and `states`
+    further_channels: tuple[Channel, ...] = field(default=(), repr=False)
+    # Beside `codes`, the time since the sequence began: in seconds, or in the unit of the data.
+    times: Floats | None = field(default=None, repr=False)
+    times_in_seconds: bool = field(default=False, repr=False)
     details: pd.DataFrame | None = field(default=None, repr=False)
     # In an event log, the row on which each sequence's id first appears.
     first_rows: Ints | None = field(default=None, repr=False)
@@ -111,7 +135,12 @@ class Sequences:
 
     def __getitem__(self, index: Any) -> list[Any]:
         if isinstance(index, Integral):
-            return self._named(self.codes, self.states, range(len(self))[int(index)])
+            row = range(len(self))[int(index)]
+            first, *more = (self._named(each.codes, each.states, row) for each in self.channels)
+            if not more:
+                return first
+            absent = (None,) * len(self.channels)
+            return [None if event == absent else event for event in zip(first, *more, strict=True)]
         return Slice(Member(self[row], self, row) for row in np.arange(len(self))[index].tolist())
 
     def __iter__(self) -> Iterator[list[Any]]:
@@ -120,10 +149,40 @@ class Sequences:
     def actions_of(self, row: int) -> list[Any] | None:
         return None if self.actions is None else self._named(self.actions, self.action_names, row)
 
+    @property
+    def channels(self) -> list[Channel]:
+        return [Channel(self.channel_name, self.codes, self.states), *self.further_channels]
+
+    @property
+    def channel_names(self) -> list[str]:
+        return [channel.name for channel in self.channels]
+
+    def with_channels(self, channels: Sequence[Channel]) -> "Sequences":
+        (name, codes, states), further = channels[0], tuple(channels[1:])
+        return replace(
+            self, channel_name=name, codes=codes, states=states, further_channels=further
+        )
+
+    def by_channel(self) -> list["Sequences"]:
+        """The same sequences once for each channel, with that channel alone."""
+        if not self.further_channels:
+            return [self]
+        return [self.with_channels([channel]) for channel in self.channels]
+
+    @property
+    def is_event(self) -> np.ndarray:
+        """Beside `codes`, whether any channel has a state there."""
+        return np.any([channel.codes != MISSING for channel in self.channels], axis=0)
+
+    @property
+    def places(self) -> Ints:
+        """Beside `codes`, each event's place in its sequence, from 0."""
+        return np.arange(len(self.codes)) - np.repeat(self.offsets[:-1], np.diff(self.offsets))
+
     @cached_property
     def extents(self) -> tuple[Ints, Ints]:
         """Where each sequence's first event is, and the place after its last. Equal if none."""
-        present = np.flatnonzero(self.codes != MISSING)
+        present = np.flatnonzero(self.is_event)
         bounds = np.searchsorted(present, self.offsets)
         filled = bounds[1:] > bounds[:-1]
         first, after = self.offsets[:-1].copy(), self.offsets[:-1].copy()
@@ -143,7 +202,9 @@ class Sequences:
         is_step[self.offsets[(self.offsets > 0) & (self.offsets < len(self.codes))] - 1] = False
         return float(np.mean((np.diff(self.codes) == 0)[is_step])) if is_step.any() else 0.0
 
-    def past(self, rows: Ints, at: Ints, memory: int) -> tuple[Ints, list[Ints], Ints]:
+    def past(
+        self, rows: Ints, at: Ints, memory: int, channel: int = 0
+    ) -> tuple[Ints, list[Ints], Ints]:
         """What `Dynamics.keys` wants to know of an event at each index `at` of those rows."""
         room = at - self.extents[0][rows]
 
@@ -152,7 +213,8 @@ class Sequences:
                 return np.broadcast_to(otherwise, len(at))
             return np.where(room >= steps, values.take(at - steps, mode="clip"), otherwise)
 
-        recent = [back(self.codes, steps, BEFORE_START) for steps in range(1, memory + 1)]
+        codes = self.channels[channel].codes
+        recent = [back(codes, steps, BEFORE_START) for steps in range(1, memory + 1)]
         action = back(self.codes[:0] if self.actions is None else self.actions, 1, MISSING)
         return at - self.offsets[rows], recent, action
 
@@ -166,7 +228,7 @@ class Sequences:
 
     def event_counts(self) -> Ints:
         """Each sequence's number of events, less the missing ones."""
-        gaps = np.searchsorted(np.flatnonzero(self.codes == MISSING), self.offsets)
+        gaps = np.searchsorted(np.flatnonzero(~self.is_event), self.offsets)
         return np.diff(self.offsets - gaps)
 
     def subset(self, kept: np.ndarray) -> "Sequences":
@@ -174,26 +236,34 @@ class Sequences:
         if kept.all():
             return self
         lengths = np.diff(self.offsets)
-        events, actions, action_names = np.repeat(kept, lengths), None, self.action_names
-        codes, states = in_sorted_order(self.codes[events], self.states)
-        if self.actions is not None:
-            actions, action_names = in_sorted_order(self.actions[events], list(action_names))
         return replace(
-            self,
-            actions=actions,
-            action_names=action_names,
+            self.of_events(np.repeat(kept, lengths), offsets_of(lengths[kept])),
             details=None if self.details is None else self.details[kept],
             first_rows=None if self.first_rows is None else self.first_rows[kept],
             begins=None if self.begins is None else self.begins[kept],
             known=self.known and [self.known[row] for row in np.flatnonzero(kept)],
             keys=None if self.keys is None else self.keys[kept],
             in_own_case=self.in_own_case and self.in_own_case.subset(kept),
-            codes=codes,
-            offsets=offsets_of(lengths[kept]),
-            states=states,
             ids=[self.ids[row] for row in np.flatnonzero(kept)],
             weights=None if self.weights is None else self.weights[kept],
             covariates=None if self.covariates is None else self.covariates[kept],
+        )
+
+    def of_events(self, events: np.ndarray, offsets: Ints) -> "Sequences":
+        """With the events that a mask or an index picks, over only the states that those have."""
+        channels = [
+            Channel(name, *in_sorted_order(codes[events], states))
+            for name, codes, states in self.channels
+        ]
+        actions, action_names = None, self.action_names
+        if self.actions is not None:
+            actions, action_names = in_sorted_order(self.actions[events], list(action_names))
+        return replace(
+            self.with_channels(channels),
+            offsets=offsets,
+            actions=actions,
+            action_names=action_names,
+            times=None if self.times is None else self.times[events],
         )
 
     def visited(self) -> csr_array:
@@ -219,6 +289,9 @@ class Member(list[Any]):
         self.weight = None if origin.weights is None else float(origin.weights[row])
         self.covariates, self.row = origin.covariates, row
         self.actions, self.step_names = origin.actions_of(row), origin.step_names
+        self.channel_names, self.times_in_seconds = origin.channel_names, origin.times_in_seconds
+        events = slice(origin.offsets[row], origin.offsets[row + 1])
+        self.times = None if origin.times is None else origin.times[events]
         self.begin = None if origin.begins is None else int(origin.begins[row])
 
 
@@ -251,8 +324,17 @@ class Slice(list[Any]):
         return np.array(begins) if begins and None not in begins else None
 
     @property
-    def step_names(self) -> list[str] | None:
-        return getattr(self[0], "step_names", None) if self else None
+    def times(self) -> Floats | None:
+        """End to end. A sequence that has been changed since it was sliced has none."""
+        times: list[Any] = [getattr(row, "times", None) for row in self]
+        fit = (
+            own is not None and len(own) == len(row) for own, row in zip(times, self, strict=True)
+        )
+        return np.concatenate(times) if times and all(fit) else None
+
+    def of_origin(self, name: str, default: Any) -> Any:
+        """What all sequences of one origin share, such as their `step_names`."""
+        return getattr(self[0], name, default) if self else default
 
     @property
     def covariates(self) -> pd.DataFrame | None:
@@ -278,6 +360,8 @@ def in_sorted_order(codes: Ints, names: list[Any]) -> tuple[Ints, list[Any]]:
 
 
 def _sort_key(state: Hashable) -> tuple[int, Any]:
+    if isinstance(state, ChainState):
+        return state.chain, list(map(_sort_key, state.values))
     if isinstance(state, Real):
         return 0, state
     return (1, state) if isinstance(state, str) else (2, repr(state))

@@ -13,11 +13,10 @@ def tally_steps(sequences: Sequences, over: Contexts | Dynamics, finished: bool 
     """Count over a model's contexts, or over those that occur, with the sequences' weights.
 
     Nothing is counted across a gap or an unseen state. An unfinished sequence has no end yet.
+    Each channel is one of the model's chains, and all have their states in one numbering.
     """
     dynamics = over if isinstance(over, Dynamics) else over.dynamics
     rows, keys, outcomes = _every_step(sequences, dynamics, finished)
-    if not (counted := (keys != MISSING) & (outcomes != UNSEEN)).all():
-        rows, keys, outcomes = rows[counted], keys[counted], outcomes[counted]
     contexts = Contexts.among(over, keys) if isinstance(over, Dynamics) else over
     shape = len(sequences), len(contexts), contexts.n_outcomes
     pairs = count_pairs(rows, contexts.find(keys), outcomes, shape)
@@ -27,6 +26,12 @@ def tally_steps(sequences: Sequences, over: Contexts | Dynamics, finished: bool 
 
 def unseen_steps(sequences: Sequences, dynamics: Dynamics, finished: bool) -> tuple[Ints, Ints]:
     """How many of each sequence's steps lead into an unseen state, and how many out of one."""
+    each = [_unseen_steps(own, dynamics, finished) for own in sequences.by_channel()]
+    into, out_of = np.sum(each, axis=0)
+    return into, out_of
+
+
+def _unseen_steps(sequences: Sequences, dynamics: Dynamics, finished: bool) -> tuple[Ints, Ints]:
     at = np.flatnonzero(sequences.codes == UNSEEN)
     rows = np.searchsorted(sequences.offsets, at, "right") - 1
     is_last = at + 1 == sequences.extents[1][rows]
@@ -42,14 +47,19 @@ def unseen_steps(sequences: Sequences, dynamics: Dynamics, finished: bool) -> tu
 def _every_step(
     sequences: Sequences, dynamics: Dynamics, finished: bool
 ) -> tuple[Ints, Ints, Ints]:
-    """Each step's sequence, context and outcome."""
-    at = np.flatnonzero(sequences.codes != MISSING)
+    """The sequence, context and outcome of each step that counts, in every chain."""
+    at = np.flatnonzero(sequences.is_event)
     rows = np.repeat(np.arange(len(sequences), dtype=np.int32), np.diff(sequences.offsets))[at]
-    outcomes = sequences.codes[at]
+    outcomes = np.array([channel.codes[at] for channel in sequences.channels])
     if dynamics.ends and finished:
         first, after = sequences.extents
         ended = np.flatnonzero(after > first)
         at, rows = np.append(at, after[ended]), np.append(rows, ended)
-        outcomes = np.append(outcomes, np.full(len(ended), dynamics.n_states))
-    place, recent, action = sequences.past(rows, at, dynamics.memory)
-    return rows, dynamics.keys(place, recent, action), outcomes
+        outcomes = np.pad(outcomes, [(0, 0), (0, len(ended))], constant_values=dynamics.n_states)
+    keys = np.empty(outcomes.shape, np.int64)
+    for chain in range(len(keys)):
+        keys[chain] = dynamics.keys(*sequences.past(rows, at, dynamics.memory, chain))
+    counted = (keys != MISSING) & (outcomes >= 0)
+    for marginal in dynamics.marginals:
+        counted[marginal.own_chain] &= ~counted[marginal.joint_chain]
+    return np.broadcast_to(rows, keys.shape)[counted], keys[counted], outcomes[counted]

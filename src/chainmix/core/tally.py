@@ -123,6 +123,9 @@ class Tally:
         if dynamics.order:
             roots = dynamics.unpacked(self.contexts.keys[self.source])[0]
             visits = visits + (self.matrix @ merging(roots, dynamics.start + 1))[:, :-1]
+        for marginal in dynamics.marginals:
+            joint = np.flatnonzero(marginal.states != MISSING)
+            visits = visits + visits[:, joint] @ merging(marginal.states[joint], dynamics.n_states)
         return visits.sign()
 
     def transition_counts(self, row_weights: Floats) -> Floats:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from chainmix.core.arrays import Floats, Ints
 from chainmix.core.contexts import Contexts, Dynamics
+from chainmix.core.counts import MISSING
 from chainmix.core.tally import Tally, merging
 
 
@@ -94,6 +95,27 @@ class Totals:
         return replace(
             self, contexts=contexts, source=source, target=target[self.target], reached=reached
         )
+
+    def with_marginals(self) -> "Totals":
+        """With each step of a joint chain also counted in the chains of its channels."""
+        whole, dynamics = self, self.contexts.dynamics
+        for marginal in dynamics.marginals:
+            own = self._translated(dynamics, marginal.states)
+            whole = replace(whole + own, sizes=self.sizes, reached=self.reached)
+        return whole
+
+    def of_states(self, kept: np.ndarray) -> "Totals":
+        """The steps that keep to those states, with the states numbered from 0 again."""
+        dynamics = replace(self.contexts.dynamics, n_states=int(kept.sum()), marginals=())
+        own = self._translated(dynamics, np.where(kept, np.cumsum(kept) - 1, MISSING))
+        return replace(own, reached=None if self.reached is None else self.reached[:, kept])
+
+    def _translated(self, dynamics: Dynamics, states: Ints) -> "Totals":
+        """The steps whose states all have a new number. `reached` is left out."""
+        keys, actions = self.contexts.keys[self.source], np.arange(dynamics.n_actions)
+        keys = self.contexts.dynamics.translated(keys, dynamics, states, actions)
+        kept = (keys != MISSING) & (np.append(states, dynamics.n_states)[self.target] != MISSING)
+        return replace(self.where(kept), reached=None).renumbered(dynamics, states, actions)
 
     def over_steps_of(self, tally: Tally) -> "Totals":
         """With a column of zeros for each of the tally's steps that these lack."""

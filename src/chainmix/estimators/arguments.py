@@ -37,8 +37,8 @@ def as_fitted(estimator: Any, sequences: Sequences) -> Sequences:
 
 
 def _fingerprint(sequences: Sequences) -> tuple[int, int]:
-    codes, offsets = sequences.codes.astype(np.int32), sequences.offsets.astype(np.int64)
-    return crc32(codes.tobytes()), crc32(offsets.tobytes())
+    codes = np.concatenate([channel.codes for channel in sequences.channels], dtype=np.int32)
+    return crc32(codes.tobytes()), crc32(sequences.offsets.astype(np.int64).tobytes())
 
 
 def in_units(
@@ -65,7 +65,9 @@ def in_units(
 
 def informative(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
     """Which sequences can be learnt from."""
-    used = sequences.event_counts() > 0 if one_event_counts else sequences.counts().lengths > 1
+    used = sequences.event_counts() > 0
+    if not one_event_counts:
+        used = np.any([own.counts().lengths > 1 for own in sequences.by_channel()], axis=0)
     return used if sequences.weights is None else used & (sequences.weights > 0)
 
 

@@ -15,7 +15,16 @@ from chainmix.core.arrays import Floats, Ints
 from chainmix.core.model import Fit, Model
 from chainmix.core.sequences import Layout, Sequences
 from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import arguments, editing, model_file, outlook, placing, steering, tables
+from chainmix.estimators import (
+    arguments,
+    channels,
+    editing,
+    model_file,
+    outlook,
+    placing,
+    steering,
+    tables,
+)
 from chainmix.files import PathLike
 from chainmix.intake import admit
 
@@ -133,7 +142,9 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             return pd.Series(self._surprise, index, name="surprise")
         return placing.assigned(self._fitted(), self._new_data(X, covariates, actions))[1]
 
-    def predict_next(self, X: Any, *, covariates: Any = None, actions: Any = None) -> pd.DataFrame:
+    def predict_next(
+        self, X: Any, *, covariates: Any = None, actions: Any = None, channel: Any = None
+    ) -> pd.DataFrame:
         """The probability of each state coming next, averaged over the sequence's likely clusters.
 
         Parameters
@@ -141,6 +152,8 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         X, covariates, actions
             As for `predict`, but each sequence is still running. For one with no event that the
             model knows, it gives the first state. With no last action, the policy chooses it.
+        channel : str, optional
+            Which channel to forecast, by its own chain. The default is the first.
 
         Returns
         -------
@@ -148,8 +161,9 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             A row a sequence, by id, and a column a state; with `ends`, also `chainmix.END`. After
             a state that was never left there is no forecast, and the row is NaN.
         """
-        sequences, model = self._new_data(X, covariates, actions), self._fitted()
-        running, memberships = placing.running(model, sequences)
+        sequences = self._new_data(X, covariates, actions)
+        place = channels.place_of(self.model_, channel)
+        model, running, memberships = placing.running(self.model_, sequences, place)
         now, chances = (
             outlook.standing(model, running),
             np.empty((len(running), model.contexts.n_outcomes)),
@@ -167,8 +181,8 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
 
     @property
     def states_(self) -> list[Any]:
-        """The names of the states, sorted."""
-        return self._fitted().states
+        """The names of the states, sorted. With several channels, those of the first."""
+        return self._of_channel().states
 
     @property
     def shares_(self) -> Floats:
@@ -178,22 +192,28 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
     @property
     def never_left_(self) -> list[Any]:
         """The states with no observed way out."""
-        return [self.states_[code] for code in np.flatnonzero(self._fitted().kernels.never_left)]
+        return [
+            self.states_[code] for code in np.flatnonzero(self._of_channel().kernels.never_left)
+        ]
 
     @property
     def starts_(self) -> pd.DataFrame:
         """The fitted start laws: a row a cluster, a column a state."""
-        return tables.starts(self._fitted())
+        return tables.starts(self._of_channel())
 
     @property
     def kernels_(self) -> list[pd.DataFrame]:
         """For each cluster, a row a context and a column an outcome. Large? Use `transitions_`."""
-        return tables.kernels(self._fitted())
+        return tables.kernels(self._of_channel())
 
     @property
     def transitions_(self) -> pd.DataFrame:
-        """The kernels at the steps that occurred: cluster, the context's parts, to, probability."""
-        return tables.transitions(self._fitted())
+        """The kernels at the steps that occurred: cluster, the context's parts, to, probability.
+
+        With several channels it has them all, and a column `channel`.
+        """
+        model = self._fitted()
+        return tables.by_channel(model, map(tables.transitions, channels.channel_models(model)))
 
     @property
     def reading_(self) -> dict[str, Any]:
@@ -293,7 +313,6 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         history = replace(fit.model.history, weight_unit=unit)
         model = replace(
             fit.model,
-            states=training.states,
             actions=training.action_names,
             params={name: _plain(value) for name, value in self.get_params().items()},
             reading=sequences.options or {},
@@ -324,6 +343,9 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
     def _fitted(self) -> Model:
         check_is_fitted(self, "model_")
         return self.model_
+
+    def _of_channel(self, channel: Any = None) -> Model:
+        return channels.chain_model(self._fitted(), channels.place_of(self._fitted(), channel))
 
     def _training_ids(self) -> list[Any]:
         self._fitted()

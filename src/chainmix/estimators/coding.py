@@ -11,7 +11,7 @@ from chainmix.core.arrays import Ints
 from chainmix.core.contexts import UNSEEN, Dynamics
 from chainmix.core.counts import MISSING
 from chainmix.core.model import Model
-from chainmix.core.sequences import Sequences, in_sorted_order, offsets_of
+from chainmix.core.sequences import ChainState, Channel, Sequences, in_sorted_order, offsets_of
 from chainmix.errors import InputError, listing, warn
 from chainmix.reading.limits import require_within
 from chainmix.text import plain_value
@@ -23,14 +23,25 @@ def numbers_of(names: Sequence[Any], known: Sequence[Any]) -> Ints:
     Files give text and arrays give numbers, so 1 stands for "1" or "1.0" where there is no 1.
     """
     place = {name: at for at, name in enumerate(known)}
-    by_text = {plain_value(name): at for name, at in place.items()}
-    found = [place.get(name, by_text.get(plain_value(name), UNSEEN)) for name in names]
+    by_text = {_as_text(name): at for name, at in place.items()}
+    found = [place.get(name, by_text.get(_as_text(name), UNSEEN)) for name in names]
     return np.array(found, dtype=np.int32)
+
+
+def _as_text(name: Any) -> Any:
+    return tuple(map(_as_text, name)) if isinstance(name, tuple) else plain_value(name)
 
 
 def recoded_for(model: Model, sequences: Sequences, quiet: bool = False) -> Sequences:
     """With the model's numbers for states and actions, and UNSEEN for any that it lacks."""
-    codes, new_states = _recoded(sequences.codes, sequences.states, model.states)
+    chains, recoded = model.channels.as_chains(sequences), []
+    numbers = np.append(numbers_of(chains.states, model.states), np.int32(MISSING))
+    for chain, (name, codes, _) in enumerate(chains.channels):
+        # A new combination of known states is left to those states' own chains.
+        is_combination = len(model.channels.chains[chain]) > 1
+        own = np.maximum(numbers, MISSING) if is_combination else numbers
+        recoded.append(Channel(name, own[codes], model.states))
+    new_states = single_states([chains.states[at] for at in np.flatnonzero(numbers == UNSEEN)])
     if new_states and not quiet:
         warn(
             "unseen-states",
@@ -43,21 +54,33 @@ def recoded_for(model: Model, sequences: Sequences, quiet: bool = False) -> Sequ
         if new_actions and not quiet:
             message = f"the model never saw the action(s) {listing(new_actions)}"
             warn("unseen-actions", f"{message}, and goes by the states")
-    return replace(
-        sequences, codes=codes, states=model.states, actions=actions, action_names=model.actions
-    )
+    return replace(sequences.with_channels(recoded), actions=actions, action_names=model.actions)
+
+
+def single_states(states: Sequence[Any]) -> list[Any]:
+    """The states of channels by the user's names for them, without any combinations."""
+    values = (state.values if isinstance(state, ChainState) else (state,) for state in states)
+    return [own[0] for own in values if len(own) == 1]
+
+
+def end_to_end(pieces: Sequence[Channel]) -> Channel:
+    """One channel from several runs of events, each with its own numbers for the states."""
+    every = list(dict.fromkeys(state for piece in pieces for state in piece.states))
+    codes = [np.append(numbers_of(each.states, every), MISSING)[each.codes] for each in pieces]
+    return Channel(pieces[0].name, *in_sorted_order(np.concatenate(codes), every))
 
 
 def with_new_names(model: Model, sequences: Sequences) -> Model:
     """The model with room for any states and actions of these sequences that it lacks."""
     assert model.totals is not None
-    states, state_places = _widened(model.states, sequences.states)
+    states, state_places = _widened(model.states, model.channels.as_chains(sequences).states)
     actions, action_places = _widened(
         model.actions, sequences.action_names if model.actions else []
     )
     if (states, actions) == (model.states, list(model.actions)):
         return model
     dynamics = replace(model.dynamics, n_states=len(states), n_actions=len(actions))
+    dynamics = replace(dynamics, marginals=model.channels.marginals(states))
     totals = model.totals.renumbered(dynamics, state_places, action_places)
     if finer := model.subclusters:
         finer = finer._replace(
@@ -79,10 +102,16 @@ def in_periods(sequences: Sequences, first_period: int | None) -> Sequences:
         )
     offsets = offsets_of(np.diff(sequences.offsets) + late)
     require_within("events", offsets[-1])
-    codes = np.insert(sequences.codes, np.repeat(sequences.offsets[:-1], late), MISSING)
+    gaps = np.repeat(sequences.offsets[:-1], late)
+    channels = [
+        own._replace(codes=np.insert(own.codes, gaps, MISSING)) for own in sequences.channels
+    ]
     names = [sequences.period_name(first_period + place) for place in range(np.diff(offsets).max())]
     return replace(
-        sequences, codes=codes, offsets=offsets, begins=sequences.begins - late, step_names=names
+        sequences.with_channels(channels),
+        offsets=offsets,
+        begins=sequences.begins - late,
+        step_names=names,
     )
 
 

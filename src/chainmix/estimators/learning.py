@@ -7,12 +7,16 @@ import numpy as np
 from scipy.stats import entropy
 
 from chainmix.algorithms.mixture.covariates.design import design_of
+from chainmix.algorithms.mixture.linking import linked_channels
 from chainmix.algorithms.mixture.study import fit_model
+from chainmix.core.channels import Channels
 from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Dynamics
 from chainmix.core.counts import MISSING
 from chainmix.core.model import Fit
 from chainmix.core.sequences import STICKY, Sequences
 from chainmix.core.steps import tally_steps
+from chainmix.core.waits import Bands
+from chainmix.errors import InputError
 from chainmix.estimators import cautions, coding, steering
 from chainmix.estimators.arguments import is_auto, whole_number
 
@@ -61,12 +65,17 @@ def first_fit(
     rng: np.random.Generator,
     asked: Dynamics,
     first_period: int | None,
+    bands: Bands | None,
     **options: Any,
 ) -> Fit:
     """Count the sequences' steps, warn of what does not suit the model, and fit it."""
+    _require_channels_to_suit(sequences, asked)
+    channels = Channels(tuple(sequences.channel_names), linked_channels(sequences, rng), bands)
+    sequences = channels.as_chains(sequences)
     span = max(int(sequences.lengths.max()), sequences.longest) - asked.first_step
     n_states, n_actions = len(sequences.states), len(sequences.action_names)
     dynamics = replace(asked, span=max(span, 1), n_states=n_states, n_actions=n_actions)
+    dynamics = replace(dynamics, marginals=channels.marginals(sequences.states))
     counts = tally_steps(sequences, dynamics)
     cautions.of_weights(sequences)
     cautions.of_periods_and_ends(sequences, dynamics)
@@ -76,13 +85,32 @@ def first_fit(
     names: list[Any] = []
     if sequences.known:
         options["known"], names = steering.numbered(sequences.known, K)
-    fit = fit_model(counts, K, rng, staying=0 if dynamics.order else sequences.staying, **options)
+    if not dynamics.order:
+        options["staying"] = np.mean([own.staying for own in sequences.by_channel()])
+    fit = fit_model(counts, K, rng, **options)
     cautions.of_limited(sequences, fit.limited)
     has_periods = dynamics.periods > 1 or not dynamics.order
     model = replace(
         fit.model,
+        states=sequences.states,
+        channels=channels,
         period_names=coding.period_names(dynamics, sequences.step_names) if has_periods else [],
         first_period=first_period,
         names=() if fit.groups is None else [[*names, None][group] for group in fit.groups],
     )
     return replace(fit, model=model)
+
+
+def _require_channels_to_suit(sequences: Sequences, asked: Dynamics) -> None:
+    if not sequences.further_channels:
+        return
+    if asked.ends and not asked.order:
+        raise InputError(
+            "with several channels, or waits, ends need an order of 1 or more, so that each end "
+            "follows a state of its own channel. Raise the order, or leave out the ends"
+        )
+    if empty := [own.channel_name for own in sequences.by_channel() if not own.counts().matrix.nnz]:
+        raise InputError(
+            f"the channel {empty[0]!r} never has two states in a row, so it has no step to learn "
+            "from. Leave it out"
+        )

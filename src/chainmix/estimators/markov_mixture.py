@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
 from chainmix.core.arrays import Floats, Ints, one_hot
 from chainmix.core.forecast import Forecaster
@@ -14,6 +15,7 @@ from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, warn
 from chainmix.estimators import (
     arguments,
+    channels,
     editing,
     k_scores,
     learning,
@@ -49,6 +51,9 @@ class MarkovMixture(SequenceClusterer):
         Cut time into this many equal parts, each with a chain of its own.
     ends : bool
         Count each sequence's end as one more outcome, as for visits that are over.
+    waits : bool
+        Add the time since the last event as a channel, in a few bands. The sequences must have
+        been read with `time=`.
     fixed_chains : bool
         With covariates, keep the chains that a fit without them gives.
     first_states : bool
@@ -66,7 +71,10 @@ class MarkovMixture(SequenceClusterer):
         Each training sequence's name, its cluster (-1 if it has no events) and its probabilities.
         `predict` uses the fitted kernels, and may differ on borderline training sequences.
     n_clusters_, states_, shares_, starts_, kernels_, transitions_, coefficients_
-        The fitted model, largest cluster first.
+        The fitted model. `fit` numbers the clusters from the largest, and `partial_fit` keeps
+        their numbers.
+    channels_, linked_channels_, wait_edges_
+        The channels' names, the groups of them that move together, and where waits are cut.
     cluster_names_
         Each cluster's name, from `known` or `rename_clusters`, or None.
     known_, known_accuracy_
@@ -97,6 +105,7 @@ class MarkovMixture(SequenceClusterer):
         order: int | Literal["auto"] = 1,
         periods: int = 1,
         ends: bool = False,
+        waits: bool = False,
         fixed_chains: bool = False,
         first_states: bool = True,
         relative_weights: bool = False,
@@ -108,6 +117,7 @@ class MarkovMixture(SequenceClusterer):
         self.order = order
         self.periods = periods
         self.ends = ends
+        self.waits = waits
         self.fixed_chains = fixed_chains
         self.first_states = first_states
         self.relative_weights = relative_weights
@@ -270,6 +280,41 @@ class MarkovMixture(SequenceClusterer):
         return self._fitted().dynamics.periods
 
     @property
+    def channels_(self) -> list[str]:
+        """The names of the channels, with any "waits" last."""
+        return list(self._fitted().channels.names)
+
+    @property
+    def linked_channels_(self) -> list[list[str]]:
+        """The groups of channels that move together, each of which also has a joint chain."""
+        groups = self._fitted().channels.linked
+        return [[self.channels_[place] for place in group] for group in groups]
+
+    @property
+    def wait_edges_(self) -> list[float]:
+        """Where one band of waits ends and the next begins: in seconds, or in the times' unit."""
+        if (bands := self._fitted().channels.bands) is None:
+            raise AttributeError("wait_edges_ exists only after a fit with waits=True")
+        return list(bands.edges)
+
+    def for_channel(self, channel: Any) -> Self:
+        """A fitted estimator with the same clusters, and only one channel's chains.
+
+        Parameters
+        ----------
+        channel : str
+            Its name.
+
+        Returns
+        -------
+        MarkovMixture
+            Its `states_`, `starts_` and `kernels_` are that channel's.
+        """
+        alone = clone(self).set_params(waits=False)
+        alone.model_ = self._of_channel(channel)
+        return alone
+
+    @property
     def coefficients_(self) -> pd.DataFrame:
         """Log odds against cluster 0, with 95% intervals: cluster, term, estimate, low, high."""
         if (logit := self._fitted().logit) is None:
@@ -323,7 +368,13 @@ class MarkovMixture(SequenceClusterer):
         return placing.judged(self._fitted(), self._new_data(X, covariates, actions))[0]
 
     def chance_of_reaching(
-        self, state: Any, X: Any = None, *, covariates: Any = None, actions: Any = None
+        self,
+        state: Any,
+        X: Any = None,
+        *,
+        covariates: Any = None,
+        actions: Any = None,
+        channel: Any = None,
     ) -> pd.Series:
         """The chance of visiting a state before the end. It needs `ends`, or final states.
 
@@ -334,14 +385,16 @@ class MarkovMixture(SequenceClusterer):
         X, covariates, actions
             Sequences in progress, as for `predict_next`. Later actions follow each cluster's
             policy, as seen in the training data.
+        channel : str, optional
+            The one that has the goal. The default is the first.
 
         Returns
         -------
         Series
             By id; or without `X`, by cluster and from the start.
         """
-        index, running, memberships = self._outlook(X, covariates, actions)
-        chances = outlook.chance_of_reaching(self._fitted(), state, running, memberships)
+        index, running = self._outlook(X, covariates, actions, channel)
+        chances = outlook.chance_of_reaching(state, *running)
         return pd.Series(chances, index, name="chance_of_reaching")
 
     def steps_left(
@@ -359,8 +412,8 @@ class MarkovMixture(SequenceClusterer):
         Series
             By id; or without `X`, by cluster and from the first state.
         """
-        index, running, memberships = self._outlook(X, covariates, actions)
-        steps = outlook.steps_left(self._fitted(), running, memberships)
+        index, running = self._outlook(X, covariates, actions, None)
+        steps = outlook.steps_left(*running)
         return pd.Series(steps, index, name="steps_left")
 
     def score_samples(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Floats:
@@ -376,7 +429,7 @@ class MarkovMixture(SequenceClusterer):
         array
             In nats.
         """
-        return self._log_likelihoods(self._new_data(X, covariates, actions))
+        return placing.log_likelihoods(self._fitted(), self._new_data(X, covariates, actions))
 
     def score(
         self,
@@ -401,7 +454,7 @@ class MarkovMixture(SequenceClusterer):
         """
         sequences = self._new_data(X, covariates, actions, sample_weight, y)
         weights = 1 if sequences.weights is None else sequences.weights
-        return float(np.sum(weights * self._log_likelihoods(sequences)))
+        return float(np.sum(weights * placing.log_likelihoods(self.model_, sequences)))
 
     def aic(
         self, X: Any, sample_weight: Any = None, *, covariates: Any = None, actions: Any = None
@@ -496,6 +549,8 @@ class MarkovMixture(SequenceClusterer):
         sequences : list of lists
         labels : array
         """
+        if self.channels_[1:]:
+            raise InputError("sample draws one channel. Call it on for_channel(name)")
         rng = generator(self.random_state if random_state is None else random_state)
         sizes = whole_number("n_samples", n_samples), whole_number("length", length)
         paths, labels = Forecaster(self._fitted()).sample(*sizes, rng)
@@ -507,20 +562,23 @@ class MarkovMixture(SequenceClusterer):
         sequences = arguments.as_fitted(self, self._new_data(X, covariates, actions, weights))
         return arguments.in_units(sequences, None, self.relative_weights)[0]
 
-    def _log_likelihoods(self, sequences: Sequences) -> Floats:
-        return placing.placed(self._fitted(), sequences)[1]
-
-    def _outlook(self, X: Any, covariates: Any, actions: Any) -> tuple[pd.Index, Sequences, Floats]:
+    def _outlook(
+        self, X: Any, covariates: Any, actions: Any, channel: Any
+    ) -> tuple[pd.Index, outlook.Running]:
         if X is None:
-            running = outlook.of_each_cluster(self._fitted())
-            return pd.RangeIndex(self.n_clusters_, name="cluster"), *running
+            running = outlook.of_each_cluster(self._of_channel(channel))
+            return pd.RangeIndex(self.n_clusters_, name="cluster"), running
         sequences = self._new_data(X, covariates, actions)
-        return placing.id_index(sequences.ids), *placing.running(self.model_, sequences)
+        place = channels.place_of(self.model_, channel)
+        return placing.id_index(sequences.ids), placing.running(self.model_, sequences, place)
 
     def _first_fit(self, sequences: Sequences, **options: Any) -> Self:
         asked = learning.dynamics_for(
             sequences, self.order, self.periods, self.ends, self.first_states
         )
+        options["bands"] = None
+        if self.waits:
+            sequences, options["bands"] = channels.with_learnt_waits(sequences)
         # Spells that begin in different periods are lined up, if the period matters.
         first_period = None
         if asked.periods > 1 and sequences.begins is not None:

@@ -18,12 +18,15 @@ from pydantic import (
 )
 
 from chainmix.core.arrays import Floats, Ints
-from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Contexts, Dynamics
+from chainmix.core.channels import Channels
+from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Contexts, Dynamics, Marginal
 from chainmix.core.covariates import Logit, terms
 from chainmix.core.history import History
 from chainmix.core.kernels import Kernels
 from chainmix.core.model import Bursts, Model, Subclusters, Usual
+from chainmix.core.sequences import ChainState
 from chainmix.core.totals import Recipe, Smoothing, Totals
+from chainmix.core.waits import Bands
 from chainmix.errors import InputError
 from chainmix.files import PathLike, write_text
 from chainmix.options import Options
@@ -104,6 +107,17 @@ class _Logit(_Part):
     high: list[list[float]]
 
 
+class _Bands(_Part):
+    edges: tuple[PositiveFloat, ...]
+    in_seconds: bool
+
+
+class _Channels(_Part):
+    names: Annotated[tuple[str, ...], Field(min_length=1)] = ("",)
+    linked: tuple[tuple[Index, ...], ...] = ()
+    bands: _Bands | None = None
+
+
 class Saved(_Part):
     estimator: Literal["MarkovMixture", "TwoStageClustering"]
     params: dict[str, bool | int | float | str | None]
@@ -127,6 +141,7 @@ class Saved(_Part):
     first_period: int | None = None
     names: list[str | bool | int | None] = []
     subclusters: _Subclusters | None = None
+    channels: _Channels = _Channels()
 
 
 def estimator_of(model: Model) -> str:
@@ -149,7 +164,8 @@ def document_of(model: Model) -> dict[str, Any]:
         "names": list(model.names),
         "subclusters": model.subclusters and _plain_subclusters(model.subclusters, model.contexts),
         "history": asdict(model.history),
-        "states": list(model.states),
+        "channels": asdict(model.channels),
+        "states": [tuple(each) if isinstance(each, ChainState) else each for each in model.states],
         "actions": list(model.actions),
         "period_names": list(model.period_names),
         "dynamics": {name: getattr(model.dynamics, name) for name in _Dynamics.model_fields},
@@ -160,7 +176,7 @@ def document_of(model: Model) -> dict[str, Any]:
         "target": model.kernels.target.tolist(),
         "kernels": _plain(model.kernels),
         "bursts": bursts,
-        "totals": model.totals and _plain_totals(model.totals),
+        "totals": model.totals and _plain_totals(model.totals, model.contexts),
         "covariates": logit
         and {
             "categories": logit.categories,
@@ -215,7 +231,7 @@ def model_in(document: Any, path: PathLike) -> Model:
         )
     try:
         return _model(Saved.model_validate(document))
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, KeyError) as error:
         raise _damaged(path, _cause(error)) from None
 
 
@@ -227,12 +243,12 @@ def _cause(error: Exception) -> str:
 
 
 def _model(saved: Saved) -> Model:
-    states, shares = [_hashable(state) for state in saved.states], np.array(saved.shares)
+    (channels, states), shares = _channels_and_states(saved), np.array(saved.shares)
     if len(set(states)) < len(states) or not np.isclose(shares.sum(), 1):
         raise ValueError("its states repeat, or its shares do not add up to 1")
     if saved.names and len(saved.names) != len(shares):
         raise ValueError("its names do not match its clusters")
-    contexts, bursts = _contexts(saved), None
+    contexts, bursts = _contexts(saved, channels.marginals(states)), None
     if part := saved.bursts:
         pooled, discounted = (
             _kernels(saved, contexts, part.pooled, 1),
@@ -259,11 +275,31 @@ def _model(saved: Saved) -> Model:
         saved.names,
         _subclusters(saved, contexts),
         saved.first_period,
+        channels,
     )
 
 
-def _contexts(saved: Saved) -> Contexts:
-    dynamics = Dynamics(len(saved.states), n_actions=len(saved.actions), **dict(saved.dynamics))
+def _channels_and_states(saved: Saved) -> tuple[Channels, list[Any]]:
+    part, states = saved.channels, [_hashable(state) for state in saved.states]
+    channels = Channels(part.names, part.linked, part.bands and Bands(**dict(part.bands)))
+    if channels == Channels(part.names[:1]):
+        return channels, states
+    states = [ChainState(*state) for state in states]
+    widths = {(chain, len(members)) for chain, members in enumerate(channels.chains)}
+    in_range = all(max(members, default=np.inf) < len(part.names) for members in part.linked)
+    if (
+        {(state.chain, len(state.values)) for state in states} != widths
+        or not in_range
+        or not saved.totals
+    ):
+        raise ValueError("its states do not match its channels")
+    return channels, states
+
+
+def _contexts(saved: Saved, marginals: tuple[Marginal, ...]) -> Contexts:
+    dynamics = Dynamics(
+        len(saved.states), n_actions=len(saved.actions), marginals=marginals, **dict(saved.dynamics)
+    )
     keys = np.array([*range(dynamics.start + 1), *saved.contexts])
     in_order = np.all(np.diff(keys) > 0) and keys[-1] < np.prod(dynamics.radices)
     if not (in_order and np.isin(dynamics.shortened(keys), keys).all()):
@@ -356,7 +392,8 @@ def _plain(kernels: Kernels) -> dict[str, Any]:
     }
 
 
-def _plain_totals(totals: Totals) -> dict[str, Any]:
+def _plain_totals(totals: Totals, contexts: Contexts) -> dict[str, Any]:
+    totals = replace(totals, source=contexts.find(totals.contexts.keys[totals.source]))
     plain = {
         name: getattr(totals, name).tolist() for name in ("source", "target", "counts", "sizes")
     }
@@ -370,10 +407,9 @@ def _plain_totals(totals: Totals) -> dict[str, Any]:
 
 def _plain_subclusters(subclusters: Subclusters, contexts: Contexts) -> dict[str, Any]:
     totals = subclusters.totals
-    totals = replace(totals, source=contexts.find(totals.contexts.keys[totals.source]))
     columns = [np.flatnonzero(row) for row in totals.counts]
     plain = _plain_totals(
-        replace(totals, counts=totals.counts[:0], discounted=totals.discounted[:0])
+        replace(totals, counts=totals.counts[:0], discounted=totals.discounted[:0]), contexts
     )
     for name in ("counts", "discounted"):
         rows = zip(getattr(totals, name), columns, strict=True)

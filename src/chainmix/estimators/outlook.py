@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,14 @@ from chainmix.text import percent
 
 _CELLS_AT_ONCE = 1_000_000
 _MOST_FINISH = 0.5
+
+
+class Running(NamedTuple):
+    """Sequences that have not ended, in the numbers of a model of one channel."""
+
+    model: Model
+    sequences: Sequences
+    memberships: Floats  # (sequences, clusters)
 
 
 def standing(model: Model, running: Sequences) -> Situations:
@@ -55,7 +63,7 @@ def next_outcomes(
         yield rows, chances
 
 
-def chance_of_reaching(model: Model, state: Any, running: Sequences, memberships: Floats) -> Floats:
+def chance_of_reaching(state: Any, model: Model, running: Sequences, memberships: Floats) -> Floats:
     _require_final_states(model)
     goal = goal_number(state, model.states)
     if model.totals is None or model.totals.reached is None:
@@ -85,10 +93,10 @@ def goal_number(state: Any, states: list[Any]) -> int:
     return int(goal)
 
 
-def of_each_cluster(model: Model) -> tuple[Sequences, Floats]:
+def of_each_cluster(model: Model) -> Running:
     """A sequence that is yet to start, for each cluster."""
     K = len(model.shares)
-    return Sequences.not_started(K), np.eye(K)
+    return Running(model, Sequences.not_started(K), np.eye(K))
 
 
 def require_endings(share_finished: float) -> None:

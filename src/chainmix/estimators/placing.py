@@ -1,19 +1,21 @@
 """Apply a fitted model to sequences: their clusters, their likelihood and their surprise."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chainmix.core.arrays import UNKNOWN, Floats, Ints, clamped
+from chainmix.core.arrays import UNKNOWN, Floats, Ints, clamped, log_sum_exp
 from chainmix.core.counts import MISSING
 from chainmix.core.covariates import design_matrix, log_shares
 from chainmix.core.model import Fit, Model
 from chainmix.core.sequences import Sequences
 from chainmix.core.steps import tally_steps, unseen_steps
 from chainmix.errors import InputError, warn
-from chainmix.estimators import arguments, cautions
-from chainmix.estimators.coding import in_periods, recoded_for
+from chainmix.estimators import arguments, cautions, channels
+from chainmix.estimators.coding import in_periods, recoded_for, single_states
+from chainmix.estimators.outlook import Running
 from chainmix.intake import admit
 
 
@@ -36,7 +38,8 @@ def admitted(
             raise InputError(
                 f"this model was fitted without {name}. Leave them out, or fit it with them"
             )
-    sequences = admit(X, y, sample_weight, covariates, actions, known=model.states)
+    sequences = admit(X, y, sample_weight, covariates, actions, known=single_states(model.states))
+    sequences = channels.like_the_fit(model, sequences)
     if model.actions and sequences.actions is None and sequences.event_counts().max() > 1:
         raise InputError("this model was fitted with actions. Give them: actions=, or --action")
     return in_periods(sequences, model.first_period)
@@ -44,17 +47,40 @@ def admitted(
 
 def placed(
     model: Model, sequences: Sequences, finished: bool = True, quiet: bool = False
-) -> tuple[Floats, Floats, Floats]:
-    """Each sequence's memberships, (sequences, clusters); its log-likelihood; and its surprise."""
+) -> tuple[Floats, Floats]:
+    """Each sequence's memberships, (sequences, clusters), and its surprise."""
     recoded, shares = recoded_for(model, sequences, quiet), _log_shares(model, sequences)
     tally = tally_steps(recoded, model.contexts, finished)
-    scores, surprise = model.scored(tally, unseen_steps(recoded, model.dynamics, finished), shares)
-    return model.memberships(tally, shares).T, scores, surprise
+    surprise = model.surprise(tally, unseen_steps(recoded, model.dynamics, finished), shares)
+    return model.memberships(tally, shares).T, surprise
+
+
+def log_likelihoods(model: Model, sequences: Sequences) -> Floats:
+    """Of each sequence. Linked channels follow their joint chain or their own, with equal odds."""
+    by_chain, is_whole = [], []
+    for chain, members in enumerate(model.channels.chains):
+        own, events = (
+            channels.chain_model(model, chain),
+            channels.chain_sequences(model, chain, sequences),
+        )
+        recoded = recoded_for(own, events, quiet=len(members) > 1)
+        scores = own.log_joint(tally_steps(recoded, own.contexts), np.zeros(1))
+        by_chain.append(scores + own.log_chance_of(unseen_steps(recoded, own.dynamics, True)))
+        known = replace(recoded, codes=np.maximum(recoded.codes, MISSING))
+        is_whole.append(known.event_counts() == sequences.event_counts())
+    n_channels = len(model.channels.names)
+    scores = np.sum(by_chain[:n_channels], axis=0)
+    for chain, members in enumerate(model.channels.linked, n_channels):
+        apart = np.sum([by_chain[place] for place in members], axis=0)
+        together = np.where(is_whole[chain], by_chain[chain], -np.inf)
+        scores += np.logaddexp(apart, together) - np.log(2) - apart
+    shares = _log_shares(model, sequences)
+    return log_sum_exp(scores + (np.log(model.shares)[:, None] if shares is None else shares))
 
 
 def judged(model: Model, sequences: Sequences, finished: bool = True) -> tuple[Floats, Floats]:
     """The memberships and the surprise, with a warning if the model does not suit the sequences."""
-    memberships, _, surprise = placed(model, sequences, finished)
+    memberships, surprise = placed(model, sequences, finished)
     if worse := cautions.worse_fit(model, surprise, len(sequences.codes)):
         warn("worse-fit", worse)
     return memberships, surprise
@@ -79,10 +105,11 @@ def known_clusters(model: Model, sequences: Sequences) -> Ints:
     return np.array([cluster.get(name, UNKNOWN) for name in sequences.known])
 
 
-def running(model: Model, sequences: Sequences) -> tuple[Sequences, Floats]:
-    """Sequences that have not ended, in the model's numbers; and their memberships."""
+def running(model: Model, sequences: Sequences, channel: int = 0) -> Running:
+    """Sequences that have not ended, as one channel's own chain sees them."""
+    own, events = channels.chain_model(model, channel), sequences.by_channel()[channel]
     memberships = placed(model, sequences, finished=False)[0]
-    return recoded_for(model, sequences, quiet=True), memberships
+    return Running(own, recoded_for(own, events, quiet=True), memberships)
 
 
 def described(
@@ -97,7 +124,7 @@ def described(
     # The paper's method gives no surprise of its own.
     rest = filled if fit.surprise is None else filled & ~used
     if rest.any():
-        memberships[rest], _, surprise[rest] = placed(model, sequences.subset(rest), quiet=True)
+        memberships[rest], surprise[rest] = placed(model, sequences.subset(rest), quiet=True)
     memberships[used] = fit.memberships
     if fit.surprise is not None:
         surprise[used] = fit.surprise

@@ -21,6 +21,7 @@ from chainmix.errors import DataWarning, InputError
 from chainmix.estimators.arguments import whole_number
 from chainmix.estimators.base import SequenceClusterer
 from chainmix.estimators.changes import at_steps_of
+from chainmix.estimators.channels import channel_models
 from chainmix.estimators.placing import id_index
 
 _LEVEL = 0.95
@@ -59,6 +60,8 @@ def uncertainty(
         weights = _half(sequences, model.labels_ >= 0, rng)
         half = clone(model).set_params(n_clusters=K, random_state=rng, verbose=False)
         half.set_params(order=whole.dynamics.order, periods=whole.dynamics.periods)
+        # The sequences already have any waits as a channel, in the whole fit's bands.
+        half.set_params(waits=False)
         with warnings.catch_warnings(action="ignore", category=DataWarning):
             # A half has the labels of its own sequences.
             names = sequences.known and [
@@ -75,9 +78,10 @@ def uncertainty(
         shares = np.zeros(K)
         shares[own] = half.shares_[matched]
         share_strays[done] = (_angle(shares) - _angle(model.shares_)) ** 2
-        kernel_strays[own] += (
-            _angle(at_steps_of(whole, half.model_)[matched]) - _angle(kernels[own])
-        ) ** 2
+        theirs = np.hstack(
+            list(map(at_steps_of, channel_models(whole), channel_models(half.model_)))
+        )
+        kernel_strays[own] += (_angle(theirs[matched]) - _angle(kernels[own])) ** 2
         times_matched[own] += 1
         agreeing += (one_hot(model.labels_, K)[own] * (half.labels_ == matched[:, None])).sum(
             axis=0

@@ -59,12 +59,14 @@ def asked(model: Model, sequences: Sequences, n: Any, rng: np.random.Generator) 
             f"only {n_open:,} sequences are left to label, so ask for no more than that"
         )
     # States that the model never saw still make sequences alike, so they are counted afresh.
+    chains = model.channels.as_chains(batch)
     dynamics = replace(
         model.dynamics,
-        n_states=len(batch.states),
+        n_states=len(chains.states),
+        marginals=model.channels.marginals(chains.states),
         n_actions=len(batch.action_names) * bool(model.actions),
     )
-    counts = tally_steps(batch, dynamics)
+    counts = tally_steps(chains, dynamics)
     counts = counts if dynamics.first_states else counts.without_starts()
     distinct, _, examples = distinct_rows(counts, counts.weights, known)
     tally, _ = with_influence_limited(distinct, model.history.influence_limit)

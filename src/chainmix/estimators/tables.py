@@ -1,6 +1,6 @@
 """A model's kernels as data frames, in the user's own names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -71,3 +71,13 @@ def transitions(model: Model) -> pd.DataFrame:
 def step_table(model: Model, keys: Ints, outcomes: Ints) -> pd.DataFrame:
     to = outcome_names(model.states, model.dynamics)[outcomes]
     return context_table(model, keys).assign(to=to)
+
+
+def by_channel(model: Model, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """One table by cluster from one for each channel. Several get a column `channel`."""
+    first, *further = tables
+    if not further:
+        return first
+    whole = pd.concat([first, *further], keys=model.channels.names, names=["channel"])
+    whole = whole.reset_index("channel").sort_values("cluster", kind="stable", ignore_index=True)
+    return whole[["cluster", *whole.columns.drop("cluster")]]

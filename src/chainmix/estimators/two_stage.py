@@ -56,9 +56,10 @@ class TwoStageClustering(SequenceClusterer):
         self.random_state = random_state
 
     def _found(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
-        if sequences.actions is not None:
+        if sequences.actions is not None or sequences.further_channels:
             raise InputError(
-                "the paper's method takes no actions. Use MarkovMixture, or leave them out"
+                "the paper's method takes no actions, and only one channel. Use MarkovMixture "
+                "(--method mixture), or leave the rest out"
             )
         if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
             raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")

@@ -182,8 +182,9 @@ class Figure(Section):
     """Shown by `snakemake --report`."""
 
 
-# Those of the reader's options that make no sense for labelled data.
-_NOT_FOR_DATASETS = ("weight", "covariates", "drop_incomplete", "state_names", "action")
+# Those of the reader's options that make no sense for labelled data. `collapse` has a meaning of
+# its own here.
+_NOT_FOR_DATASETS = ("weight", "covariates", "drop_incomplete", "state_names", "action", "collapse")
 
 
 def _reading_field(name: str) -> tuple[Any, Any]:

@@ -1,6 +1,6 @@
 """Number the values in lists, arrays and frames. None, NaN, "" and a masked entry are missing."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from chainmix.core.counts import MISSING
-from chainmix.core.sequences import Sequences, Slice, in_sorted_order, offsets_of
+from chainmix.core.sequences import Channel, Sequences, Slice, in_sorted_order, offsets_of
 from chainmix.errors import InputError
 from chainmix.intake.frames import as_pandas
 
@@ -41,6 +41,7 @@ def encode(X: Any, name: str = "X") -> Sequences:
     plain = [name.item() if isinstance(name, np.generic) else name for name in names]
     codes, states = in_sorted_order(codes, plain)
     ids = X.index.tolist() if isinstance(X, pd.DataFrame | pd.Series) else rows.ids
+    step_names = rows.of_origin("step_names", None)
     sequences = Sequences(
         codes,
         offsets_of(lengths),
@@ -49,9 +50,26 @@ def encode(X: Any, name: str = "X") -> Sequences:
         rows.weights,
         covariates=rows.covariates,
         begins=rows.begins,
-        step_names=list(map(str, X.columns)) if _has_named_columns(X) else rows.step_names,
+        step_names=list(map(str, X.columns)) if _has_named_columns(X) else step_names,
+        times=rows.times,
+        times_in_seconds=rows.of_origin("times_in_seconds", False),
     )
+    sequences = in_channels(sequences, rows.of_origin("channel_names", [""]))
     return sequences if rows.actions is None else with_actions(sequences, encode(rows.actions))
+
+
+def in_channels(sequences: Sequences, names: Sequence[str]) -> Sequences:
+    """Take apart states that are tuples with a value for each of several channels."""
+    are_events = (isinstance(each, tuple) and len(each) == len(names) for each in sequences.states)
+    if len(names) == 1 or sequences.further_channels or not all(are_events):
+        return sequences
+    channels = []
+    for place, name in enumerate(names):
+        values = np.fromiter((event[place] for event in sequences.states), object)
+        numbers, states = pd.factorize(values)
+        codes = np.append(numbers, MISSING)[sequences.codes]
+        channels.append(Channel(name, *in_sorted_order(codes, list(states))))
+    return sequences.with_channels(channels)
 
 
 def with_actions(sequences: Sequences, actions: Sequences) -> Sequences:

@@ -8,9 +8,8 @@ import pandas as pd
 
 from chainmix.algorithms.mixture.building import rebuilt
 from chainmix.algorithms.mixture.growing import totals_as_assigned
-from chainmix.core.counts import MISSING
 from chainmix.core.model import Model
-from chainmix.core.sequences import Sequences, in_sorted_order, offsets_of
+from chainmix.core.sequences import Channel, Sequences, offsets_of
 from chainmix.core.steps import tally_steps
 from chainmix.core.totals import Totals
 from chainmix.estimators import MarkovMixture, arguments, cautions, coding, placing
@@ -57,7 +56,7 @@ def fit_in_passes(estimator: MarkovMixture, log: Log, sample: Sequences) -> None
     if len(sample) == log.n_sequences:
         return
     for batch in log.batches("Listing states"):
-        model = coding.with_new_names(model, batch)
+        model = coding.with_new_names(model, placing.admitted(model, batch))
         model = replace(model, history=model.history.having_seen(batch.keys, ()))
     # With known labels, one pass counts the data, and a second would drift from what they mean.
     for done in range(n_passes := 1 if sample.known else _PASSES):
@@ -71,7 +70,7 @@ def _refined(model: Model, batches: Iterable[Sequences]) -> Model:
     """One step of EM. Clusters stay largest first, unless they have names."""
     totals: Totals | None = None
     one_event_counts = model.dynamics.first_states or model.dynamics.ends
-    for batch in batches:
+    for batch in (placing.admitted(model, each) for each in batches):
         if (used := arguments.informative(batch, one_event_counts)).any():
             batch, _ = arguments.in_units(batch.subset(used), model.history.weight_unit, False)
             counts = tally_steps(coding.recoded_for(model, batch), model.dynamics)
@@ -85,23 +84,17 @@ def _refined(model: Model, batches: Iterable[Sequences]) -> Model:
 
 
 def _joined(parts: list[Sequences]) -> Sequences:
-    def merged(codes: str, names: str) -> tuple[np.ndarray, list[str]]:
-        every = sorted({name for part in parts for name in getattr(part, names)})
-        places = (
-            np.append(coding.numbers_of(getattr(part, names), every), MISSING) for part in parts
-        )
-        numbers = [own[getattr(part, codes)] for own, part in zip(places, parts, strict=True)]
-        return in_sorted_order(np.concatenate(numbers), every)
-
-    first, (codes, states) = parts[0], merged("codes", "states")
-    actions, action_names = (
-        (None, []) if first.actions is None else merged("actions", "action_names")
-    )
+    first = parts[0]
+    channels = list(map(coding.end_to_end, zip(*(part.channels for part in parts), strict=True)))
+    actions, action_names = None, []
+    if first.actions is not None:
+        taken = [Channel("", part.actions, list(part.action_names)) for part in parts]  # type: ignore[arg-type]
+        _, actions, action_names = coding.end_to_end(taken)
+    times = [part.times for part in parts if part.times is not None]
     details = None if first.details is None else pd.concat([part.details for part in parts])
     return replace(
-        first,
-        codes=codes,
-        states=states,
+        first.with_channels(channels),
+        times=np.concatenate(times) if len(times) == len(parts) else None,
         offsets=offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
         ids=[name for part in parts for name in part.ids],
         weights=None if first.weights is None else np.hstack([part.weights for part in parts]),  # type: ignore[misc]

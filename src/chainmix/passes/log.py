@@ -81,7 +81,7 @@ def spilt_log(files: list[Path], given: Options, spill: Spill) -> Log:
 
 def _piled(files: list[Path], options: Options, spill: Spill) -> tuple[Pile, Table]:
     """Every row; and the last batch, with the vocabulary of all."""
-    pile, texts = Pile(spill), {role: pa.array([], pa.string()) for role in _NAMED}
+    pile, texts = Pile(spill), dict[tuple[str, int], pa.Array]()
     blanks: Blanks = {}
     n_kept = 0
     with _progress("Reading") as bar:
@@ -92,9 +92,7 @@ def _piled(files: list[Path], options: Options, spill: Spill) -> tuple[Pile, Tab
                 before, first = blanks.get(name, (0, first))
                 blanks[name] = before + count, first
             with sources.naming(folders.name_of(files)):
-                for role in texts.keys() & table.columns.keys():
-                    texts[role] = pc.unique(pa.chunked_array([texts[role], *table[role].chunks]))
-                    limits.require_within("states", len(texts[role]))
+                _add_texts(table, texts)
             cells = {
                 f"{role} {at}": column
                 for role, group in table.columns.items()
@@ -107,6 +105,14 @@ def _piled(files: list[Path], options: Options, spill: Spill) -> tuple[Pile, Tab
     with sources.naming(folders.name_of(files)):
         report_blanks(blanks, n_kept)
     return pile, replace(table, vocabulary=texts)
+
+
+def _add_texts(table: Table, texts: dict[tuple[str, int], pa.Array]) -> None:
+    for role in table.columns.keys() & _NAMED:
+        for place, column in enumerate(table.columns[role].columns):
+            earlier = texts.get((role, place), pa.array([], pa.string()))
+            texts[role, place] = pc.unique(pa.chunked_array([earlier, *column.chunks]))
+            limits.require_within("states", len(texts[role, place]))
 
 
 def _whole_buckets(pile: Pile, size: int) -> Iterator[pa.Table]:

@@ -31,8 +31,13 @@ _COMMENT = re.compile(r"(#+|%+|//)( .*)?|```\w*")
 
 
 def review(sequences: Sequences, options: Options) -> None:
-    if not sequences.states:
+    if not (filled := [own for own in sequences.by_channel() if own.states]):
         raise InputError("it holds no events. Check the file, and the options that name columns")
+    for channel in filled:
+        _review_channel(channel, options)
+
+
+def _review_channel(sequences: Sequences, options: Options) -> None:
     if broken := [state for state in sequences.states if "\0" in state]:
         raise InputError(f"{listing(broken, 1)} holds a NUL byte. Save the file again as CSV")
     names, codes, offsets = np.array(sequences.states, object), sequences.codes, sequences.offsets
@@ -84,7 +89,8 @@ def doubled_activities(sequences: Sequences, header: list[str], options: Options
         return
     rows = (sequences[row] for row in range(min(len(sequences), _SEQUENCES_SEEN)))
     even = [times % 2 == 0 for row in rows for times in Counter(row).values()]
-    named = [name for name in header if "lifecycle" in name.casefold() and name != options.state]
+    unread = [name for name in header if name not in sequences.channel_names]
+    named = [name for name in unread if "lifecycle" in name.casefold()]
     if named or (len(even) >= _SEVERAL and np.mean(even) >= _NEARLY_ALL):
         column = named[0] if named else "lifecycle"
         sign = f"it has the column {column!r}" if named else "nearly every state comes in pairs"

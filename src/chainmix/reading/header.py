@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 
+from chainmix.core.channels import MOST_CHANNELS
 from chainmix.errors import InputError, listing, warn
 from chainmix.options import FLAG, MAY_SPAN_COLUMNS, Options, flag
 from chainmix.reading.sheets import Sheet
@@ -62,7 +63,16 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
     """The columns of each option that names any."""
     found = {role: _positions(names, given, role) for role, given in options.named_columns.items()}
     if options.columns:
-        found["columns"] = _span(names, options.columns)
+        found["columns"] = _spans(names, options.named_ranges) or _span(names, options.columns)
+    for role in found.keys() & {"state", "sequence"}:
+        if len(set(found[role])) < len(found[role]):
+            raise InputError(f"{flag(role)} names one column twice. Give each channel its own")
+    channels = options.named_ranges, found.get("state", ()), found.get("sequence", ())
+    if (n_channels := max(map(len, channels))) > MOST_CHANNELS:
+        raise InputError(
+            f"there are {n_channels:,} channels, above the limit of {MOST_CHANNELS}. Name fewer; "
+            f"for a table with a column for each step, use {FLAG.columns}"
+        )
     roles: dict[int, str] = {}
     for role, columns in found.items():
         for column in columns:
@@ -115,6 +125,15 @@ def _position(names: list[str], name: str, role: str) -> int:
     return matches[0]
 
 
+def _spans(names: list[str], ranges: dict[str, str]) -> list[int]:
+    """The columns of each channel of a wide table, one channel after another."""
+    spans = {channel: _span(names, span) for channel, span in ranges.items()}
+    if len(set(map(len, spans.values()))) > 1:
+        widths = ", ".join(f"{channel!r} has {len(span):,}" for channel, span in spans.items())
+        raise InputError(f"each channel needs as many columns, but {widths}. Check {FLAG.columns}")
+    return [column for span in spans.values() for column in span]
+
+
 def _span(names: list[str], given: str | Sequence[str]) -> list[int]:
     """A list, or a range. A name may itself hold colons, as 08:00 does, so every colon is tried."""
     if not isinstance(given, str) or ":" not in given:
@@ -133,4 +152,10 @@ def _span(names: list[str], given: str | Sequence[str]) -> list[int]:
             failures.append(error)
         else:
             return list(range(first, last + 1) if first <= last else range(first, last - 1, -1))
+    if "," in given:
+        raise InputError(
+            f"{given!r} is no range of columns. Name the range of each channel, as in "
+            f"{FLAG.columns} work=w1:w9,home=h1:h9",
+            "no-column",
+        )
     raise failures[len(failures) // 2]

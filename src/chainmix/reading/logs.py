@@ -11,13 +11,13 @@ from chainmix.core.arrays import Floats, Ints
 from chainmix.core.sequences import Layout, Sequences, offsets_of
 from chainmix.errors import InputError, warn
 from chainmix.options import FLAG, Options
-from chainmix.reading.columns import coded, weights_of
+from chainmix.reading.columns import channels_of, weights_of
 from chainmix.reading.covariates import covariates_of, missing_covariates
 from chainmix.reading.keys import keys_of, session_keys
 from chainmix.reading.sessions import cut_into_sessions, in_units
 from chainmix.reading.spells import spelt_out
 from chainmix.reading.table import Table, factorised
-from chainmix.reading.times import order_by_time
+from chainmix.reading.times import Times, elapsed, order_by_time
 
 # How databases write that there is no id; and how R and pandas do, unless --missing is given.
 _NULLS = ["NULL", "null", "Null", r"\N"]
@@ -32,10 +32,10 @@ def from_log(table: Table, options: Options) -> Sequences:
     report_blanks(blanks, len(table.rows))
     owners, names = factorised(table["id"])
     first_rows = table.rows[np.maximum.accumulate(owners).searchsorted(np.arange(len(names)))]
-    codes, states = coded(table, "state", options)
-    ids, layout, people = names.to_pylist(), Layout.LOG, owners
+    channels = channels_of(table, "state", options)
+    ids, layout, people, times = names.to_pylist(), Layout.LOG, owners, Times([])
     if options.time:
-        order, times = order_by_time(table, owners, codes, options)
+        order, times = order_by_time(table, owners, [each.codes for each in channels], options)
         if options.session_gap is not None:
             owners, ids = cut_into_sessions(owners, ids, order, times, options.session_gap)
             layout = Layout.SESSIONS
@@ -51,9 +51,9 @@ def from_log(table: Table, options: Options) -> Sequences:
     if weights is not None:
         _require_constant(table, "weight", weights, firsts, owners, ids)
     sequences = Sequences(
-        codes[order],
+        channels[0].codes,
         offsets,
-        states,
+        channels[0].states,
         ids,
         None if weights is None else weights[firsts],
         layout,
@@ -62,11 +62,14 @@ def from_log(table: Table, options: Options) -> Sequences:
         step_names=_shared_times(table, order, offsets) if options.time else None,
         first_rows=first_rows[people[firsts]],
         keys=keys,
+        times=elapsed(times, order, offsets),
+        times_in_seconds=times.a_second is not None,
     )
     if options.begin:
-        return spelt_out(sequences, table, owners, codes)
+        return spelt_out(sequences, table, owners, channels)
+    sequences = sequences.with_channels([own._replace(codes=own.codes[order]) for own in channels])
     if options.action:
-        actions, action_names = coded(table, "action", options)
+        [(_, actions, action_names)] = channels_of(table, "action", options)
         return replace(sequences, actions=actions[order], action_names=action_names)
     return sequences
 

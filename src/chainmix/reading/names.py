@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from chainmix.core.counts import MISSING
-from chainmix.core.sequences import Sequences, in_sorted_order
+from chainmix.core.sequences import Channel, Sequences, in_sorted_order
 from chainmix.errors import InputError, listing, warn
 from chainmix.files import PathLike
 from chainmix.options import FLAG, Options
@@ -36,9 +36,10 @@ def mapping_of(names: Mapping[Any, Any] | PathLike) -> dict[str, str]:
 def renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
     """Codes that get one name become one state."""
     by_value = {plain_value(code): name for code, name in mapping.items()}
-    found = {state: by_value.get(plain_value(state)) for state in sequences.states}
+    states = dict.fromkeys(state for channel in sequences.channels for state in channel.states)
+    found = {state: by_value.get(plain_value(state)) for state in states}
     mapping = {state: name for state, name in found.items() if name is not None} | mapping
-    if unnamed := [state for state in sequences.states if state not in mapping]:
+    if unnamed := [state for state in states if state not in mapping]:
         warn(
             "unnamed-codes",
             f"{FLAG.state_names} has no name for {listing(unnamed)}, which keep their codes",
@@ -49,8 +50,11 @@ def renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
 def _renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
     if sequences.in_own_case:
         sequences = replace(sequences, in_own_case=_renamed(sequences.in_own_case, mapping))
-    names = [mapping.get(state, state) for state in sequences.states]
+    return sequences.with_channels([_renamed_channel(each, mapping) for each in sequences.channels])
+
+
+def _renamed_channel(channel: Channel, mapping: dict[str, str]) -> Channel:
+    names = [mapping.get(state, state) for state in channel.states]
     place = {name: at for at, name in enumerate(dict.fromkeys(names))}
     merged = np.array([*(place[name] for name in names), MISSING], dtype=np.int32)
-    codes, states = in_sorted_order(merged[sequences.codes], list(place))
-    return replace(sequences, codes=codes, states=states)
+    return Channel(channel.name, *in_sorted_order(merged[channel.codes], list(place)))

@@ -15,6 +15,7 @@ from chainmix.core.sequences import Layout, Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.files import PathLike
 from chainmix.intake.frames import as_pandas
+from chainmix.intake.simplifying import review_dropped, simplified
 from chainmix.options import (
     FLAG,
     MAY_SPAN_COLUMNS,
@@ -33,20 +34,22 @@ def read_sequences(
     path: Source | pd.DataFrame,
     *,
     id: str | Sequence[str] | None = None,
-    state: str | None = None,
+    state: str | Sequence[str] | None = None,
     time: str | Sequence[str] | None = None,
     action: str | None = None,
     where: str | None = None,
     ties: Literal["file", "reversed"] | None = None,
     begin: str | None = None,
     end: str | None = None,
-    columns: str | Sequence[str] | None = None,
-    sequence: str | None = None,
+    columns: str | Sequence[str] | Mapping[str, str] | None = None,
+    sequence: str | Sequence[str] | None = None,
     weight: str | None = None,
     covariates: str | Sequence[str] | None = None,
     drop_incomplete: bool = False,
     session_gap: str | float | None = None,
     state_names: Mapping[Any, Any] | PathLike | None = None,
+    drop_states: str | Sequence[str] | None = None,
+    collapse: bool = False,
     leading_id: bool = False,
     letters: bool = False,
     split: str | None = None,
@@ -70,6 +73,7 @@ def read_sequences(
     state, time, begin, end : str, optional
         For a row an event, its state and its time; for a row a spell, its first and last periods.
         `id` and `time` may each span columns, as in "user,session".
+        Several columns of states, as in "activity,team", are channels.
     action : str, optional
         The column of the action taken in each state, which `MarkovMixture` then uses.
     where : str, optional
@@ -77,9 +81,10 @@ def read_sequences(
     ties : str, optional
         The order of events that share a time.
     columns : str or list, optional
-        For a column a step: "FIRST:LAST", or the names in order.
-    sequence : str, optional
-        The column that holds whole sequences.
+        For a column a step: "FIRST:LAST", or the names in order. For channels, a range for each,
+        as in {"work": "w1:w9", "home": "h1:h9"}.
+    sequence : str or list, optional
+        The column that holds whole sequences, or one for each channel.
     covariates : list, optional
         Columns that describe each sequence, which `MarkovMixture` then uses.
     drop_incomplete : bool
@@ -88,6 +93,10 @@ def read_sequences(
         A longer pause than this, such as "30min", starts a new sequence.
     state_names : mapping or path, optional
         A name for each code.
+    drop_states : str or list, optional
+        Leave out the events that have one of these states, and join their neighbours.
+    collapse : bool
+        Make each run of one state a single event.
     leading_id, letters : bool
         Each line's first word is its id; each letter is a state.
     split : str, optional
@@ -134,11 +143,19 @@ def options_of(keywords: dict[str, Any]) -> Options:
         given["covariates"] = given["covariates"].split(",")
     if isinstance(given.get("missing"), str):
         given["missing"] = [given["missing"]]
-    for name in given.keys() & {"columns", "covariates", "missing", *MAY_SPAN_COLUMNS}:
+    if isinstance(given.get("columns"), Mapping):
+        given["columns"] = [f"{name}={span}" for name, span in given["columns"].items()]
+    for name in given.keys() & {
+        "columns",
+        "covariates",
+        "missing",
+        "drop_states",
+        *MAY_SPAN_COLUMNS,
+    }:
         if not np.isscalar(given[name]):
             given[name] = list(map(str, given[name]))
     # A frame's columns may be labelled by numbers, which the saved model holds as text.
-    for name in given.keys() & {*NAMING_COLUMNS, "sheet"}:
+    for name in given.keys() & {*NAMING_COLUMNS, "sheet", "drop_states"}:
         given[name] = given[name] if isinstance(given[name], list) else str(given[name])
     if isinstance(given.get("session_gap"), timedelta):
         given["session_gap"] = str(pd.Timedelta(given["session_gap"]))
@@ -177,6 +194,8 @@ def finished(sequences: Sequences, options: Options, review: bool = True) -> Seq
         sequences = names.renamed(sequences, options.state_names)
     if review:
         checks.review(sequences, options)
+        review_dropped(sequences, options.drop_states)
+    sequences = simplified(sequences, options.drop_states, options.collapse)
     return replace(sequences, options=options.given)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from chainmix.core.arrays import Floats, Ints
 from chainmix.core.counts import MISSING
-from chainmix.core.sequences import Layout, Sequences, offsets_of
+from chainmix.core.sequences import Channel, Layout, Sequences, offsets_of
 from chainmix.errors import InputError, warn
 from chainmix.options import FLAG
 from chainmix.reading import numbers
@@ -20,7 +20,9 @@ from chainmix.reading.table import Table
 _RUN_TOGETHER = {"M": ("%Y%m", 190001, 210012), "D": ("%Y%m%d", 19000101, 21001231)}
 
 
-def spelt_out(sequences: Sequences, table: Table, owners: Ints, codes: Ints) -> Sequences:
+def spelt_out(
+    sequences: Sequences, table: Table, owners: Ints, channels: list[Channel]
+) -> Sequences:
     """Both ends of a spell count, and periods between spells are gaps."""
     both, period_name = _counted(np.append(_periods(table, "begin"), _periods(table, "end")))
     begin, end = np.split(both, 2)
@@ -44,13 +46,16 @@ def spelt_out(sequences: Sequences, table: Table, owners: Ints, codes: Ints) -> 
                 f"the spell on {table.place(order[wrong.argmax()])} {problem}. Correct its periods"
             )
     require_within("events", lengths.sum() + gaps.sum())
-    states = np.column_stack([np.full(len(order), MISSING), codes[order]]).astype(np.int32)
-    events = np.repeat(states.ravel(), np.column_stack([gaps, lengths]).astype(int).ravel())
+    durations = np.column_stack([gaps, lengths]).astype(int).ravel()
+
+    def by_period(channel: Channel) -> Channel:
+        states = np.column_stack([np.full(len(order), MISSING), channel.codes[order]])
+        return channel._replace(codes=np.repeat(states.astype(np.int32).ravel(), durations))
+
     totals, firsts = np.bincount(owners, gaps + lengths).astype(int), begin[~follows].astype(int)
     names = None if np.ptp(firsts) else [period_name(firsts[0] + at) for at in range(totals.max())]
     return replace(
-        sequences,
-        codes=events,
+        sequences.with_channels(list(map(by_period, channels))),
         offsets=offsets_of(totals),
         layout=Layout.SPELLS,
         step_names=names,

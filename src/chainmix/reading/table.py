@@ -28,8 +28,8 @@ class Table:
     frame: pd.DataFrame | None = None  # what it was made from, whose values keep their types
     # The type that Parquet or a frame gives a column, by its name. Text files have none.
     types: dict[str, pa.DataType] = field(default_factory=dict)
-    # For a batch of a larger log, all the texts in that log's states and actions.
-    vocabulary: dict[str, pa.Array] = field(default_factory=dict)
+    # For a batch of a larger log, all the texts of its states and actions, by role and column.
+    vocabulary: dict[tuple[str, int], pa.Array] = field(default_factory=dict)
 
     def __getitem__(self, role: str) -> pa.ChunkedArray:
         return self.ids if role == "id" else self.columns[role][0]

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from itertools import product
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ _MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
 _NOISE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|[-./,年月日]")
 _EPOCH = datetime(1970, 1, 1)
 _BATCH = 500_000
+_DIGITS_OF_A_FLOAT = 15
 _DAYS_AND_A_CLOCK = r"^-?\d+ days?(,? \+?\d+:|$)"
 # Seconds since 1970, from about 1980 to 2100.
 _OUR_ERA, _UNITS = (3e8, 4.2e9), ("seconds", "milliseconds", "microseconds", "nanoseconds")
@@ -49,9 +51,12 @@ class Times(NamedTuple):
     readings: list[np.ndarray]
     a_second: float | None = None
     are_durations: bool = False  # in seconds
+    are_labels: bool = False  # which have an order, but no distance
 
 
-def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) -> tuple[Ints, Times]:
+def order_by_time(
+    table: Table, owners: Ints, channels: list[Ints], options: Options
+) -> tuple[Ints, Times]:
     """The rows by sequence and then time, if every reading of the times gives the same order.
 
     Further columns of times break the ties of the first, whose `Times` these are.
@@ -71,7 +76,7 @@ def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) ->
             )
     moments = [part.readings[0] for part in parts]
     tied = np.all([np.diff(each[order]) == 0 for each in (owners, *moments)], axis=0)
-    ties = np.sum(tied & (np.diff(states[order]) != 0))
+    ties = np.sum(tied & np.any([np.diff(codes[order]) != 0 for codes in channels], axis=0))
     reverse = options.ties == "reversed"
     if ties and not options.ties:
         reverse = _is_newest_first(moments[0], owners, is_batch=bool(table.vocabulary))
@@ -84,6 +89,20 @@ def order_by_time(table: Table, owners: Ints, states: Ints, options: Options) ->
     if reverse:
         order = np.lexsort((-np.arange(len(owners)), *reversed(moments), owners))
     return order, times
+
+
+def elapsed(times: Times, order: Ints, offsets: Ints) -> Floats | None:
+    """In that order, the time since each sequence began; or None unless all readings agree."""
+    if times.are_labels or not times.readings:
+        return None
+    firsts = np.repeat(order[offsets[:-1]], np.diff(offsets))
+    found, *others = ((own[order] - own[firsts]) / (times.a_second or 1) for own in times.readings)
+    if any(not np.array_equal(found, other) for other in others):
+        return None
+    if times.readings[0].dtype.kind != "f":
+        return found
+    # Large times leave few digits for a fraction, and the last of those is only rounding.
+    return found.round(_DIGITS_OF_A_FLOAT - ceil(np.log10(np.abs(times.readings[0]).max() + 1)))
 
 
 def _is_newest_first(moments: np.ndarray, owners: Ints, is_batch: bool) -> bool:
@@ -138,7 +157,7 @@ def _times(table: Table, options: Options) -> Times:
         _require_one_unit(table, readings[0])
         return Times(readings)
     if readings := _labels(cells):
-        return Times(readings)
+        return Times(readings, are_labels=True)
     if pc.any(pc.match_substring_regex(cells, _DAYS_AND_A_CLOCK)).as_py():
         return Times([_durations(table)], 1, are_durations=True)
     return Times(readings, 1e9) if (readings := _iso(cells)) else Times(_dates(table, options), 1)

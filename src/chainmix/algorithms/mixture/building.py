@@ -28,20 +28,20 @@ def totals_of(
 
 def model_of(totals: Totals) -> Model:
     """The kernels and shares that these totals give. The model's states are still numbers."""
-    dynamics, recipe = totals.contexts.dynamics, totals.recipe
-    is_start = totals.contexts.is_start[totals.source]
-    used = totals if dynamics.first_states else totals.where(~is_start)
+    dynamics, recipe, steps = totals.contexts.dynamics, totals.recipe, totals.with_marginals()
+    is_start = steps.contexts.is_start[steps.source]
+    used = steps if dynamics.first_states else steps.where(~is_start)
 
     def finished(kernels: Kernels) -> Kernels:
         S, K = dynamics.n_states, len(kernels.unseen)
         if not dynamics.first_states:
             # The same law in every cluster, so that first states say nothing.
-            firsts = totals.where(is_start)
+            firsts = steps.where(is_start)
             starts = np.bincount(firsts.target, firsts.counts.sum(axis=0), S) + 1 / S
             return _with_start_laws(kernels, np.tile(starts, (K, 1)))
         if dynamics.ends:
             # No sequence ends before it starts.
-            return _with_start_laws(kernels, kernels.row(totals.source[is_start][0])[:, :S])
+            return _with_start_laws(kernels, kernels.row(steps.source[is_start][0])[:, :S])
         return kernels
 
     plain, bursts = used.as_tally(used.counts), None

@@ -26,7 +26,7 @@ def fit_two_stage(
     """With K None, Stage I is the appendix's parameter-free one."""
     every = sequences.counts()
     tally, row_of, examples = distinct_rows(tally_of(every), sequences.weights)
-    counts, S = every.take(examples), every.n_states
+    counts = every.take(examples)
     if K is None:
         coded = sequences.coded()
         labels = _parameter_free(counts, [coded[row] for row in examples], tally.copies, rng)
@@ -36,7 +36,7 @@ def fit_two_stage(
     # The last round is the model's own assignment, so `predict` repeats `labels_`.
     labels = [labels, *refine(counts, labels, rounds - 1, smoothing, tally.weights)][-1]
     kernels = additive_kernels(tally, labels, smoothing)
-    model = Model(list(range(S)), np.ones(1), kernels, transitions_only=True)
+    model = Model(sequences.states, np.ones(1), kernels, transitions_only=True)
     order = largest_first(model.memberships(tally), tally.weights)
     model = replace(model, kernels=kernels.of(order))
     memberships = model.memberships(tally)

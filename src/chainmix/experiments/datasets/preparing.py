@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from chainmix.core.counts import MISSING
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError, warn
 from chainmix.experiments.cache import save_arrays
 from chainmix.experiments.datasets.groups import collapse_runs, save_groups
@@ -25,8 +26,15 @@ def prepare(job: DatasetJob, path: str) -> None:
         _grouped(file, options | {"id": group}, collapse, path)
 
 
+def _read(file: Path, options: dict[str, Any]) -> Sequences:
+    sequences = read_sequences(file, **options)
+    if sequences.further_channels:
+        raise InputError(f"{file}: the methods are compared on one channel. Name only one")
+    return sequences
+
+
 def _labelled(file: Path, label: str, options: dict[str, Any], path: str) -> None:
-    sequences = read_sequences(file, covariates=[label], **options)
+    sequences = _read(file, options | {"covariates": [label]})
     require_clusterable(sequences, file)
     assert sequences.covariates is not None
     kept = (sequences.event_counts() > 0) & sequences.covariates.iloc[:, 0].notna().to_numpy()
@@ -47,7 +55,7 @@ def _labelled(file: Path, label: str, options: dict[str, Any], path: str) -> Non
 
 
 def _grouped(file: Path, options: dict[str, Any], collapse: bool, path: str) -> None:
-    log = read_sequences(file, **options)
+    log = _read(file, options)
     if len(log) < 2:
         raise InputError(f"{file}: the column {options['id']!r} must hold two or more groups")
     require_clusterable(log, file)
