@@ -5,7 +5,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from large_log import write_log
+from large_log import CHAINMIX, FIT, write_log
 from measure import ROOT, Cost, measure, snakemake
 
 FIT_EACH_SET = """
@@ -38,6 +38,8 @@ def cost_of(what: str, root: Path, folder: str, sets: str, repeats: int) -> Cost
         return measure([sys.executable, "-c", FIT_EACH_SET, Path(sets).resolve()], folder, root)
     if what == "reading":
         return measure([sys.executable, "-c", READ], folder, root)
+    if what == "command":
+        return measure([*CHAINMIX, *FIT.split()], folder, root)
     if what == "choosing-k":
         return measure([sys.executable, "-c", CHOOSE_K], folder, root)
     target = "synthetic" if what == "synthetic" else "figures/cyclic_bump.png"
@@ -49,15 +51,16 @@ def cost_of(what: str, root: Path, folder: str, sets: str, repeats: int) -> Cost
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument(
-        "what", choices=["estimator", "choosing-k", "reading", "figure-1", "synthetic"]
+        "what", choices=["estimator", "choosing-k", "reading", "command", "figure-1", "synthetic"]
     )
     parser.add_argument("release", type=Path, help="the other checkout")
     parser.add_argument("--sets", default="data/downloads", help="a folder of labelled sets")
     parser.add_argument("--repeats", type=int, default=30, help="in the pipeline")
+    parser.add_argument("--length", type=int, default=100, help="of the sequences in a log")
     arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
-        if arguments.what == "reading":
-            write_log(Path(folder, "log.csv"), 10**7, 100)
+        if events := {"reading": 10**7, "command": 10**6}.get(arguments.what):
+            write_log(Path(folder, "log.csv"), events, arguments.length)
         costs = [
             cost_of(arguments.what, root, folder, arguments.sets, arguments.repeats)
             for root in (arguments.release.resolve(), ROOT)

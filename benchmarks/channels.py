@@ -19,6 +19,7 @@ from chainmix.instances import cyclic_bump, random_chains
 from chainmix.metrics import permutation_error
 
 NOISE_STATES = 8
+THREE = ["signal", "second", "third"]
 
 
 def log_of(**channels: np.ndarray) -> pd.DataFrame:
@@ -53,7 +54,14 @@ def beside_noise(signal: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     """One channel of independent draws, and one from a single chain."""
     T, H = signal.shape
     chain, _ = sample_mixture(random_chains(NOISE_STATES, 1), T, H, rng)
-    return log_of(signal=signal, draws=rng.integers(NOISE_STATES, size=(T, H)), chain=chain)
+    return log_of(signal=signal, second=rng.integers(NOISE_STATES, size=(T, H)), third=chain)
+
+
+def beside_echoes(signal: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+    """Two channels that each repeat the signal half of the time, and so move with it."""
+    shape = 2, *signal.shape
+    echoes = np.where(rng.random(shape) < 0.5, signal, rng.integers(NOISE_STATES, size=shape))
+    return log_of(signal=signal, second=echoes[0], third=echoes[1])
 
 
 def error(X: Any, truth: np.ndarray, seed: int, **options: Any) -> float:
@@ -79,18 +87,22 @@ def on_generated_data(folder: Path, seed: int) -> Iterator[tuple[str, str, float
     log, _, truth = real_log(folder / "checkins.csv.gz")
     draws = rng.integers(NOISE_STATES, size=(2, len(log)))
     cases = {
-        "checkins": (log.assign(signal=log["sequence"], draws=draws[0], chain=draws[1]), truth)
+        "checkins, noise": (
+            log.assign(signal=log["sequence"], second=draws[0], third=draws[1]),
+            truth,
+        )
     }
     for name, chains, H in (("random", random_chains(8, 3), 30), ("bump", cyclic_bump(), 50)):
         signal, truth = sample_mixture(chains, 400, H, rng)
-        cases[name] = beside_noise(signal, rng), truth
+        cases[f"{name}, noise"] = beside_noise(signal, rng), truth
+        cases[f"{name}, echoes"] = beside_echoes(signal, rng), truth
     for name, (log, truth) in cases.items():
         alone = chainmix.read_sequences(log, id="id", state="signal")
-        yield f"{name} + noise", "first channel", error(alone, truth, seed)
-        order = list(permutations(["signal", "draws", "chain"]))[seed % 6]
+        yield name, "first channel", error(alone, truth, seed)
+        order = list(permutations(THREE))[seed % 6]
         X = chainmix.read_sequences(log, id="id", state=order)
-        yield f"{name} + noise", "channels", error(X, truth, seed)
-        yield f"{name} + noise", "pasted", error([list(events) for events in X], truth, seed)
+        yield name, "channels", error(X, truth, seed)
+        yield name, "pasted", error([list(events) for events in X], truth, seed)
     log, truth = bots(seed)
     X = chainmix.read_sequences(log, id="id", state="page", time="time")
     yield "bots", "first channel", error(X, truth, seed)
@@ -112,12 +124,9 @@ def cost(log: pd.DataFrame, channels: list[str], K: int) -> np.ndarray:
 def print_costs(folder: Path) -> None:
     rng = np.random.default_rng(0)
     signal, _ = sample_mixture(cyclic_bump(), 5000, 50, rng)
-    echoes = np.where(
-        rng.random((2, *signal.shape)) < 0.5, signal, rng.integers(10, size=(2, *signal.shape))
-    )
     cases = {
-        "bump, beside noise": (beside_noise(signal, rng), ["signal", "draws", "chain"], 3),
-        "bump, beside two echoes": (log_of(a=signal, b=echoes[0], c=echoes[1]), list("abc"), 3),
+        "bump, beside noise": (beside_noise(signal, rng), THREE, 3),
+        "bump, beside two echoes": (beside_echoes(signal, rng), THREE, 3),
     }
     for name in ("checkins", "genres"):
         log, channels, truth = real_log(folder / f"{name}.csv.gz")

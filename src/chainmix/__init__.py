@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from chainmix.comparing import compare
     from chainmix.core.contexts import END
     from chainmix.errors import InputError
     from chainmix.estimators import MarkovMixture, TwoStageClustering
@@ -11,12 +12,13 @@ if TYPE_CHECKING:
     from chainmix.reading import read_sequences
     from chainmix.report import write_report
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "END",
     "InputError",
     "MarkovMixture",
     "TwoStageClustering",
+    "compare",
     "load_cell",
     "read_sequences",
     "write_report",
@@ -28,6 +30,7 @@ _HOMES = {
     "InputError": "errors",
     "MarkovMixture": "estimators",
     "TwoStageClustering": "estimators",
+    "compare": "comparing",
     "load_cell": "experiments.cells",
     "read_sequences": "reading",
     "write_report": "report",

@@ -3,26 +3,29 @@
 All give a state the same colour in every cluster, and share one grey among the rarer states.
 """
 
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, is_color_like
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from chainmix.colouring import Selection
-from chainmix.core.counts import MISSING
-from chainmix.errors import InputError
+from chainmix.colouring import Palette, Selection, codes_of, evenly_spaced
+from chainmix.core.arrays import Floats
+from chainmix.core.model import Model
+from chainmix.errors import InputError, listing
 from chainmix.estimators import SequenceClusterer
+from chainmix.estimators.channels import chain_model, place_of
 from chainmix.intake import admit
 from chainmix.text import shortened
 
 __all__ = ["sequence_index", "state_distribution", "time_in_states", "transitions"]
 
 _MOST_ROWS, _MOST_STEPS = 200, 300
+_MOST_CELLS = 50_000_000
 _MOST_TICKS, _LETTERS_AN_INCH = 6, 14
 _MAPPED_STATES, _NUMBERED_STATES = 15, 10
 
@@ -34,6 +37,9 @@ def state_distribution(
     *,
     ax: Axes | None = None,
     legend: bool = True,
+    colours: Any = None,
+    order: Sequence[Any] | None = None,
+    channel: Any = None,
 ) -> Axes:
     """The share of sequences in each state at each step, among those that have an event there.
 
@@ -49,6 +55,12 @@ def state_distribution(
         The default is a new figure.
     legend : bool
         Name the colours beside the axes.
+    colours : dict or list, optional
+        Matplotlib colours: by state, or in the order in which the states are shown.
+    order : list, optional
+        States to show first, in this order. None of them is grey.
+    channel : str, optional
+        The default is the first.
 
     Returns
     -------
@@ -61,19 +73,14 @@ def state_distribution(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['a', 'b']
     """
-    chosen, ax = Selection(admit(X), labels, cluster), _axes(ax)
-    steps = chosen.steps(_MOST_STEPS)
-    totals = np.zeros((len(chosen.colours), len(steps)))
-    for column, step in enumerate(steps):
-        colours = chosen.colours_at(chosen.rows, step)
-        present = colours != MISSING
-        totals[:, column] = np.bincount(colours[present], chosen.weights[present], len(totals))
-    shares = totals / np.maximum(totals.sum(axis=0), 1e-300)
+    chosen, ax = _chosen(X, labels, cluster, colours, order, channel), _axes(ax)
+    steps = evenly_spaced(chosen.reach, _MOST_STEPS)
+    shares = chosen.shares_at(steps)
     edges = np.append(steps, steps[-1] + 1) + 0.5
     ax.stackplot(
         edges,
         np.column_stack([shares, shares[:, -1]]),
-        colors=chosen.colours,
+        colors=chosen.palette.colours,
         step="post",
         linewidth=0,
     )
@@ -89,40 +96,39 @@ def sequence_index(
     *,
     ax: Axes | None = None,
     legend: bool = True,
+    colours: Any = None,
+    order: Sequence[Any] | None = None,
+    channel: Any = None,
+    every: bool = False,
 ) -> Axes:
     """A line for each sequence, coloured by its states and sorted by cluster and then by them.
 
-    Of more than 200 sequences it shows an even sample.
-
     Parameters
     ----------
-    X : list of sequences, 2-D array or Sequences
-        All of them, so that colours agree between clusters.
-    labels : array, optional
-        Each sequence's cluster, such as `model.labels_`.
-    cluster : int, optional
-        Show only this one.
-    ax : Axes, optional
-        The default is a new figure.
-    legend : bool
-        Name the colours beside the axes.
+    X, labels, cluster, ax, legend, colours, order, channel
+        As for `state_distribution`.
+    every : bool
+        Draw every sequence, in full. The default is an even sample of 200, as far as most go.
 
     Returns
     -------
     Axes
     """
-    chosen, ax = Selection(admit(X), labels, cluster), _axes(ax)
-    steps, n_shown = chosen.steps(_MOST_STEPS), min(len(chosen.rows), _MOST_ROWS)
-    by_cluster = chosen.rows[np.argsort(chosen.labels[chosen.rows], kind="stable")]
-    rows = by_cluster[np.linspace(0, len(by_cluster) - 1, n_shown).astype(int)]
-    image = np.column_stack([chosen.colours_at(rows, step) for step in steps])
-    clusters = chosen.labels[rows]
-    image = image[np.lexsort((*image.T[::-1], clusters))]
+    chosen, ax = _chosen(X, labels, cluster, colours, order, channel), _axes(ax)
+    steps, n_shown = evenly_spaced(chosen.reach, _MOST_STEPS), min(len(chosen.rows), _MOST_ROWS)
+    if every:
+        steps, n_shown = np.arange(chosen.members.lengths.max()), len(chosen.rows)
+        if len(steps) * n_shown > _MOST_CELLS:
+            raise InputError(
+                f"{n_shown:,} sequences of up to {len(steps):,} events pass the limit of "
+                f"{_MOST_CELLS:,} cells. Draw one cluster at a time, or leave out every=True"
+            )
+    image, clusters = chosen.index(steps, n_shown)
     ax.imshow(
         image,
-        cmap=ListedColormap(["white", *chosen.colours]),
+        cmap=ListedColormap(["white", *chosen.palette.colours]),
         vmin=-1.5,
-        vmax=len(chosen.colours) - 0.5,
+        vmax=len(chosen.palette.colours) - 0.5,
         aspect="auto",
         interpolation="nearest",
         extent=(0.5, steps[-1] + 1.5, n_shown, 0),
@@ -140,23 +146,30 @@ def sequence_index(
 
 
 def time_in_states(
-    X: Any, labels: Any = None, cluster: int | None = None, *, ax: Axes | None = None
+    X: Any,
+    labels: Any = None,
+    cluster: int | None = None,
+    *,
+    ax: Axes | None = None,
+    colours: Any = None,
+    order: Sequence[Any] | None = None,
+    channel: Any = None,
 ) -> Axes:
     """The mean number of events that a sequence has in each state.
 
     Parameters
     ----------
-    X, labels, cluster, ax
+    X, labels, cluster, ax, colours, order, channel
         As for `state_distribution`.
 
     Returns
     -------
     Axes
     """
-    chosen, ax = Selection(admit(X), labels, cluster), _axes(ax)
-    places = range(len(chosen.names))
-    ax.barh(places, chosen.mean_events(), color=chosen.colours)
-    ax.set_yticks(places, [shortened(name, 20) for name in chosen.names], parse_math=False)
+    chosen, ax = _chosen(X, labels, cluster, colours, order, channel), _axes(ax)
+    places = range(len(chosen.palette.names))
+    ax.barh(places, chosen.mean_events(), color=chosen.palette.colours)
+    ax.set_yticks(places, [shortened(name, 20) for name in chosen.palette.names], parse_math=False)
     ax.set(xlabel="Mean events a sequence", ylim=(len(places) - 0.5, -0.5))
     return ax
 
@@ -168,6 +181,8 @@ def transitions(
     *,
     ax: Axes | None = None,
     changes_only: bool = False,
+    order: Sequence[Any] | None = None,
+    channel: Any = None,
 ) -> Axes:
     """A heat map of where each state leads, among the 15 commonest.
 
@@ -175,7 +190,7 @@ def transitions(
     ----------
     X : sequences, or a fitted estimator
         Sequences give the observed shares. An estimator gives its fitted kernel for `cluster`.
-    labels, cluster, ax
+    labels, cluster, ax, order, channel
         As for `state_distribution`.
     changes_only : bool
         Leave out staying put, which otherwise hides all else where states last long.
@@ -184,29 +199,53 @@ def transitions(
     -------
     Axes
     """
-    fitted = isinstance(X, SequenceClusterer)
+    first, fitted = list(() if order is None else order), isinstance(X, SequenceClusterer)
     if fitted:
-        steps = X.transitions_.rename(columns={"probability": "amount"})
-        if list(steps) != ["cluster", "from", "to", "amount"]:
-            raise InputError("this model's contexts are not single states. Pass the sequences")
-        steps = steps[steps["cluster"] == (cluster or 0)]
+        model = chain_model(X.model_, place_of(X.model_.channels.names, channel))
+        states, shares = _fitted_shares(model, cluster or 0, first, changes_only)
     else:
-        steps = Selection(admit(X), labels, cluster).step_counts()
-    moves = steps[steps["from"] != steps["to"]] if changes_only else steps
-    # Every state counts once as a source of a kernel, so there the targets tell which are common.
-    ends = [steps.groupby(end, sort=False)["amount"].sum() for end in ("from", "to")]
-    common = pd.concat(ends).groupby(level=0, sort=False).sum().nlargest(_MAPPED_STATES).index
-    leaving = moves.groupby("from", sort=False)["amount"].transform("sum")
-    if fitted:
-        staying = steps[steps["from"] == steps["to"]].set_index("from")["amount"]
-        leaving = 1 - changes_only * moves["from"].map(staying).astype(float).fillna(0)
-    row, column = (common.get_indexer(moves[end]) for end in ("from", "to"))
-    shown = (row >= 0) & (column >= 0)
-    shares = np.zeros((len(common), len(common)))
-    shares[row[shown], column[shown]] = (moves["amount"] / leaving)[shown]
+        chosen = _chosen(X, labels, cluster, None, order, channel)
+        states = _with_the_commonest(
+            first, chosen.commonest(_MAPPED_STATES), chosen.sequences.states
+        )
+        shares = chosen.step_shares(states, changes_only)
     source, counted = "Fitted" if fitted else "Observed", "changes" if changes_only else "steps"
     title = f"{source} % of {counted} from each state"
-    return _heat_map(_axes(ax), shares, [shortened(str(name), 16) for name in common], title)
+    return _heat_map(_axes(ax), shares, [shortened(str(name), 16) for name in states], title)
+
+
+def _chosen(
+    X: Any, labels: Any, cluster: int | None, colours: Any, order: Any, channel: Any
+) -> Selection:
+    sequences = admit(X)
+    sequences = sequences.by_channel()[place_of(sequences.channel_names, channel)]
+    palette = Palette(sequences, colours, order)
+    if odd := [colour for colour in palette.colours if not is_color_like(colour)]:
+        raise InputError(f"{listing(odd)} is not a colour. Give names or codes, as in '#4477AA'")
+    return Selection(sequences, palette, labels, cluster)
+
+
+def _with_the_commonest(first: list[Any], commonest: list[Any], states: list[Any]) -> list[Any]:
+    named = [states[code] for code in codes_of(first, states)]
+    return list(dict.fromkeys(named + commonest))[: max(_MAPPED_STATES, len(named))]
+
+
+def _fitted_shares(
+    model: Model, cluster: int, first: list[Any], changes_only: bool
+) -> tuple[list[Any], Floats]:
+    if model.contexts.depth or not model.dynamics.order:
+        raise InputError("this model's contexts are not single states. Pass the sequences")
+    kernels, S = model.kernels.of(np.array([cluster])), len(model.states)
+    # Every state counts once as a source of a kernel, so the targets tell which are common.
+    arrivals = np.bincount(kernels.target, kernels.probabilities[0], S)[:S]
+    commonest = [model.states[code] for code in np.argsort(-arrivals, kind="stable")]
+    states = _with_the_commonest(first, commonest, model.states)
+    codes = np.array(codes_of(states, model.states))
+    shares = kernels.rows(codes)[0][:, codes] * ~kernels.never_left[codes, None]
+    if changes_only:
+        staying = np.diag(shares)
+        shares = (shares - np.diag(staying)) / np.maximum(1 - staying, 1e-300)[:, None]
+    return states, shares
 
 
 def _heat_map(ax: Axes, shares: np.ndarray, names: list[str], title: str) -> Axes:
@@ -242,7 +281,7 @@ def _heat_map(ax: Axes, shares: np.ndarray, names: list[str], title: str) -> Axe
 
 def _with_steps_and_legend(ax: Axes, chosen: Selection, legend: bool) -> Axes:
     last = int(max(ax.get_xlim()))
-    if names := chosen.step_names:
+    if names := chosen.sequences.step_names:
         labels = [shortened(name, 16) for name in names[:last]]
         room = _LETTERS_AN_INCH * ax.bbox.width / ax.figure.dpi / (max(map(len, labels)) + 3)
         stride = ceil(len(labels) / np.clip(room, 2, _MOST_TICKS))
@@ -253,8 +292,8 @@ def _with_steps_and_legend(ax: Axes, chosen: Selection, legend: bool) -> Axes:
         order = f", by {shortened(chosen.time_name, 16)}" if chosen.time_name else ""
         ax.set_xlabel(f"Event number{order}", parse_math=False)
     if legend:
-        patches = [Patch(color=colour) for colour in chosen.colours]
-        names = [shortened(name, 24) for name in chosen.names]
+        patches = [Patch(color=colour) for colour in chosen.palette.colours]
+        names = [shortened(name, 24) for name in chosen.palette.names]
         box = ax.legend(patches, names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
         for text in box.get_texts():
             text.set_parse_math(False)

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from chainmix import __version__
-from chainmix.options import FIELDS, NAMING_COLUMNS, flag
+from chainmix.options import FIELDS, MAY_SPAN_COLUMNS, NAMING_COLUMNS, flag
 
 _BYTES_IN = {"k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_GOAL = "give the chance of reaching this state"
 
 
 class _Once(Action):
@@ -18,7 +17,7 @@ class _Once(Action):
 
     def __call__(self, _: Any, namespace: Namespace, value: Any, name: str | None = None) -> None:
         if (earlier := getattr(namespace, self.dest)) is not None:
-            takes_list = self.dest in ("id", "time", "columns", "covariates")
+            takes_list = self.dest in (*MAY_SPAN_COLUMNS, "columns", "covariates", "drop_states")
             cure = f"Write {name} {earlier},{value}" if takes_list else "It takes one column"
             raise ArgumentError(self, f"it is given twice, as {earlier!r} and {value!r}. {cure}")
         setattr(namespace, self.dest, value)
@@ -69,7 +68,10 @@ def parse(argv: list[str]) -> Namespace:
         "--periods", type=int, metavar="N", help="which of N equal parts of time it is"
     )
     model.add_argument("--ends", action="store_true", help="a sequence may also end")
-    fit.add_argument("--goal", metavar="STATE", help=_GOAL)
+    model.add_argument(
+        "--waits", action="store_true", help="add the time since the last event as a channel"
+    )
+    _add_goal(fit)
     fit.add_argument("--names", metavar="A,B", help="your names for the clusters, from the largest")
     _add_known(fit)
     fit.add_argument(
@@ -79,16 +81,13 @@ def parse(argv: list[str]) -> Namespace:
         "--ignore-first-states", action="store_true", help="cluster by the steps alone"
     )
     fit.add_argument(
-        "--relative-weights", action="store_true", help="whole weights are relative, and not copies"
-    )
-    fit.add_argument(
         "--resamples",
         type=int,
         default=0,
         metavar="N",
         help="refit N times, such as 30, for intervals and stability",
     )
-    fit.add_argument("--seed", type=int, default=0, help="fixes the result (default: 0)")
+    _add_weights_and_seed(fit)
 
     predict = commands.add_parser(
         "predict",
@@ -100,12 +99,31 @@ def parse(argv: list[str]) -> Namespace:
     predict.add_argument(
         "--next", action="store_true", help="also write next.csv: the chance of each next state"
     )
-    predict.add_argument("--goal", metavar="STATE", help=_GOAL)
+    _add_goal(predict)
+
+    compare = commands.add_parser(
+        "compare",
+        help="say what differs between groups of sequences",
+        description="Writes comparison.html and differences.csv.",
+    )
+    _add_file_arguments(compare)
+    compare.add_argument(
+        "--by", metavar="COLUMN", help="the groups (default: one for each file or folder)"
+    )
+    compare.add_argument("--baseline", metavar="GROUP", help="default: the first in sorted order")
+    compare.add_argument(
+        "--model",
+        type=Path,
+        metavar="MODEL",
+        help="a fit's model.json, to compare its clusters too",
+    )
+    _add_goal(compare, "compare the shares that reach this state")
+    _add_weights_and_seed(compare)
 
     update = commands.add_parser(
         "update",
         help="add new sequences to a saved model",
-        description="Writes the new model.json, changes.csv, and the new sequences' clusters.",
+        description="Writes the new model.json, what changed, and the new sequences' clusters.",
     )
     _add_model(update)
     _add_file_arguments(update)
@@ -151,6 +169,22 @@ def _add_model(parser: ArgumentParser) -> None:
     parser.add_argument("model", type=Path, metavar="MODEL", help="the model.json of a fit")
 
 
+def _add_goal(parser: ArgumentParser, help: str = "give the chance of reaching this state") -> None:
+    parser.add_argument("--goal", metavar="STATE", help=help)
+    parser.add_argument(
+        "--channel",
+        metavar="NAME",
+        help="the channel of the goal, or of a forecast (default: the first)",
+    )
+
+
+def _add_weights_and_seed(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--relative-weights", action="store_true", help="whole weights are relative, and not copies"
+    )
+    parser.add_argument("--seed", type=int, default=0, help="fixes the result (default: 0)")
+
+
 def _add_known(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--known",
@@ -188,7 +222,7 @@ def _add_file_arguments(parser: ArgumentParser) -> None:
             **option.metadata,
             "help": option.metadata["help"].replace("%", "%%"),
         }
-        if name in NAMING_COLUMNS:
+        if name in (*NAMING_COLUMNS, "drop_states"):
             settings["action"] = _Once
         reading.add_argument(flag(name), **settings)
 

@@ -3,7 +3,6 @@
 from argparse import Namespace
 from contextlib import ExitStack
 from itertools import count, groupby
-from typing import Any
 
 import pandas as pd
 
@@ -11,13 +10,14 @@ from chainmix.cli import outputs, say
 from chainmix.cli.folder import claimed
 from chainmix.cli.inputs import Inputs
 from chainmix.cli.predict import load_model, reading_to_place
+from chainmix.core.sequences import Sequences
 from chainmix.errors import InputError
 from chainmix.estimators import placing, steering
 from chainmix.estimators.arguments import generator
-from chainmix.text import shortened
+from chainmix.report.description import event_in_words
 
 # With these limits, a sequence fits in the cell of a spreadsheet.
-_MOST_RUNS, _LONGEST_STATE = 300, 80
+_MOST_RUNS, _LONGEST_EVENT = 300, 80
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
@@ -36,7 +36,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
                 "id": [sequences.ids[row] for row in rows],
                 "name": "",
                 "events": sequences.event_counts()[rows],
-                "sequence": [_in_words(sequences[row]) for row in rows],
+                "sequence": [_in_words(sequences, row) for row in rows],
             }
         )
         # An earlier file may hold the user's work, so each round gets a new one.
@@ -51,10 +51,14 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     return 0
 
 
-def _in_words(states: list[Any]) -> str:
-    runs = [(state, len(list(run))) for state, run in groupby(states)]
+def _in_words(sequences: Sequences, row: int) -> str:
+    runs = [(state, len(list(run))) for state, run in groupby(sequences[row])]
     words = [
-        ("(gap)" if state is None else shortened(str(state), _LONGEST_STATE))
+        (
+            "(gap)"
+            if state is None
+            else event_in_words(state, sequences, _LONGEST_EVENT // len(sequences.channels))
+        )
         + f" ×{times}" * (times > 1)
         for state, times in runs[:_MOST_RUNS]
     ]

@@ -12,6 +12,8 @@ from chainmix.cli.placing import Placing, forecasts_of_goal
 from chainmix.core.counts import MISSING
 from chainmix.errors import InputError, listing, warn
 from chainmix.estimators import MarkovMixture, TwoStageClustering, placing
+from chainmix.estimators.channels import place_of, with_learnt_waits
+from chainmix.estimators.coding import single_states
 from chainmix.estimators.outlook import goal_number, require_endings
 from chainmix.intake.clusterable import require_clusterable
 from chainmix.options import flag
@@ -30,6 +32,7 @@ _OURS = (
     "relative_weights",
     "fixed_chains",
     "ends",
+    "waits",
     "action",
     "goal",
     "known",
@@ -42,8 +45,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         write = stack.enter_context(claimed(arguments.out, "fit", inputs.everything))
         estimator, data = _estimator(arguments), inputs.read()
         require_clusterable(data.sequences, name_of(inputs.files))
-        if arguments.goal is not None:
-            _require_reachable(data, arguments)
+        _require_reachable(data, arguments)
         summary, placed = _fitted(estimator, data, arguments)
         writers = placed.writers(arguments.exact_names) | _tables(summary, arguments.exact_names)
         page = render(inputs.name, summary, notes)
@@ -69,14 +71,15 @@ def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
     if arguments.names and arguments.known:
         raise InputError("--known gives the clusters their names, so leave out --names")
     if arguments.method == "mixture":
-        # Periods that were given win over the choice, and a goal needs steps from state to state.
-        is_settled = arguments.periods is not None or arguments.goal is not None
+        # Periods that were given win over the choice, and a goal or waits need steps.
+        is_settled = arguments.periods is not None or arguments.goal is not None or arguments.waits
         return MarkovMixture(
             arguments.clusters,
             max_clusters=arguments.max_clusters,
             order=1 if arguments.order == "auto" and is_settled else arguments.order,
             periods=1 if arguments.periods is None else arguments.periods,
             ends=arguments.ends,
+            waits=arguments.waits,
             fixed_chains=arguments.fixed_chains,
             first_states=not arguments.ignore_first_states,
             relative_weights=arguments.relative_weights,
@@ -96,11 +99,14 @@ def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
 
 def _require_reachable(data: Data, arguments: Namespace) -> None:
     """Before the fit, which may be long."""
-    states = data.sequences.states
+    sequences = with_learnt_waits(data.sequences)[0] if arguments.waits else data.sequences
+    sequences = sequences.by_channel()[place_of(sequences.channel_names, arguments.channel)]
+    if arguments.goal is None:
+        return
     if not data.log:
-        goal_number(arguments.goal, states)
+        goal_number(arguments.goal, sequences.states)
     if not arguments.ends:
-        counts = data.sequences.counts()
+        counts = sequences.counts()
         is_final = ~np.isin(counts.last, counts.source[counts.source != counts.target])
         finished = np.mean(is_final[counts.last != MISSING])
         require_endings(0 if arguments.order == 0 else finished)
@@ -129,16 +135,22 @@ def _fitted(
         )
     model, goal = estimator.model_, arguments.goal
     sequences, placed = placing.admitted(model, data.sequences), Placing(data, model)
-    summary = Summary(estimator, sequences, uncertainty, goal)
+    summary = Summary(estimator, sequences, uncertainty, goal, channel=arguments.channel)
     if not data.log or len(sequences) == data.log.n_sequences:
         agreement = uncertainty.agreement if uncertainty else None
-        ahead = forecasts_of_goal(model, goal, sequences)
+        ahead = forecasts_of_goal(model, goal, summary.goal_channel, sequences)
         placed.add(sequences, summary.assignments, summary.surprise, agreement, *ahead)
         return summary, placed
     parts = None
     for batch in data.batches("Assigning"):
+        batch = placing.admitted(model, batch)
         assignments, surprise = placing.assigned(model, batch)
-        placed.add(batch, assignments, surprise, *forecasts_of_goal(model, goal, batch))
+        placed.add(
+            batch,
+            assignments,
+            surprise,
+            *forecasts_of_goal(model, goal, summary.goal_channel, batch),
+        )
         own = Observed.of(model, batch, assignments)
         parts = own if parts is None else parts + own
     assert parts is not None
@@ -147,7 +159,7 @@ def _fitted(
 
 
 def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
-    states = summary.model.states_
+    states = single_states(summary.model.model_.states)
     tables = {
         "shares.csv": summary.shares,
         "transitions.csv": outputs.steps_told_apart(summary.observed.transitions(), states),
@@ -158,6 +170,10 @@ def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
     if summary.coefficients is not None and summary.makeup is not None:
         tables["coefficients.csv"] = summary.coefficients
         tables["makeup.csv"] = summary.makeup.stack().reset_index(name="observed_mean")
+    if summary.predicted_shares is not None:
+        tables["predicted_shares.csv"] = summary.predicted_shares.stack().reset_index(
+            name="predicted_share"
+        )
     if summary.known is not None:
         tables["known.csv"] = summary.known.reset_index()
     model = summary.model.model_
@@ -168,21 +184,25 @@ def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
 
 
 def _say_what_was_found(summary: Summary, chosen: bool) -> None:
-    K, model = len(summary.profiles), summary.model
+    K, model = len(summary.names), summary.model
     if getattr(model, "order", None) == "auto" and not model.model_.dynamics.order:
         say(f"\n{summary.model_in_words}")
+    if summary.channels_in_words:
+        say(f"\n{summary.channels_in_words}")
     how = ", a number chosen from the data" if chosen else ""
     say(f"\n{K} cluster{'s' * (K > 1)}{how}, with observed shares:")
-    for row, profile in zip(summary.shares.itertuples(), summary.profiles, strict=True):
+    for row, headline in zip(summary.shares.itertuples(), summary.headlines, strict=True):
         title = model.model_.title_of(row.cluster)
         line = f"  {title}: {row.sequences:,} sequences ({row.observed_share:.0%})"
         if K > 1:
             line += f", mean probability {summary.observed.certainty[row.cluster]:.2f}"
         if summary.goal is not None:
             line += f", {percent(row.observed_reached)} reached {summary.goal}"
-        if marks := [f"{mark.in_words} ({mark.evidence})" for mark in profile.headline]:
+        if marks := [f"{mark.in_words} ({mark.evidence})" for mark in headline]:
             line += f"; {'marked by' if K > 1 else 'most often'} {', '.join(marks)}"
         say(line.replace("→", "->"))
+        if doubt := summary.doubt_about(row.cluster):
+            say(f"     {doubt}")
     if chosen and isinstance(model, MarkovMixture):
         say(model.k_summary_)
     if summary.known is not None:

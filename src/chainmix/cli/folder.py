@@ -12,13 +12,14 @@ from chainmix.files import replacing
 Writer = Callable[[Path], object]
 
 MODEL, CLUSTERS, PROBABILITIES, NEXT = "model.json", "clusters.csv", "probabilities.csv", "next.csv"
-CHANGES = "changes.csv"
+CHANGES, DIFFERENCES, COMPARISON = "changes.csv", "differences.csv", "comparison.html"
 _OF_A_FIT = ("shares.csv", "transitions.csv", "fitted_transitions.csv", "report.html")
-_OF_SOME_FITS = ("coefficients.csv", "makeup.csv", "known.csv")
+_OF_SOME_FITS = ("coefficients.csv", "makeup.csv", "predicted_shares.csv", "known.csv")
 # Every file that each command may replace.
 _FILES = {
     "fit": (MODEL, CLUSTERS, PROBABILITIES, *_OF_A_FIT, *_OF_SOME_FITS),
-    "update": (MODEL, CLUSTERS, PROBABILITIES, CHANGES),
+    "update": (MODEL, CLUSTERS, PROBABILITIES, CHANGES, DIFFERENCES),
+    "compare": (DIFFERENCES, COMPARISON),
     "predict": (CLUSTERS, PROBABILITIES, NEXT),
     "edit": (MODEL,),
     "ask": (),
@@ -57,7 +58,8 @@ def _results_in(folder: Path) -> set[str]:
 
     found = {"fit"} if any(holds(MODEL, name) for name in _OF_A_FIT) else set()
     found |= {"update"} if holds(MODEL, CHANGES) else set()
-    return found or ({"predict"} if holds(CLUSTERS, PROBABILITIES) else set())
+    found = found or ({"predict"} if holds(CLUSTERS, PROBABILITIES) else set())
+    return found | ({"compare"} if holds(DIFFERENCES, COMPARISON) else set())
 
 
 def _require_nothing_lost(folder: Path, command: str, inputs: list[Path]) -> None:

@@ -33,6 +33,7 @@ def told_apart(names: Iterable[Any], kind: str) -> list[str]:
 
 def steps_told_apart(steps: pd.DataFrame, states: list[Any]) -> pd.DataFrame:
     """A table of steps in which no state looks like one of our own outcomes, such as (end)."""
+    states = list(dict.fromkeys(states))
     spelt = dict(zip(states, told_apart([*states, *Outcome], "state"), strict=False))
     changed = {state: text for state, text in spelt.items() if text != str(state)}
     if not changed:

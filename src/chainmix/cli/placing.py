@@ -14,6 +14,7 @@ from chainmix.core.forecast import Situations
 from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
 from chainmix.estimators import outlook, placing, tables
+from chainmix.estimators.channels import chain_model
 from chainmix.passes.results import Results
 
 _DIGITS = 6
@@ -22,8 +23,8 @@ _DIGITS = 6
 class Placing:
     """Gathers them from batches: in memory, or on disk if the data were read in passes."""
 
-    def __init__(self, data: Data, model: Model) -> None:
-        self._spill, self._model = data.spill, model
+    def __init__(self, data: Data, model: Model, channel: int = 0) -> None:
+        self._spill, self._model, self._channel = data.spill, model, channel
         self._tables: dict[str, Any] = {}
         self.sizes: defaultdict[int, int] = defaultdict(int)
 
@@ -39,9 +40,9 @@ class Placing:
 
     def add_forecast(self, batch: Sequences) -> None:
         """A forecast has a column for every state, so only what it follows from is kept."""
-        running, memberships = placing.running(self._model, batch)
-        now = outlook.standing(self._model, running)
-        outlook.warn_of_stopped(self._model, now)
+        model, running, memberships = placing.running(self._model, batch, self._channel)
+        now = outlook.standing(model, running)
+        outlook.warn_of_stopped(model, now)
         self._add(
             NEXT,
             batch,
@@ -55,7 +56,7 @@ class Placing:
         }
 
     def _forecasts(self, parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
-        model, K = self._model, len(self._model.shares)
+        model, K = chain_model(self._model, self._channel), len(self._model.shares)
         names = outputs.told_apart(
             ["id", *tables.outcome_names(model.states, model.dynamics)], "state"
         )
@@ -84,13 +85,13 @@ class Placing:
 
 
 def forecasts_of_goal(
-    model: Model, goal: Any, batch: Sequences, with_steps_left: bool = False
+    model: Model, goal: Any, channel: int, batch: Sequences, with_steps_left: bool = False
 ) -> list[pd.Series]:
     """The columns that --goal adds, for sequences that are taken as still running."""
     if goal is None:
         return []
-    running = placing.running(model, batch)
-    columns = {"chance_of_reaching": outlook.chance_of_reaching(model, goal, *running)}
+    running = placing.running(model, batch, channel)
+    columns = {"chance_of_reaching": outlook.chance_of_reaching(goal, *running)}
     if with_steps_left:
-        columns["steps_left"] = outlook.steps_left(model, *running)
+        columns["steps_left"] = outlook.steps_left(*running)
     return [pd.Series(values, name=name) for name, values in columns.items()]

@@ -12,6 +12,7 @@ from chainmix.cli.placing import Placing, forecasts_of_goal
 from chainmix.core.model import Model
 from chainmix.errors import InputError
 from chainmix.estimators import model_file, placing
+from chainmix.estimators.channels import place_of
 
 
 def load_model(path: Path) -> Model:
@@ -29,14 +30,15 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         raise InputError("--goal needs a model that was fitted with --method mixture")
     # A sequence that gets a forecast is still running, so it has no end to be judged by.
     finished = goal is None and not arguments.next
+    channel = place_of(model.channels.names, arguments.channel)
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack)
         write = stack.enter_context(claimed(arguments.out, "predict", inputs.everything))
         data = inputs.read_like(reading_to_place(model))
-        placed = Placing(data, model)
+        placed = Placing(data, model, channel)
         for batch in data.batches("Assigning"):
             batch = placing.admitted(model, batch)
-            ahead = forecasts_of_goal(model, goal, batch, with_steps_left=True)
+            ahead = forecasts_of_goal(model, goal, channel, batch, with_steps_left=True)
             placed.add(batch, *placing.assigned(model, batch, finished), *ahead)
             if arguments.next:
                 placed.add_forecast(batch)

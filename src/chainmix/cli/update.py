@@ -10,21 +10,24 @@ import numpy as np
 import pandas as pd
 
 from chainmix.cli import outputs, say
-from chainmix.cli.folder import CHANGES, MODEL, claimed
+from chainmix.cli.differences import say_differences
+from chainmix.cli.folder import CHANGES, DIFFERENCES, MODEL, claimed
 from chainmix.cli.inputs import Data, Inputs
 from chainmix.cli.placing import Placing
 from chainmix.cli.predict import load_model
+from chainmix.comparing import words
+from chainmix.comparing.batches import changes_since
+from chainmix.comparing.table import LEAST_UNITS
 from chainmix.core.arrays import Floats
 from chainmix.core.model import Model
 from chainmix.core.sequences import Layout, Sequences
 from chainmix.errors import listing, warn
-from chainmix.estimators import cautions, changes, model_file, placing, updating
+from chainmix.estimators import cautions, changes, model_file, placing, tables, updating
+from chainmix.estimators.channels import channel_models
+from chainmix.estimators.coding import single_states
 from chainmix.reading.sources import naming
 from chainmix.report.observed import Observed
-from chainmix.report.profiles import step_in_words
 from chainmix.text import percent
-
-_STEPS_SHOWN = 5
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
@@ -47,7 +50,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         for batch in _batches(data, model, "Assigning"):
             if data.log:
                 memberships = placing.placed(model, batch, quiet=True)[0]
-            earlier, _, surprise = placing.placed(before, batch, quiet=True)
+            earlier, surprise = placing.placed(before, batch, quiet=True)
             labels = placing.labels_of(memberships, filled := batch.event_counts() > 0)
             n_moved += int(np.sum(labels != placing.labels_of(earlier, filled)))
             assignments = placing.assignment_table(model, batch.ids, labels, memberships)
@@ -56,16 +59,20 @@ def run(arguments: Namespace, notes: list[str]) -> int:
             observed = own if observed is None else observed + own
             surprises.append(surprise)
         assert observed is not None
-        moved = changes.moved_steps(before, model, observed.totals)
+        differences = changes_since(before, model, placing.admitted(model, data.sequences))
         writers = placed.writers(arguments.exact_names)
-        in_words = outputs.with_names(outputs.steps_told_apart(moved, model.states), model)
-        writers[CHANGES] = outputs.csv_writer([in_words], arguments.exact_names)
+        writers[CHANGES] = outputs.csv_writer(
+            [_moved_steps(before, model, observed)], arguments.exact_names
+        )
+        if differences is not None:
+            writers[DIFFERENCES] = outputs.csv_writer([differences], arguments.exact_names)
         writers[MODEL] = partial(model_file.save, model=model)
         write(writers)
     _say_shares(before, model, observed, n_moved)
-    _say_steps(model, moved)
+    _say_differences(differences, bool(data.log))
     n_events = data.log.n_events if data.log else len(data.sequences.codes)
-    _say_how_they_fit(before, model, np.concatenate(surprises), n_events)
+    has_changed = differences is not None and bool(words.findings(differences))
+    _say_how_they_fit(before, np.concatenate(surprises), n_events, has_changed)
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
     return 0
 
@@ -84,7 +91,7 @@ def _batches(data: Data, model: Model, stage: str) -> Iterator[Sequences]:
 
 def _say_shares(before: Model, after: Model, new: Observed, n_moved: int) -> None:
     say("\nShares: in the old model, observed in the new data alone, and in the updated model:")
-    observed = new.totals.sizes / new.totals.sizes.sum()
+    observed = new.weights / new.weights.sum()
     for cluster, share in enumerate(after.shares):
         old = f"{before.shares[cluster]:.1%}" if cluster < len(before.shares) else "a new cluster"
         own = f"{observed[cluster]:.1%} ({new.sizes[cluster]:,} sequences)"
@@ -93,31 +100,36 @@ def _say_shares(before: Model, after: Model, new: Observed, n_moved: int) -> Non
         f"The old model would have placed {n_moved:,} of the {new.sizes.sum():,} new sequences "
         f"({percent(n_moved / new.sizes.sum())}) differently."
     )
-    if new_states := sorted(set(after.states) - set(before.states), key=str):
+    if new_states := single_states(sorted(set(after.states) - set(before.states), key=str)):
         say(f"New states: {listing(new_states, 10)}")
 
 
-def _say_steps(model: Model, moved: pd.DataFrame) -> None:
-    rows = moved.dropna(subset=["old", "in_new_data"]).head(_STEPS_SHOWN).to_dict("records")
-    if rows := [row for row in rows if percent(row["old"]) != percent(row["in_new_data"])]:
-        say("The steps that moved most, from the old model to the new data alone:")
-    for row in rows:
-        step = step_in_words(row).replace("→", "->")
+def _moved_steps(before: Model, after: Model, observed: Observed) -> pd.DataFrame:
+    each = map(
+        changes.moved_steps, channel_models(before), channel_models(after), observed.by_channel
+    )
+    table = tables.by_channel(after, each)
+    return outputs.with_names(outputs.steps_told_apart(table, single_states(after.states)), after)
+
+
+def _say_differences(differences: pd.DataFrame | None, is_of_a_sample: bool) -> None:
+    if differences is None:
         say(
-            f"  {model.title_of(row['cluster'])}: {step}, from {percent(row['old'])} to "
-            f"{percent(row['in_new_data'])}"
+            "\n"
+            f"To say what changed, the earlier and the new data each need {LEAST_UNITS} sequences."
         )
+        return
+    say(f"\nFrom the earlier data to {'a sample of ' * is_of_a_sample}the new:")
+    say_differences(differences)
 
 
-def _say_how_they_fit(before: Model, after: Model, surprise: Floats, n_events: int) -> None:
+def _say_how_they_fit(before: Model, surprise: Floats, n_events: int, has_changed: bool) -> None:
     assert before.usual is not None
     if worse := cautions.worse_fit(before, surprise, n_events):
         warn("worse-fit", worse)
         return
     # A state that has gone makes the rest no more surprising, so that would be no comfort.
-    verdict = (
-        "" if changes.shifted_states(before, after) else ", which is no clear sign of a worse fit"
-    )
+    verdict = "" if has_changed else ", which is no clear sign of a worse fit"
     say(
         f"The new sequences' surprise was {np.nanmean(surprise):.2f} nats a step, against "
         f"{before.usual.mean:.2f} before{verdict}."

@@ -6,16 +6,18 @@ channels' own where one of them is missing or the combination is new. All chains
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from chainmix.core.arrays import Ints
-from chainmix.core.contexts import Marginal
+from chainmix.core.contexts import Dynamics, Marginal
 from chainmix.core.counts import MISSING
 from chainmix.core.sequences import ChainState, Channel, Sequences, in_sorted_order
+from chainmix.core.steps import tally_steps
+from chainmix.core.tally import Tally
 from chainmix.core.waits import Bands
 
 MOST_CHANNELS = 10
@@ -62,6 +64,17 @@ class Channels:
             codes.append(np.where(numbers == MISSING, MISSING, numbers + len(states)))
             states += named
         return sequences.with_channels([Channel("", own, states) for own in codes])
+
+    def tally(self, sequences: Sequences, asked: Dynamics) -> tuple[Tally, list[Any]]:
+        """The steps of all the chains, over the states that occur; and those states."""
+        chains = self.as_chains(sequences)
+        dynamics = replace(
+            asked,
+            marginals=self.marginals(chains.states),
+            n_states=len(chains.states),
+            n_actions=len(chains.action_names),
+        )
+        return tally_steps(chains, dynamics), chains.states
 
 
 def pasted(channels: Sequence[Channel]) -> Channel:

@@ -218,6 +218,20 @@ class Sequences:
         action = back(self.codes[:0] if self.actions is None else self.actions, 1, MISSING)
         return at - self.offsets[rows], recent, action
 
+    def hashes(self) -> np.ndarray:
+        """A number for each sequence, which equal ones share."""
+        # A fixed hash, not a random choice.
+        salts = np.random.default_rng(0).integers(2**64, size=len(self.channels) + 1, dtype="u8")
+        terms = (self.places + 1).astype("u8") * salts[-1]
+        for salt, channel in zip(salts, self.channels, strict=False):
+            terms += channel.codes.astype("u8") * salt
+        running = np.cumsum(terms * (terms >> 29) * self.is_event)
+        return np.diff(np.append(np.uint64(0), running)[self.offsets])
+
+    def case_weights(self) -> Floats:
+        """`weights`, or 1 for each sequence."""
+        return np.ones(len(self)) if self.weights is None else self.weights
+
     def coded(self) -> list[Ints]:
         """Each sequence as places in `states`."""
         return [self.codes[start:end] for start, end in pairwise(self.offsets)]

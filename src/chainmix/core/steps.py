@@ -20,8 +20,7 @@ def tally_steps(sequences: Sequences, over: Contexts | Dynamics, finished: bool 
     contexts = Contexts.among(over, keys) if isinstance(over, Dynamics) else over
     shape = len(sequences), len(contexts), contexts.n_outcomes
     pairs = count_pairs(rows, contexts.find(keys), outcomes, shape)
-    weights = np.ones(len(sequences)) if sequences.weights is None else sequences.weights
-    return Tally(*pairs, weights, np.ones(len(sequences), int), contexts)
+    return Tally(*pairs, sequences.case_weights(), np.ones(len(sequences), int), contexts)
 
 
 def unseen_steps(sequences: Sequences, dynamics: Dynamics, finished: bool) -> tuple[Ints, Ints]:

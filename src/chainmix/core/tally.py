@@ -164,6 +164,10 @@ class Tally:
         source, target = self.source[kept], self.target[kept]
         return replace(self, matrix=self.matrix[:, kept], source=source, target=target)
 
+    def as_evidence(self) -> "Tally":
+        """The steps that may tell the clusters apart."""
+        return self if self.contexts.dynamics.first_states else self.without_starts()
+
     def with_values(self, values: Floats) -> "Tally":
         matrix = self.matrix
         return replace(

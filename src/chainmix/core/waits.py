@@ -11,7 +11,7 @@ from chainmix.core.sequences import Channel, Sequences, in_sorted_order
 from chainmix.errors import InputError
 
 WAITS, FIRST, TIED = "waits", "first event", "no wait"
-_N_BANDS = 5
+_N_BANDS = 6
 _DIGITS = 2
 # Each unit, in seconds, and how many of it there must be for it to be used.
 _UNITS = {"days": (86400, 2), "h": (3600, 2), "min": (60, 2), "s": (1, 0)}
@@ -28,8 +28,7 @@ class Bands:
     def learnt_from(cls, sequences: Sequences) -> "Bands":
         """With about as many of the waits above 0 in each band."""
         waits, in_seconds = waits_of(sequences), sequences.times_in_seconds
-        weights = np.ones(len(sequences)) if sequences.weights is None else sequences.weights
-        weights = np.repeat(weights, np.diff(sequences.offsets))
+        weights = np.repeat(sequences.case_weights(), np.diff(sequences.offsets))
         if not (counted := (waits > 0) & (weights > 0)).any():
             raise InputError(
                 "all the events of each sequence share one time, so there are no waits. Check the "
@@ -38,10 +37,11 @@ class Bands:
             )
         shares = np.arange(1, _N_BANDS) / _N_BANDS
         waits, weights = waits[counted], weights[counted]
-        cuts = np.quantile(waits, shares, method="inverted_cdf", weights=weights)
+        quantiles = np.quantile(waits, shares, method="inverted_cdf", weights=weights)
         # Where one value fills a band, its neighbour above begins the next.
         cuts = [
-            waits[waits > cut].min(initial=np.inf) if cut == waits.min() else cut for cut in cuts
+            waits[waits > cut].min(initial=np.inf) if cut == waits.min() else cut
+            for cut in quantiles
         ]
         edges = {rounded(cut, in_seconds) for cut in cuts if np.isfinite(cut)}
         return cls(tuple(sorted(edges)), in_seconds)

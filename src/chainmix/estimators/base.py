@@ -162,7 +162,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             a state that was never left there is no forecast, and the row is NaN.
         """
         sequences = self._new_data(X, covariates, actions)
-        place = channels.place_of(self.model_, channel)
+        place = channels.place_of(self.model_.channels.names, channel)
         model, running, memberships = placing.running(self.model_, sequences, place)
         now, chances = (
             outlook.standing(model, running),
@@ -345,7 +345,8 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         return self.model_
 
     def _of_channel(self, channel: Any = None) -> Model:
-        return channels.chain_model(self._fitted(), channels.place_of(self._fitted(), channel))
+        model = self._fitted()
+        return channels.chain_model(model, channels.place_of(model.channels.names, channel))
 
     def _training_ids(self) -> list[Any]:
         self._fitted()

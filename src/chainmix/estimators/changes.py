@@ -9,6 +9,7 @@ from chainmix.core.counts import MISSING
 from chainmix.core.model import Model
 from chainmix.core.totals import Totals
 from chainmix.estimators import tables
+from chainmix.estimators.channels import channel_models
 from chainmix.estimators.coding import numbers_of
 from chainmix.text import percent
 
@@ -46,11 +47,11 @@ def moved_steps(before: Model, after: Model, new_data: Totals) -> pd.DataFrame:
     table.insert(table.shape[1] - 1, "old", old.ravel())
     listed = tables.listed_steps(after)
     contexts = after.kernels.source[listed]
-    # Over all the model's steps, the new data's columns are those of its own totals.
-    own = totals.regrouped(np.zeros((len(after.shares),) * 2)) + new_data
-    own = own.where(~own.contexts.is_start[own.source])
+    steps = totals.where(~totals.contexts.is_start[totals.source])
+    own = new_data.over_steps_of(every := steps.as_tally(steps.counts))
     leaving = np.array([np.bincount(own.source, row)[own.source] for row in own.counts])
-    table["in_new_data"] = (own.counts / np.where(leaving > 0, leaving, np.nan)).ravel()
+    observed = own.counts / np.where(leaving > 0, leaving, np.nan)
+    table["in_new_data"] = observed[:, own.columns_of(every)].ravel()
     visits = np.ravel([np.bincount(totals.source, row)[contexts] for row in totals.counts])
     moved = np.abs(table["new"] - table["old"]).to_numpy() * visits
     return table.iloc[np.argsort(-moved, kind="stable")]
@@ -58,6 +59,11 @@ def moved_steps(before: Model, after: Model, new_data: Totals) -> pd.DataFrame:
 
 def shifted_states(before: Model, after: Model) -> list[str]:
     """In words, the states that the sequences added since `before` reach far less or more often."""
+    by_channel = map(_shifted_states, channel_models(before), channel_models(after))
+    return [words for own in by_channel for words in own]
+
+
+def _shifted_states(before: Model, after: Model) -> list[str]:
     assert before.totals is not None
     assert after.totals is not None
     n_old, places = before.totals.sizes.sum(), numbers_of(before.states, after.states)

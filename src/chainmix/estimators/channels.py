@@ -1,5 +1,6 @@
 """A model of several channels: the data that it takes, and each of its chains as a model."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -48,9 +49,8 @@ def like_the_fit(model: Model, sequences: Sequences) -> Sequences:
     return channels.bands.added_to(sequences) if channels.bands else sequences
 
 
-def place_of(model: Model, channel: Any) -> int:
+def place_of(names: Sequence[str], channel: Any) -> int:
     """Of a channel that is given by its name or its number. None is the first."""
-    names = model.channels.names
     if channel is None:
         return 0
     if isinstance(channel, Integral) and 0 <= int(channel) < len(names):

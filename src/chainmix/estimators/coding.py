@@ -63,13 +63,6 @@ def single_states(states: Sequence[Any]) -> list[Any]:
     return [own[0] for own in values if len(own) == 1]
 
 
-def end_to_end(pieces: Sequence[Channel]) -> Channel:
-    """One channel from several runs of events, each with its own numbers for the states."""
-    every = list(dict.fromkeys(state for piece in pieces for state in piece.states))
-    codes = [np.append(numbers_of(each.states, every), MISSING)[each.codes] for each in pieces]
-    return Channel(pieces[0].name, *in_sorted_order(np.concatenate(codes), every))
-
-
 def with_new_names(model: Model, sequences: Sequences) -> Model:
     """The model with room for any states and actions of these sequences that it lacks."""
     assert model.totals is not None

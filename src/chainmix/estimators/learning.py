@@ -14,7 +14,6 @@ from chainmix.core.contexts import MOST_ORDER, MOST_PERIODS, Dynamics
 from chainmix.core.counts import MISSING
 from chainmix.core.model import Fit
 from chainmix.core.sequences import STICKY, Sequences
-from chainmix.core.steps import tally_steps
 from chainmix.core.waits import Bands
 from chainmix.errors import InputError
 from chainmix.estimators import cautions, coding, steering
@@ -70,13 +69,12 @@ def first_fit(
 ) -> Fit:
     """Count the sequences' steps, warn of what does not suit the model, and fit it."""
     _require_channels_to_suit(sequences, asked)
-    channels = Channels(tuple(sequences.channel_names), linked_channels(sequences, rng), bands)
-    sequences = channels.as_chains(sequences)
     span = max(int(sequences.lengths.max()), sequences.longest) - asked.first_step
-    n_states, n_actions = len(sequences.states), len(sequences.action_names)
-    dynamics = replace(asked, span=max(span, 1), n_states=n_states, n_actions=n_actions)
-    dynamics = replace(dynamics, marginals=channels.marginals(sequences.states))
-    counts = tally_steps(sequences, dynamics)
+    asked = replace(asked, span=max(span, 1))
+    linked = linked_channels(sequences, asked, K, rng)
+    channels = Channels(tuple(sequences.channel_names), linked, bands)
+    counts, states = channels.tally(sequences, asked)
+    dynamics = counts.contexts.dynamics
     cautions.of_weights(sequences)
     cautions.of_periods_and_ends(sequences, dynamics)
     cautions.of_contexts(counts, K or 2)
@@ -92,7 +90,7 @@ def first_fit(
     has_periods = dynamics.periods > 1 or not dynamics.order
     model = replace(
         fit.model,
-        states=sequences.states,
+        states=states,
         channels=channels,
         period_names=coding.period_names(dynamics, sequences.step_names) if has_periods else [],
         first_period=first_period,

@@ -453,8 +453,9 @@ class MarkovMixture(SequenceClusterer):
             In nats.
         """
         sequences = self._new_data(X, covariates, actions, sample_weight, y)
-        weights = 1 if sequences.weights is None else sequences.weights
-        return float(np.sum(weights * placing.log_likelihoods(self.model_, sequences)))
+        return float(
+            np.sum(sequences.case_weights() * placing.log_likelihoods(self.model_, sequences))
+        )
 
     def aic(
         self, X: Any, sample_weight: Any = None, *, covariates: Any = None, actions: Any = None
@@ -490,8 +491,7 @@ class MarkovMixture(SequenceClusterer):
             Lower is better.
         """
         sequences = self._training_data(X, sample_weight, covariates, actions)
-        weights = 1 if sequences.weights is None else sequences.weights
-        events = np.sum(weights * sequences.event_counts())
+        events = sequences.case_weights() @ sequences.event_counts()
         return float(self.n_parameters_ * np.log(events) - 2 * self.score(sequences))
 
     def uncertainty(
@@ -569,7 +569,7 @@ class MarkovMixture(SequenceClusterer):
             running = outlook.of_each_cluster(self._of_channel(channel))
             return pd.RangeIndex(self.n_clusters_, name="cluster"), running
         sequences = self._new_data(X, covariates, actions)
-        place = channels.place_of(self.model_, channel)
+        place = channels.place_of(self.channels_, channel)
         return placing.id_index(sequences.ids), placing.running(self.model_, sequences, place)
 
     def _first_fit(self, sequences: Sequences, **options: Any) -> Self:

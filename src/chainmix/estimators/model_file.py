@@ -281,7 +281,7 @@ def _model(saved: Saved) -> Model:
 
 def _channels_and_states(saved: Saved) -> tuple[Channels, list[Any]]:
     part, states = saved.channels, [_hashable(state) for state in saved.states]
-    channels = Channels(part.names, part.linked, part.bands and Bands(**dict(part.bands)))
+    channels = Channels(part.names, part.linked, Bands(**dict(part.bands)) if part.bands else None)
     if channels == Channels(part.names[:1]):
         return channels, states
     states = [ChainState(*state) for state in states]

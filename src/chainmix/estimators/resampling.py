@@ -118,7 +118,7 @@ def instability(found: Uncertainty) -> str | None:
 
 def _half(sequences: Sequences, filled: np.ndarray, rng: np.random.Generator) -> Floats:
     """Weights that keep each sequence, or each of its copies, with a chance of a half."""
-    weights = filled * (1.0 if sequences.weights is None else sequences.weights)
+    weights = filled * sequences.case_weights()
     while True:
         if np.any(weights % 1):
             kept = weights * rng.integers(2, size=len(weights))

@@ -12,7 +12,6 @@ from chainmix.algorithms.mixture.steering.asking import MOST_QUESTIONS, most_inf
 from chainmix.core.arrays import UNKNOWN, Floats, Ints
 from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
-from chainmix.core.steps import tally_steps
 from chainmix.core.tally import distinct_rows
 from chainmix.errors import InputError, listing
 from chainmix.estimators import arguments, placing
@@ -59,15 +58,9 @@ def asked(model: Model, sequences: Sequences, n: Any, rng: np.random.Generator) 
             f"only {n_open:,} sequences are left to label, so ask for no more than that"
         )
     # States that the model never saw still make sequences alike, so they are counted afresh.
-    chains = model.channels.as_chains(batch)
-    dynamics = replace(
-        model.dynamics,
-        n_states=len(chains.states),
-        marginals=model.channels.marginals(chains.states),
-        n_actions=len(batch.action_names) * bool(model.actions),
-    )
-    counts = tally_steps(chains, dynamics)
-    counts = counts if dynamics.first_states else counts.without_starts()
+    counts = model.channels.tally(
+        batch if model.actions else replace(batch, actions=None, action_names=()), model.dynamics
+    )[0].as_evidence()
     distinct, _, examples = distinct_rows(counts, counts.weights, known)
     tally, _ = with_influence_limited(distinct, model.history.influence_limit)
     memberships = placing.placed(model, batch)[0][examples].T

@@ -2,11 +2,10 @@
 
 from itertools import combinations
 
-import numpy as np
 import pandas as pd
 from scipy.stats import wilcoxon
 
-from chainmix.core.arrays import Floats
+from chainmix.core.multiplicity import holm
 from chainmix.experiments import naming
 from chainmix.experiments.intervals import interval
 from chainmix.experiments.naming import Settings
@@ -52,10 +51,3 @@ def paired_tests(wide: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         rows.append((first, second, differences.mean(), *ends.ravel(), p, p, len(differences)))
     table = pd.DataFrame(rows, columns=_PAIR_COLUMNS)
     return table.assign(p_holm=holm(table["p"].to_numpy(dtype=float)))
-
-
-def holm(p: Floats) -> Floats:
-    order = np.argsort(p)
-    adjusted = np.empty(len(p))
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return np.minimum(adjusted, 1)

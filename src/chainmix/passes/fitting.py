@@ -4,15 +4,15 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from chainmix.algorithms.mixture.building import rebuilt
 from chainmix.algorithms.mixture.growing import totals_as_assigned
 from chainmix.core.model import Model
-from chainmix.core.sequences import Channel, Sequences, offsets_of
+from chainmix.core.sequences import Sequences
 from chainmix.core.steps import tally_steps
 from chainmix.core.totals import Totals
 from chainmix.estimators import MarkovMixture, arguments, cautions, coding, placing
+from chainmix.intake.concatenating import concatenated
 from chainmix.passes.log import Log
 from chainmix.text import plain_value
 
@@ -26,7 +26,7 @@ def sample_of(log: Log, n_events: int) -> Sequences:
         parts.append(batch)
         if sum(len(part.codes) for part in parts) >= n_events:
             break
-    return _joined(parts)
+    return concatenated(parts)
 
 
 def with_the_known(log: Log, sample: Sequences, known: Collection[str]) -> Sequences:
@@ -36,7 +36,7 @@ def with_the_known(log: Log, sample: Sequences, known: Collection[str]) -> Seque
     for batch in log.batches("Finding the known") if wanted else ():
         if (kept := np.array([plain_value(name) in wanted for name in batch.ids])).any():
             parts.append(batch.subset(kept))
-    return _joined(parts)
+    return concatenated(parts)
 
 
 def batches_like(log: Log, sample: Sequences, stage: str) -> Iterator[Sequences]:
@@ -81,26 +81,3 @@ def _refined(model: Model, batches: Iterable[Sequences]) -> Model:
     if model.names:
         return rebuilt(model, totals)
     return rebuilt(model, totals.of_clusters(np.argsort(-totals.sizes, kind="stable")))
-
-
-def _joined(parts: list[Sequences]) -> Sequences:
-    first = parts[0]
-    channels = list(map(coding.end_to_end, zip(*(part.channels for part in parts), strict=True)))
-    actions, action_names = None, []
-    if first.actions is not None:
-        taken = [Channel("", part.actions, list(part.action_names)) for part in parts]  # type: ignore[arg-type]
-        _, actions, action_names = coding.end_to_end(taken)
-    times = [part.times for part in parts if part.times is not None]
-    details = None if first.details is None else pd.concat([part.details for part in parts])
-    return replace(
-        first.with_channels(channels),
-        times=np.concatenate(times) if len(times) == len(parts) else None,
-        offsets=offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
-        ids=[name for part in parts for name in part.ids],
-        weights=None if first.weights is None else np.hstack([part.weights for part in parts]),  # type: ignore[misc]
-        actions=actions,
-        action_names=action_names,
-        details=details,
-        keys=np.vstack([part.keys for part in parts]),  # type: ignore[misc]
-        first_rows=np.hstack([part.first_rows for part in parts]),  # type: ignore[misc]
-    )

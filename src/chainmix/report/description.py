@@ -1,8 +1,9 @@
 """Say in words what a set of sequences holds."""
 
+from typing import Any
+
 import numpy as np
 
-from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences
 from chainmix.text import shortened
 
@@ -12,8 +13,12 @@ _PREVIEWED, _EVENTS_SHOWN = 2, 8
 def describe(sequences: Sequences) -> str:
     lengths = sequences.event_counts()
     span = " to ".join(f"{length:,}" for length in sorted({lengths.min(), lengths.max()}))
+    states = f"{len(sequences.states):,} states"
+    if sequences.further_channels:
+        each = (f"{own.name}: {len(own.states):,} states" for own in sequences.channels)
+        states = f"{len(sequences.channels)} channels ({', '.join(each)})"
     text = (
-        f"{sequences.layout}: {len(sequences):,} sequences, {len(sequences.states):,} states, "
+        f"{sequences.layout}: {len(sequences):,} sequences, {states}, "
         f"{lengths.sum():,} events ({span} a sequence)"
     )
     if sequences.action_names:
@@ -27,11 +32,17 @@ def preview(sequences: Sequences) -> list[str]:
     """The start of the first sequences, with each state in brackets to show where it ends."""
     lines = []
     for row, name in enumerate(sequences.ids[:_PREVIEWED]):
-        codes = sequences.codes[sequences.offsets[row] : sequences.offsets[row + 1]]
-        states = [
-            "(gap)" if code == MISSING else f"[{shortened(str(sequences.states[code]), 30)}]"
-            for code in codes[:_EVENTS_SHOWN]
+        events = sequences[row]
+        shown = [
+            "(gap)" if event is None else f"[{event_in_words(event, sequences, 30)}]"
+            for event in events[:_EVENTS_SHOWN]
         ]
-        more = [f"and {len(codes) - _EVENTS_SHOWN:,} more"] if len(codes) > _EVENTS_SHOWN else []
-        lines.append(f"{shortened(str(name), 30)}: {' '.join(states + more) or 'no events'}")
+        more = [f"and {len(events) - _EVENTS_SHOWN:,} more"] if events[_EVENTS_SHOWN:] else []
+        lines.append(f"{shortened(str(name), 30)}: {' '.join(shown + more) or 'no events'}")
     return lines
+
+
+def event_in_words(event: Any, sequences: Sequences, longest: int) -> str:
+    """Its state in each channel."""
+    states = event if sequences.further_channels else [event]
+    return " + ".join("(gap)" if each is None else shortened(str(each), longest) for each in states)

@@ -9,7 +9,7 @@ from chainmix.core.arrays import Ints
 from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences
 from chainmix.errors import warn
-from chainmix.report.profiles import Profile
+from chainmix.report.profiles import Mark
 from chainmix.text import shortened
 
 _MARKS_IN_A_NAME, _LONGEST_STATE = 2, 20
@@ -18,14 +18,14 @@ _LEAST_STAGE = 0.1
 _PLACES_SEEN = 100
 
 
-def names_by_marks(profiles: list[Profile]) -> list[str]:
+def names_by_marks(headlines: list[list[Mark]]) -> list[str]:
     return [
-        ", ".join(mark.in_words for mark in each.headline[:_MARKS_IN_A_NAME]) or "No clear mark"
-        for each in profiles
+        ", ".join(mark.in_words for mark in marks[:_MARKS_IN_A_NAME]) or "No clear mark"
+        for marks in headlines
     ]
 
 
-def names_by_course(sequences: Sequences, labels: Ints, K: int) -> list[str]:
+def _names_by_course(sequences: Sequences, labels: Ints, K: int) -> list[str]:
     """Each cluster's usual stages. Where two have the same ones, with when each stage begins."""
     courses = [_usual_course(sequences, np.flatnonzero(labels == k)) for k in range(K)]
     plain = [", then ".join(state for state, _ in course) for course in courses]
@@ -39,6 +39,17 @@ def names_by_course(sequences: Sequences, labels: Ints, K: int) -> list[str]:
         (own if plain.count(name) > 1 else name) or "No usual course"
         for name, own in zip(plain, timed, strict=True)
     ]
+
+
+def names_by_courses(sequences: Sequences, labels: Ints, K: int) -> list[str]:
+    """With several channels, by each one's course."""
+    if not sequences.further_channels:
+        return _names_by_course(sequences, labels, K)
+    by_channel = [
+        [f"{own.channel_name}: {name}" for name in _names_by_course(own, labels, K)]
+        for own in sequences.by_channel()
+    ]
+    return list(map("; ".join, zip(*by_channel, strict=True)))
 
 
 def names_by_number(given: Sequence[str], K: int) -> dict[int, str]:

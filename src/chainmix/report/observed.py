@@ -1,6 +1,7 @@
 """What is counted among each cluster's members. Batches of a large log add up."""
 
 from dataclasses import dataclass, replace
+from operator import add
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from chainmix.core.sequences import Sequences
 from chainmix.core.steps import tally_steps
 from chainmix.core.totals import Recipe, Totals
 from chainmix.estimators import coding, tables
+from chainmix.estimators.channels import channel_models
 
 CERTAINTY_BANDS = {
     "0.99 or more": 0.99,
@@ -24,7 +26,7 @@ CERTAINTY_BANDS = {
 @dataclass(frozen=True)
 class Observed:
     model: Model
-    totals: Totals  # weighted, with each sequence wholly in its likeliest cluster
+    by_channel: list[Totals]  # weighted, with each sequence wholly in its likeliest cluster
     sizes: Ints
     probabilities: Floats  # each cluster's sum over its members
     at_least: Ints  # how many reach each of the bands
@@ -32,23 +34,28 @@ class Observed:
     @classmethod
     def of(cls, model: Model, sequences: Sequences, assignments: pd.DataFrame) -> "Observed":
         members = one_hot(assignments["cluster"].fillna(-1).to_numpy(dtype=int), len(model.shares))
-        recoded = coding.recoded_for(model, sequences, quiet=True)
-        counts = tally_steps(recoded, model.dynamics)
-        totals = Totals.of(counts, counts, members, Recipe())
+        pairs = zip(channel_models(model), sequences.by_channel(), strict=True)
         stated = assignments["probability"]
         return cls(
             model,
-            replace(totals, reached=(members * counts.weights) @ recoded.visited()),
+            [_counted(*pair, members) for pair in pairs],
             members.sum(axis=1).astype(int),
             members @ stated.fillna(0).to_numpy(),
             np.array([np.sum(stated >= low) for low in CERTAINTY_BANDS.values()]),
         )
 
     def __add__(self, other: "Observed") -> "Observed":
-        summed = ("totals", "sizes", "probabilities", "at_least")
+        summed = ("sizes", "probabilities", "at_least")
         return replace(
-            self, **{name: getattr(self, name) + getattr(other, name) for name in summed}
+            self,
+            by_channel=list(map(add, self.by_channel, other.by_channel)),
+            **{name: getattr(self, name) + getattr(other, name) for name in summed},
         )
+
+    @property
+    def weights(self) -> Floats:
+        """Of each cluster's members together."""
+        return self.by_channel[0].sizes
 
     @property
     def certainty(self) -> Floats:
@@ -60,11 +67,23 @@ class Observed:
 
     def transitions(self) -> pd.DataFrame:
         """Weighted counts, and their share of all the steps from their context."""
-        model, contexts = self.model, self.totals.contexts
-        steps = self.totals.where(~contexts.is_start[self.totals.source])
-        leaving = np.array([np.bincount(steps.source, row)[steps.source] for row in steps.counts])
-        cluster, step = np.nonzero(steps.counts)
-        table = tables.step_table(model, contexts.keys[steps.source[step]], steps.target[step])
-        table.insert(0, "cluster", cluster)
-        count = steps.counts[cluster, step]
-        return table.assign(count=count, probability=count / leaving[cluster, step])
+        return tables.by_channel(
+            self.model, map(_transitions, channel_models(self.model), self.by_channel)
+        )
+
+
+def _counted(model: Model, sequences: Sequences, members: Floats) -> Totals:
+    recoded = coding.recoded_for(model, sequences, quiet=True)
+    counts = tally_steps(recoded, model.dynamics)
+    totals = Totals.of(counts, counts, members, Recipe())
+    return replace(totals, reached=(members * counts.weights) @ recoded.visited())
+
+
+def _transitions(model: Model, totals: Totals) -> pd.DataFrame:
+    steps = totals.where(~totals.contexts.is_start[totals.source])
+    leaving = np.array([np.bincount(steps.source, row)[steps.source] for row in steps.counts])
+    cluster, step = np.nonzero(steps.counts)
+    table = tables.step_table(model, totals.contexts.keys[steps.source[step]], steps.target[step])
+    table.insert(0, "cluster", cluster)
+    count = steps.counts[cluster, step]
+    return table.assign(count=count, probability=count / leaving[cluster, step])

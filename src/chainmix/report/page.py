@@ -4,20 +4,17 @@ from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from sklearn.utils.validation import check_is_fitted
 
-from chainmix import __version__
-from chainmix.colouring import Selection
 from chainmix.estimators import MarkovMixture, SequenceClusterer
 from chainmix.estimators.arguments import as_fitted
 from chainmix.estimators.placing import admitted
 from chainmix.estimators.resampling import UNSTABLE, Uncertainty, instability
 from chainmix.files import PathLike, replacing
 from chainmix.report.description import describe
-from chainmix.report.pictures import pictures
+from chainmix.report.pictures import MAPPED_STATES
+from chainmix.report.rendering import rendered
 from chainmix.report.summary import Summary
-from chainmix.text import percent, shortened
 
 _MOST_CARDS_A_ROW = 5
 
@@ -34,6 +31,7 @@ def write_report(
     name: str = "your sequences",
     names: Sequence[str] | None = None,
     goal: Any = None,
+    channel: Any = None,
 ) -> None:
     """Write the page that `chainmix fit` writes.
 
@@ -55,6 +53,8 @@ def write_report(
         Your own names for the clusters, from the largest.
     goal : a state, optional
         Show each cluster's chance of reaching it.
+    channel : str, optional
+        The one that has the goal. The default is the first.
 
     Returns
     -------
@@ -62,40 +62,29 @@ def write_report(
     """
     check_is_fitted(model, "model_")
     sequences = as_fitted(model, admitted(model.model_, X, covariates, actions, sample_weight))
-    page = render(name, Summary(model, sequences, uncertainty, goal, names))
+    page = render(name, Summary(model, sequences, uncertainty, goal, names, channel))
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
 
 
 def render(name: str, summary: Summary, notes: Sequence[str] = ()) -> str:
-    model, sequences, profiles = summary.model, summary.sequences, summary.profiles
+    model, K = summary.model, len(summary.names)
     unstable = summary.uncertainty and instability(summary.uncertainty)
-    n_rows = ceil(len(profiles) / _MOST_CARDS_A_ROW)
-    everyone = Selection(sequences)
-    environment = Environment(
-        loader=PackageLoader(__package__, "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"percent": percent, "shortened": shortened}
-    return environment.get_template("report.html.jinja").render(
+    return rendered(
+        "report.html.jinja",
         name=name,
-        description=describe(sequences),
+        description=describe(summary.sequences),
         notes=list(dict.fromkeys(filter(None, [unstable, *notes]))),
         summary=summary,
         model=model,
         ours=isinstance(model, MarkovMixture),
         dynamics=model.model_.dynamics,
         criteria=_criteria(model, summary) if isinstance(model, MarkovMixture) else None,
-        profiles=profiles,
-        pictures=[pictures(summary, k) if each.share else None for k, each in enumerate(profiles)],
-        cards_a_row=ceil(len(profiles) / n_rows),
-        colours=dict(zip(everyone.names, everyone.colours, strict=True)),
+        K=K,
+        cards_a_row=ceil(K / ceil(K / _MOST_CARDS_A_ROW)),
         placed=summary.observed.sizes.sum(),
         unstable=UNSTABLE,
-        version=__version__,
+        mapped_states=MAPPED_STATES,
     )
 
 

@@ -1,63 +1,161 @@
-"""Draw a cluster's pictures, as images that a page can hold within itself."""
+"""Draw one cluster's sequences in one channel. All clusters get the same axes."""
 
-import base64
-import warnings
-from collections.abc import Callable
-from functools import partial
-from io import BytesIO
-from typing import Any
+from collections import defaultdict
+from itertools import groupby
+from math import ceil
 
-from matplotlib import rc_context
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from PIL import Image
+import numpy as np
+from markupsafe import Markup
 
-from chainmix import plotting
-from chainmix.core.sequences import STICKY
-from chainmix.report.summary import Summary
+from chainmix.colouring import Selection, evenly_spaced
+from chainmix.core.counts import MISSING
+from chainmix.report.svg import LETTER_WIDTH, LINE_HEIGHT, Drawing, round_step
+from chainmix.text import percent, shortened
 
-_SIZE, _SMALL = (3.8, 2.7), (2.5, 1.6)
-_DOTS_AN_INCH, _COLOURS = 140, 64
-_THEME: dict[Any, Any] = {
-    "font.size": 9,
-    "figure.constrained_layout.w_pad": 0.08,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-}
+_CARD, _PANEL = (230, 140), (360, 250)
+_TOP, _RIGHT, _BOTTOM = 8, 12, 34
+_MOST_STEPS, _MOST_ROWS = 100, 100
+MAPPED_STATES = 12
+_LONGEST_LABEL = 16
+_BLUE, _RULE = "#1b4f9c", "#9aa3ad"
 
 
-def pictures(summary: Summary, cluster: int) -> tuple[str, dict[str, str]]:
-    """The address of its picture on the first screen; and those of the others, by heading."""
-    dynamics = summary.model.model_.dynamics
-    plots: dict[str, Callable[..., object]] = {
-        "Sequence index": partial(plotting.sequence_index, legend=False),
-        "Time in each state": plotting.time_in_states,
-    }
-    if dynamics.order:
-        sticky = summary.staying > STICKY
-        plots["Transition heat map"] = partial(plotting.transitions, changes_only=sticky)
-
-    def drawn(plot: Callable[..., object], size: tuple[float, float]) -> str:
-        figure = Figure(size, _DOTS_AN_INCH, layout="constrained")
-        plot(summary.sequences, summary.labels, cluster, ax=figure.subplots())
-        return _address(figure)
-
-    with rc_context(_THEME), warnings.catch_warnings():
-        # The page's own legend and tables show any letter that Matplotlib's font lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        first = drawn(_over_time, _SMALL)
-        return first, {heading: drawn(plot, _SIZE) for heading, plot in plots.items()}
+def over_time(chosen: Selection, length: int, title: str) -> Markup:
+    """The share in each state at each step, on an axis of that length, as far as enough go."""
+    (width, height), left = _CARD, 34
+    drawing, steps = Drawing(width, height, title), _steps_shown(chosen, length)
+    across, down = width - left - _RIGHT, height - _TOP - _BOTTOM
+    edges = left + across * np.append(steps, chosen.reach) / length
+    tops = np.cumsum(chosen.shares_at(steps), axis=0)
+    for colour, top in reversed(list(zip(chosen.palette.colours, tops, strict=True))):
+        stairs = "".join(
+            f"V{_TOP + down * (1 - share):.1f}H{edge:.1f}"
+            for share, edge in zip(top, edges[1:], strict=True)
+        )
+        drawing.add("path", d=f"M{left} {_TOP + down}{stairs}V{_TOP + down}Z", fill=colour)
+    for share in (0, 0.5, 1):
+        drawing.text(left - 3, _TOP + down * (1 - share), f"{share:.0%}", "end")
+    _add_steps(drawing, chosen, length, left, across, _TOP + down)
+    return drawing.markup
 
 
-def _over_time(*data: Any, ax: Axes) -> None:
-    plotting.state_distribution(*data, ax=ax, legend=False)
-    ax.set(ylabel="", yticks=[0, 0.5, 1])
-
-
-def _address(figure: Figure) -> str:
-    drawn, small = BytesIO(), BytesIO()
-    figure.savefig(drawn, format="png", dpi="figure")
-    Image.open(drawn).convert("RGB").quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(
-        small, "png"
+def index(chosen: Selection, length: int, title: str) -> Markup:
+    """A line for each of an even sample of the sequences."""
+    (width, height), left = _PANEL, 20
+    drawing, steps = Drawing(width, height, title), _steps_shown(chosen, length)
+    across, down = width - left - _RIGHT, height - _TOP - _BOTTOM
+    image, edges = chosen.index(steps, _MOST_ROWS)[0], np.append(steps, chosen.reach).tolist()
+    lines: dict[int, list[str]] = defaultdict(list)
+    for row, colours in enumerate(image.tolist()):
+        for colour, run in groupby(range(len(steps)), colours.__getitem__):
+            places = list(run)
+            lines[colour].append(f"M{edges[places[0]]} {row}H{edges[places[-1] + 1]}")
+    scale = f"translate({left} {_TOP + down / len(image) / 2:.6g})"
+    scale += f" scale({across / length:.6g} {down / len(image):.6g})"
+    for colour in lines.keys() - {MISSING}:
+        stroke = chosen.palette.colours[colour]
+        drawing.add(
+            "path",
+            d="".join(lines[colour]),
+            stroke=stroke,
+            transform=scale,
+            shape_rendering="crispEdges",
+        )
+    sampled = f"{len(image)} of " * (len(image) < len(chosen.rows))
+    middle = _TOP + down / 2
+    drawing.text(
+        8, middle, f"{sampled}{len(chosen.rows):,} sequences", transform=f"rotate(-90 8 {middle})"
     )
-    return "data:image/png;base64," + base64.b64encode(small.getvalue()).decode()
+    _add_steps(drawing, chosen, length, left, across, _TOP + down)
+    return drawing.markup
+
+
+def time_in_states(chosen: Selection, most: float, title: str) -> Markup:
+    """A bar for each state's mean number of events. `most` fills the width."""
+    width, row_height = _PANEL[0], 18
+    names = [shortened(name, _LONGEST_LABEL) for name in chosen.palette.names]
+    left, bottom = _room_for(names), row_height * len(names)
+    drawing, across = Drawing(width, bottom + LINE_HEIGHT + _TOP, title), width - left - 36
+    for row, mean in enumerate(chosen.mean_events().tolist()):
+        middle, bar = row_height * (row + 0.5), across * mean / most
+        drawing.text(left - 4, middle, names[row], "end")
+        drawing.add(
+            "rect", x=left, y=middle - 7, width=bar, height=14, fill=chosen.palette.colours[row]
+        )
+        drawing.text(left + bar + 3, middle, f"{mean:,.{1 if mean < 100 else 0}f}", "start")
+    drawing.text(left + across / 2, bottom + LINE_HEIGHT, "Mean events a sequence")
+    return drawing.markup
+
+
+def heat_map(chosen: Selection, changes_only: bool, title: str) -> Markup:
+    """Where each of the commonest states leads."""
+    states, width = chosen.commonest(MAPPED_STATES), _PANEL[0]
+    names = [shortened(str(state), _LONGEST_LABEL) for state in states]
+    left, top = _room_for(names), LINE_HEIGHT + _TOP
+    across, down = min((width - left) / len(names), 44), max(18, min(150 / len(names), 30))
+    bottom = top + down * len(names)
+    drawing = Drawing(width, bottom + 0.75 * left + _TOP, title)
+    counted = "changes" if changes_only else "steps"
+    drawing.text(width, _TOP, f"% of {counted} from the row's state to the column's", "end")
+    drawing.add(
+        "rect",
+        x=left,
+        y=top,
+        width=across * len(names),
+        height=bottom - top,
+        fill="none",
+        stroke=_RULE,
+        stroke_width=0.5,
+    )
+    for (row, column), share in np.ndenumerate(chosen.step_shares(states, changes_only)):
+        if share > 0:
+            x, y, hint = (
+                left + across * column,
+                top + down * row,
+                f"{states[row]} → {states[column]}: {percent(float(share))}",
+            )
+            drawing.add(
+                "rect", hint, x=x, y=y, width=across, height=down, fill=_BLUE, opacity=share**0.5
+            )
+            if share >= 0.005:
+                ink = "#fff" if share > 0.36 else "#1d232b"
+                drawing.text(
+                    x + across / 2,
+                    y + down / 2,
+                    f"{100 * share:.0f}",
+                    style=f"fill:{ink}",
+                    pointer_events="none",
+                )
+    for place, name in enumerate(names):
+        drawing.text(left - 4, top + down * (place + 0.5), name, "end")
+        x, y = left + across * (place + 0.5), bottom + 6
+        drawing.text(x, y, name, "end", transform=f"rotate(-45 {x:.1f} {y:.1f})")
+    return drawing.markup
+
+
+def _steps_shown(chosen: Selection, length: int) -> np.ndarray:
+    return evenly_spaced(chosen.reach, max(ceil(_MOST_STEPS * chosen.reach / length), 2))
+
+
+def _room_for(names: list[str]) -> float:
+    return LETTER_WIDTH * max(map(len, names)) + 10
+
+
+def _add_steps(
+    drawing: Drawing, chosen: Selection, length: int, left: float, across: float, y: float
+) -> None:
+    """The axis below a picture: with the file's own names for the steps, or else their numbers."""
+    drawing.add("path", d=f"M{left} {y}h{across}", stroke=_RULE)
+    if names := chosen.sequences.step_names:
+        labels, title = [shortened(name, 12) for name in names[:length]], chosen.time_name or ""
+        places = range(0, len(labels), ceil(len(labels) * (_room_for(labels) + 8) / across))
+        ticks = {place: labels[place] for place in places}
+    else:
+        stride, title = max(int(round_step(length, 5)), 1), "Event number"
+        ticks = {number - 1: f"{number:,}" for number in range(stride, length + 1, stride)}
+    for place, label in ticks.items():
+        x = left + across * (place + 0.5) / length
+        if x + LETTER_WIDTH * len(label) / 2 <= left + across + _RIGHT:
+            drawing.add("path", d=f"M{x:.1f} {y}v3", stroke=_RULE)
+            drawing.text(max(x, LETTER_WIDTH * len(label) / 2), y + 11, label)
+    drawing.text(left + across / 2, y + 12 + LINE_HEIGHT, shortened(title, 24))

@@ -1,8 +1,7 @@
 """Describe each cluster by what is both common among its members and rare elsewhere."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from chainmix.core.model import Model
 from chainmix.core.sequences import Sequences
 from chainmix.core.steps import tally_steps
 from chainmix.core.tally import tally_of
+from chainmix.core.waits import FIRST, WAITS
 from chainmix.estimators import coding, tables
 from chainmix.text import percent, shortened
 
@@ -24,10 +24,6 @@ _LEAST_MEMBERS = 5
 _LEAST_RATIO = 1.1
 # A mark sets a cluster apart if this share more of its members have it, or use it so much more.
 _MORE_MEMBERS, _MORE_USE = 0.15, 1.25
-_EXAMPLES, _CANDIDATES = 4, 200
-_RUNS_SHOWN = 24
-
-Runs = list[tuple[Any, int]]
 
 
 def step_in_words(step: Mapping[Any, Any]) -> str:
@@ -52,6 +48,7 @@ class Mark:
     rate: tuple[float, float]  # a state's share of the events, or a step's chance in its context
     strength: float
     among_others: bool
+    channel: str  # empty if there is only one
 
     @property
     def states(self) -> tuple[Any, ...]:
@@ -70,7 +67,7 @@ class Mark:
 
     @property
     def in_words(self) -> str:
-        return step_in_words(self.step)
+        return f"{self.channel}: " * bool(self.channel) + step_in_words(self.step)
 
     @property
     def evidence(self) -> str | None:
@@ -89,39 +86,36 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Example:
-    id: str
-    runs: Runs
-    events_not_shown: int
-
-
-@dataclass(frozen=True)
 class Profile:
-    share: float
-    median_length: float
     starts: list[tuple[Any, float]]
     states: list[Mark]
     steps: list[Mark]
-    examples: list[Example]
 
     @property
-    def headline(self) -> list[Mark]:
-        """What most members have; failing that, the strongest of the rest."""
+    def telling(self) -> list[Mark]:
+        """The marks that clearly set it apart."""
         # With actions, the states that are visited may only show a policy.
         responses = [mark for mark in self.steps if mark.action is not None]
-        marks = sorted(responses or self.states + self.steps, key=lambda mark: -mark.strength)
+        marks = responses or self.states + self.steps
         # Staying in a state says the same as the state.
         named = {mark.states * 2 for mark in self.states}
-        marks = [mark for mark in marks if mark.evidence and mark.states not in named]
-        return ([mark for mark in marks if mark.members[0] >= _MOST] or marks)[:_HEADLINES]
+        return [mark for mark in marks if mark.evidence and mark.states not in named]
+
+
+def headline(profiles: Iterable[Profile]) -> list[Mark]:
+    """In any of a cluster's channels, what most members have; or else the strongest of the rest."""
+    marks = sorted(
+        (mark for own in profiles for mark in own.telling), key=lambda mark: -mark.strength
+    )
+    return ([mark for mark in marks if mark.members[0] >= _MOST] or marks)[:_HEADLINES]
 
 
 class Profiler:
-    """Everything here is observed among the members, and nothing is fitted."""
+    """Of one channel. Everything here is observed among the members, and nothing is fitted."""
 
-    def __init__(self, model: Model, sequences: Sequences, labels: Ints) -> None:
+    def __init__(self, model: Model, sequences: Sequences, labels: Ints, channel: str = "") -> None:
         self._model, self._sequences, self._labels = model, sequences, labels
-        plain, self._lengths = sequences.counts(), sequences.event_counts()
+        plain, self._channel = sequences.counts(), channel
         self.first, self._visits = plain.first, tally_of(plain).outcome_counts()
         counted = tally_steps(coding.recoded_for(model, sequences, quiet=True), model.dynamics)
         self.steps = counted.without_starts()
@@ -137,6 +131,9 @@ class Profiler:
             visits,
             visits.sum(axis=1, keepdims=True),
         )
+        if self._model.channels.names == (WAITS,):
+            # Every sequence has one first event, so its share only repeats the lengths.
+            states = [[mark for mark in own if mark.states != (FIRST,)] for own in states]
         leaving = np.array([np.bincount(source, row)[source] for row in taken], dtype=float)
         steps = self._marks(
             self.steps.matrix,
@@ -150,17 +147,17 @@ class Profiler:
         ]
 
     def _profile(self, cluster: int, states: list[Mark], steps: list[Mark]) -> Profile:
-        rows, names = np.flatnonzero(self._labels == cluster), self._sequences.states
+        rows, names = (
+            np.flatnonzero((self._labels == cluster) & (self.first >= 0)),
+            self._sequences.states,
+        )
         weights = self.members[cluster, rows]
         starts = np.bincount(self.first[rows], weights) / max(weights.sum(), 1e-300)
         commonest = np.argsort(-starts, kind="stable")[:3]
         return Profile(
-            share=weights.sum() / self.members.sum(),
-            median_length=float(np.median(self._lengths[rows])) if len(rows) else 0.0,
             starts=[(names[state], starts[state]) for state in commonest if starts[state]],
             states=states,
             steps=steps,
-            examples=self._examples(rows, weights) if len(rows) else [],
         )
 
     def _marks(
@@ -196,6 +193,7 @@ class Profiler:
                         (rate[0][column], rate[1][column]),
                         strength[column],
                         len(sizes) > 1,
+                        self._channel,
                     )
                     for column in np.argsort(-strength, kind="stable")[:_MARKS_SHOWN]
                     if strength[column] > 0
@@ -203,28 +201,10 @@ class Profiler:
             )
         return found
 
-    def _examples(self, rows: Ints, weights: Floats) -> list[Example]:
-        """Medoids of ordinary length: nearest on average to the rest, in Hellinger distance."""
-        roots = hstack([_in_shares(self._visits[rows]), _in_shares(self.steps.matrix[rows])]).sqrt()
-        likeness = roots @ (weights @ roots) / max(weights.sum(), 1e-300) * (weights > 0)
-        lengths = self._lengths[rows]
-        low, high = np.quantile(lengths, [0.1, 0.9])
-        order = np.lexsort((-likeness.round(9), (lengths < low) | (lengths > high)))
-        examples: list[Example] = []
-        for row in rows[order[:_CANDIDATES]]:
-            example = example_of(self._sequences, row)
-            if all(example.runs != other.runs for other in examples):
-                examples.append(example)
-            if len(examples) == _EXAMPLES:
-                break
-        return examples
-
-
-def example_of(sequences: Sequences, row: int) -> Example:
-    runs = [(state, len(list(run))) for state, run in groupby(sequences[row])]
-    runs = _without_missing_ends(runs)
-    hidden = sum(length for state, length in runs[_RUNS_SHOWN:] if state is not None)
-    return Example(str(sequences.ids[row]), runs[:_RUNS_SHOWN], hidden)
+    @property
+    def roots_of_shares(self) -> csr_array:
+        """Each sequence's states and steps, in Hellinger's coordinates."""
+        return csr_array(hstack([_in_shares(self._visits), _in_shares(self.steps.matrix)]).sqrt())
 
 
 def _in_shares(matrix: csr_array) -> csr_array:
@@ -237,8 +217,3 @@ def _here_and_elsewhere(part: Floats, whole: Floats, cluster: int) -> tuple[Floa
         part[cluster] / np.maximum(whole[cluster], 1e-300),
         part[rest].sum(axis=0) / np.maximum(whole[rest].sum(axis=0), 1e-300),
     )
-
-
-def _without_missing_ends(runs: Runs) -> Runs:
-    start = 1 if runs[0][0] is None else 0
-    return runs[start:-1] if runs[-1][0] is None else runs[start:]

@@ -6,23 +6,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array, hstack
 
-from chainmix.core.arrays import Floats, floored_log
-from chainmix.core.contexts import Outcome
-from chainmix.core.covariates import categories_of
-from chainmix.core.sequences import Sequences
+from chainmix.core.sequences import Layout, Sequences
+from chainmix.core.waits import in_words
 from chainmix.errors import InputError, listing
 from chainmix.estimators import MarkovMixture, SequenceClusterer, placing, tables
 from chainmix.estimators.arguments import were_fitted
-from chainmix.estimators.coding import numbers_of
+from chainmix.estimators.channels import channel_models, place_of
 from chainmix.estimators.outlook import goal_number
 from chainmix.estimators.resampling import Uncertainty
-from chainmix.report import naming
+from chainmix.report import covariates, naming
+from chainmix.report.channel import ChannelSummary
+from chainmix.report.examples import Example, example_of, typical
 from chainmix.report.observed import Observed
-from chainmix.report.profiles import Example, Mark, Profiler, example_of
+from chainmix.report.profiles import headline
 
 _ODDEST_SHOWN, _MISTAKEN_SHOWN = 8, 10
-_ROUNDING = 1e-9
+# A cluster is barely distinct if its members' mean probability is below this.
+_FAIRLY_SURE = 0.75
+LOGS = (Layout.LOG, Layout.LOG_IN_FILE_ORDER, Layout.SESSIONS)
 
 
 class Summary:
@@ -35,13 +38,10 @@ class Summary:
         uncertainty: Uncertainty | None = None,
         goal: Any = None,
         names: Sequence[str] | None = None,
+        channel: Any = None,
     ) -> None:
-        self.model, self.sequences, self.uncertainty, self.goal = (
-            model,
-            sequences,
-            uncertainty,
-            goal,
-        )
+        self.model, self.sequences, self.uncertainty = model, sequences, uncertainty
+        self.goal, self.goal_channel = goal, place_of(model.model_.channels.names, channel)
         if goal is not None and not isinstance(model, MarkovMixture):
             raise InputError("a goal needs a MarkovMixture")
         if were_fitted(model, sequences):
@@ -52,22 +52,34 @@ class Summary:
         if not np.any(self.labels >= 0):
             raise InputError("no sequence has an event")
         self.observed = Observed.of(model.model_, sequences, self.assignments)
-        self.profiler = Profiler(model.model_, sequences, self.labels)
-        self.profiles = self.profiler.profiles()
-        dynamics, ours = model.model_.dynamics, naming.names_by_marks(self.profiles)
+        self.channels = self._of_channels()
+        self.headlines = list(
+            map(headline, zip(*(own.profiles for own in self.channels), strict=True))
+        )
+        dynamics, ours = model.model_.dynamics, naming.names_by_marks(self.headlines)
         if not dynamics.order and dynamics.periods > 1:
-            ours = naming.names_by_course(sequences, self.labels, model.n_clusters_)
+            ours = naming.names_by_courses(sequences, self.labels, model.n_clusters_)
         own = naming.names_by_number(() if names is None else names, len(ours))
         kept = {k: str(name) for k, name in enumerate(model.cluster_names_) if name is not None}
         self.names = [(kept | own).get(k, name) for k, name in enumerate(ours)]
+
+    def _of_channels(self) -> list[ChannelSummary]:
+        fitted = self.uncertainty.transitions if self.uncertainty else self.model.transitions_
+        found, by_channel = [], self.sequences.by_channel()
+        for place, own in enumerate(channel_models(self.model.model_)):
+            name = own.channels.names[0] if by_channel[1:] else ""
+            rows = fitted[fitted["channel"] == name].drop(columns="channel") if name else fitted
+            goal = self.goal if place == self.goal_channel else None
+            found.append(ChannelSummary(name, own, by_channel[place], self.labels, rows, goal))
+        return found
 
     @property
     def is_of_a_sample(self) -> bool:
         return bool(self.observed.sizes.sum() > len(self.sequences))
 
-    @cached_property
-    def staying(self) -> float:
-        return self.sequences.staying
+    @property
+    def is_of_a_log(self) -> bool:
+        return self.sequences.layout in LOGS and bool(self.model.model_.dynamics.order)
 
     @property
     def model_in_words(self) -> str:
@@ -101,17 +113,80 @@ class Summary:
             said += f" These look mistaken: {listing(mistaken, _MISTAKEN_SHOWN)}."
         return said
 
+    @property
+    def channels_in_words(self) -> str:
+        channels = self.model.model_.channels
+        if len(channels.names) == 1:
+            return ""
+        groups = [
+            " and ".join(channels.names[place] for place in group) for group in channels.linked
+        ]
+        joint = f"These move together, and are followed jointly: {'; '.join(groups)}."
+        return joint if groups else "Each channel is followed by a chain of its own."
+
+    def doubt_about(self, cluster: int) -> str | None:
+        """Why a cluster is barely distinct, if it is."""
+        if len(self.names) == 1 or not self.observed.sizes[cluster]:
+            return None
+        if (certainty := self.observed.certainty[cluster]) < _FAIRLY_SURE:
+            chances = self.assignments.filter(regex=r"^p\d+$")[self.labels == cluster].mean()
+            rival = np.argmax(np.where(np.arange(len(chances)) == cluster, -1, chances))
+            why = f"its members' mean probability is {certainty:.2f}"
+            return f"Barely distinct from cluster {rival}: {why}."
+        return None if self.headlines[cluster] else "Barely distinct: nothing common sets it apart."
+
+    def median_length(self, cluster: int) -> float:
+        return self._quantiles(self.sequences.event_counts(), cluster, [0.5])[0]
+
+    def durations(self, cluster: int) -> list[str] | None:
+        """The quartiles of the time from a sequence's first event to its last."""
+        times, (first, after) = self.sequences.times, self.sequences.extents
+        if times is None or not self._members[cluster].any():
+            return None
+        lengths = times.take(after - 1, mode="clip") - times.take(first, mode="clip")
+        quartiles = self._quantiles(lengths, cluster, [0.25, 0.5, 0.75])
+        return [in_words(each, self.sequences.times_in_seconds) for each in quartiles]
+
+    def _quantiles(self, values: np.ndarray, cluster: int, levels: list[float]) -> list[float]:
+        weights = self._members[cluster]
+        return np.quantile(values, levels, method="inverted_cdf", weights=weights).tolist()
+
+    @property
+    def _members(self) -> np.ndarray:
+        """Each sequence's weight in each cluster."""
+        return self.channels[0].profiler.members
+
+    @cached_property
+    def _without_waits(self) -> Sequences:
+        channels = self.sequences.channels
+        return self.sequences.with_channels(
+            channels[:-1] if self.model.model_.channels.bands else channels
+        )
+
+    @cached_property
+    def shown_channels(self) -> list[ChannelSummary]:
+        """Those that examples are shown in."""
+        return self.channels[: len(self._without_waits.channels)]
+
+    @cached_property
+    def typical(self) -> list[list[Example]]:
+        """By cluster."""
+        profiles = csr_array(hstack([own.profiler.roots_of_shares for own in self.channels]))
+        sequences, hashes = self._without_waits, self._without_waits.hashes()
+        rows = map(np.flatnonzero, self._members)
+        return [typical(sequences, hashes, own, profiles) if len(own) else [] for own in rows]
+
     @cached_property
     def oddest(self) -> list[tuple[Example, float]]:
         highest = self.surprise.reset_index(drop=True).nlargest(_ODDEST_SHOWN).dropna()
-        return [(example_of(self.sequences, row), value) for row, value in highest.items()]
+        return [(example_of(self._without_waits, row), value) for row, value in highest.items()]
 
     @cached_property
     def shares(self) -> pd.DataFrame:
-        weights = self.observed.totals.sizes
+        weights = self.observed.weights
         table = pd.DataFrame(
             {
-                "cluster": range(len(self.profiles)),
+                "cluster": range(len(weights)),
                 "sequences": self.observed.sizes,
                 "observed_share": weights / weights.sum(),
                 "fitted_share": self.model.shares_,
@@ -120,33 +195,19 @@ class Summary:
         if self.uncertainty:
             table = table.join(self.uncertainty.shares[["low", "high", "stability"]])
         if self.goal is not None and isinstance(self.model, MarkovMixture):
-            assert self.observed.totals.reached is not None
-            reached = self.observed.totals.reached[:, goal_number(self.goal, self.model.states_)]
-            table["observed_reached"] = reached / np.where(weights > 0, weights, np.nan)
-            table = table.join([self.model.chance_of_reaching(self.goal), self.model.steps_left()])
+            place, goal = self.goal_channel, self.goal
+            reached = self.observed.by_channel[place].reached
+            assert reached is not None
+            own = reached[:, goal_number(goal, self.channels[place].model.states)]
+            table["observed_reached"] = own / np.where(weights > 0, weights, np.nan)
+            table = table.join(
+                [self.model.chance_of_reaching(goal, channel=place), self.model.steps_left()]
+            )
         return table.assign(name=self.names)
 
     @property
     def fitted_transitions_in_full(self) -> pd.DataFrame:
-        """With a row in each context for all the outcomes that never occurred there."""
-        model, table = self.model.model_, self.fitted_transitions
-        contexts = model.kernels.source[tables.listed_steps(model)]
-        group = table["cluster"] * len(model.contexts) + np.tile(contexts, len(model.shares))
-        rest = 1 - table["probability"].groupby(group).transform("sum")
-        last = ~group.duplicated(keep="last") & (rest > _ROUNDING)
-        others = table.loc[last, :"to"].assign(to=Outcome.ANY_OTHER, probability=rest[last])
-        return pd.concat([table, others]).sort_index(kind="stable")
-
-    def fitted_row(self, cluster: int, mark: Mark) -> dict[str, Any] | None:
-        table = self.fitted_transitions
-        table = table[table["cluster"] == cluster]
-        for part, name in mark.step.items():
-            table = table[table[part].isna() if pd.isna(name) is True else table[part].isin([name])]
-        return next(iter(table.to_dict("records")), None)
-
-    @cached_property
-    def fitted_transitions(self) -> pd.DataFrame:
-        return self.uncertainty.transitions if self.uncertainty else self.model.transitions_
+        return tables.by_channel(self.model.model_, (own.fitted_in_full for own in self.channels))
 
     @cached_property
     def coefficients(self) -> pd.DataFrame | None:
@@ -154,51 +215,16 @@ class Summary:
 
     @cached_property
     def makeup(self) -> pd.DataFrame | None:
-        """Among each cluster's members: the mean of a number, or the share in a category."""
         frame = self.sequences.covariates
-        if frame is None or self.coefficients is None:
-            return None
-        columns: dict[str, Any] = {}
-        for name, column in frame.items():
-            levels = (
-                categories_of(frame[[name]])[name]
-                if column.nunique() > 1
-                else [str(column.iloc[0])]
-            )
-            if levels is None:
-                columns[name] = column.astype(float)
-            else:
-                columns |= {f"{name}={level}": column.astype(str) == level for level in levels}
-        members = self.profiler.members
-        totals = members @ pd.DataFrame(columns).fillna(0).to_numpy(dtype=float)
-        means = totals / np.maximum(members.sum(axis=1, keepdims=True), 1e-300)
-        return pd.DataFrame(means, columns=list(columns)).rename_axis(
-            index="cluster", columns="term"
+        return (
+            None
+            if frame is None or self.coefficients is None
+            else covariates.makeup(frame, self._members)
         )
 
     @cached_property
-    def first_states(self) -> dict[str, float]:
-        """How much of the separation between the clusters comes from where sequences start."""
-        model, members = self.model.model_, self.profiler.members
-        first = np.append(numbers_of(self.sequences.states, model.states), -1)[self.profiler.first]
-        started = first >= 0
-        by_start = np.array(
-            [np.bincount(first[started], own[started], len(model.states)) for own in members],
-            dtype=float,
-        )
-
-        def separation(amounts: Floats, chances: Floats) -> float:
-            """The members' log-likelihood under their own cluster, over the average cluster's."""
-            logs = floored_log(chances)
-            return max(float(np.sum(amounts * (logs - model.shares @ logs))), 0.0)
-
-        steps = self.profiler.steps.in_contexts(model.contexts)
-        from_starts = separation(by_start, self.model.starts_.to_numpy())
-        from_steps = separation(
-            members @ steps.matrix, model.kernels.at(steps.source, steps.target)
-        )
-        return {
-            "separation": from_starts / max(from_starts + from_steps, 1e-9),
-            "told_by_start": by_start.max(axis=0).sum() / members.sum(),
-            "told_by_size": members.sum(axis=1).max() / members.sum(),
-        }
+    def predicted_shares(self) -> pd.DataFrame | None:
+        logit = self.model.model_.logit
+        if logit is None or self.sequences.covariates is None:
+            return None
+        return covariates.predicted_shares(logit, self.sequences)

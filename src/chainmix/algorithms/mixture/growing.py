@@ -37,7 +37,7 @@ def with_batch(
     """
     assert model.totals is not None
     assert model.usual is not None
-    used = counts if model.dynamics.first_states else counts.without_starts()
+    used = counts.as_evidence()
     distinct, row_of, _ = distinct_rows(used, counts.weights)
     past = model.totals
     if not model.history.founders and not model.history.influence_limit and len(model.shares) > 1:
@@ -74,7 +74,7 @@ def with_batch(
 def totals_as_assigned(model: Model, counts: Tally, known: Ints) -> tuple[Totals, np.ndarray]:
     """One batch's part of a step of EM in passes, and which of its rows were weighed down."""
     assert model.totals is not None
-    used = counts if model.dynamics.first_states else counts.without_starts()
+    used = counts.as_evidence()
     batch, limited = with_influence_limited(used, model.history.influence_limit, model.totals)
     memberships = clamped(model.memberships(batch.in_contexts(model.contexts)), known)
     totals = Totals.of(batch, _counted(model, batch), memberships, model.totals.recipe)

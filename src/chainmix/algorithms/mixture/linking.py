@@ -1,18 +1,23 @@
-"""Find the channels that move together, by sliding one along another within each sequence.
+"""Find the channels that move together, in a way that helps to tell clusters apart.
 
-Sliding keeps each channel's own dynamics, and each sequence's own states, so it takes away only
-how they are aligned. Two channels are linked if their alignment is far closer than a random one.
+One channel is slid along another within each sequence. That keeps the dynamics and the states of
+both, and takes away only how they are aligned. They move together if their own alignment is far
+closer than a random one.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
+from chainmix.algorithms.mixture.choice_of_k.selection import held_out_gain
 from chainmix.core.arrays import Floats, Ints
-from chainmix.core.channels import pasted
+from chainmix.core.channels import Channels, pasted
+from chainmix.core.contexts import Dynamics
 from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences, offsets_of
+from chainmix.core.tally import Tally, distinct_rows
 
 _MOST_EVENTS, _MOST_OF_A_SEQUENCE = 20_000, 1000
 # One channel may follow another at once, or an event later.
@@ -22,20 +27,55 @@ _STANDARD_DEVIATIONS = 6.0
 # Combinations that occur less often than this, on average, are too rare to learn a chain over.
 _EVENTS_A_COMBINATION = 5
 _MOST_COMBINATIONS = 100_000
+_CLUSTERS_TRIED = 4
 
 
-def linked_channels(sequences: Sequences, rng: np.random.Generator) -> tuple[tuple[int, ...], ...]:
-    """Groups of two or more channels, by their places. The closest pairs are joined first."""
-    channels = sequences.channels
-    groups = {place: (place,) for place in range(len(channels))}
-    weights = np.ones(len(sequences)) if sequences.weights is None else sequences.weights
-    most = min(weights @ sequences.event_counts() / _EVENTS_A_COMBINATION, _MOST_COMBINATIONS)
+def linked_channels(
+    sequences: Sequences, dynamics: Dynamics, K: int | None, rng: np.random.Generator
+) -> tuple[tuple[int, ...], ...]:
+    """The groups that get a joint chain, by the places of their channels.
+
+    A joint chain has many more steps to learn, which can hide what each channel shows alone. So it
+    is kept only if clusters gain more by it than by the channels' own chains. Otherwise the
+    smaller groups within it are tried.
+    """
+    linked: list[tuple[int, ...]] = []
+    for group in reversed(_moving_together(sequences, rng)):
+        if any(group[0] in larger for larger in linked):
+            continue
+        own = sequences.with_channels([sequences.channels[place] for place in group])
+        apart = Channels(tuple(own.channel_names))
+        joint = replace(apart, linked=(tuple(range(len(group))),))
+        together, alone = (
+            _gain_from_clusters(each.tally(own, dynamics)[0], K or _CLUSTERS_TRIED, rng)
+            for each in (joint, apart)
+        )
+        if together >= alone:
+            linked.append(group)
+    return tuple(sorted(linked))
+
+
+def _gain_from_clusters(counts: Tally, K: int, rng: np.random.Generator) -> float:
+    counts = counts.as_evidence()
+    counts = counts.of_rows(counts.lengths > 0)
+    return held_out_gain(distinct_rows(counts, counts.weights)[0], K, rng)
+
+
+def _moving_together(sequences: Sequences, rng: np.random.Generator) -> list[tuple[int, ...]]:
+    """Every group that forms as the pairs are joined, from the closest."""
+    channels, formed = sequences.channels, []
+    groups: dict[int, tuple[int, ...]] = {place: (place,) for place in range(len(channels))}
+    most = min(
+        float(sequences.case_weights() @ sequences.event_counts()) / _EVENTS_A_COMBINATION,
+        _MOST_COMBINATIONS,
+    )
     for evidence, one, other in sorted(_evidence_by_pair(sequences, rng), reverse=True):
         if evidence > _STANDARD_DEVIATIONS and groups[one] != groups[other]:
             both = tuple(sorted(groups[one] + groups[other]))
             if len(pasted([channels[place] for place in both]).states) <= most:
                 groups |= dict.fromkeys(both, both)
-    return tuple(sorted({group for group in groups.values() if len(group) > 1}))
+                formed.append(both)
+    return formed
 
 
 def _evidence_by_pair(
@@ -81,13 +121,7 @@ def _association(rows: Ints, first: Ints, second: Ints) -> Floats:
 
 def _distinct_sample(sequences: Sequences) -> Sequences:
     """The starts of distinct sequences, in an order that does not depend on the data's."""
-    # A fixed hash, not a random choice.
-    salts = np.random.default_rng(0).integers(2**64, size=len(sequences.channels) + 1, dtype="u8")
-    terms = sequences.places.astype("u8") * salts[-1]
-    for salt, channel in zip(salts, sequences.channels, strict=False):
-        terms += channel.codes.astype("u8") * salt
-    hashes = np.add.reduceat(terms * (terms >> 29), sequences.offsets[:-1])
-    rows = np.unique(hashes, return_index=True)[1]
+    rows = np.unique(sequences.hashes(), return_index=True)[1]
     lengths = np.minimum(np.diff(sequences.offsets)[rows], _MOST_OF_A_SEQUENCE)
     lengths = lengths[np.cumsum(lengths) <= _MOST_EVENTS]
     offsets = offsets_of(lengths)

@@ -47,7 +47,7 @@ def fit_model(
     stay put, where the contexts do not account for it. `keep_all` keeps clusters that do not
     differ, for later data to fill.
     """
-    used = counts if counts.contexts.dynamics.first_states else counts.without_starts()
+    used = counts.as_evidence()
     distinct, row_of, examples = distinct_rows(used, counts.weights, known)
     limit = None if K == 1 else influence_limit(distinct)
     tally, limited = with_influence_limited(distinct, limit)

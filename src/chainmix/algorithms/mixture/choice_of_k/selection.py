@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 
 from chainmix.algorithms.mixture import starts
+from chainmix.algorithms.mixture.backed_off import BackedOff
 from chainmix.algorithms.mixture.building import model_of, totals_of
 from chainmix.algorithms.mixture.interfaces import Prior, after_sweeps
 from chainmix.algorithms.mixture.sampler import sample
@@ -63,6 +64,35 @@ def choose_k(
     return choice, scores
 
 
+def held_out_gain(tally: Tally, K: int, rng: np.random.Generator) -> float:
+    """What K quickly found clusters gain over one chain, in nats for each held-out sequence."""
+    if (K := min(K, tally.n_rows - 1)) <= 1:
+        return 0.0
+    first, gains, weights = survey(tally.sample(_ENTRIES_TO_SEARCH), K, rng), [], []
+    for held_out in _folds(first.tally, _ENTRIES_TO_SEARCH, rng):
+        likelihood = _without(first, held_out)
+        training = likelihood.counted.weights
+        start = one_hot(starts.by_k_means(first.vectors[:, : 2 * K], training, K, rng), K)
+        runs, _ = after_sweeps(likelihood, Prior.free(K, training), start[:, None], _EM_STEPS, None)
+        apart, together = (
+            _predicted(likelihood, own) for own in (runs[:, 0], np.ones((1, len(training))))
+        )
+        gains.append((apart - together)[held_out])
+        weights.append(first.tally.weights[held_out])
+    return float(np.average(np.concatenate(gains), weights=np.concatenate(weights)))
+
+
+def _without(first: Survey, held_out: np.ndarray) -> BackedOff:
+    counted = replace(first.likelihood.counted, weights=first.tally.weights * ~held_out)
+    return replace(first.likelihood, counted=counted)
+
+
+def _predicted(likelihood: BackedOff, memberships: Floats) -> Floats:
+    """Each row's left-out log-likelihood, with the smoothing that suits those clusters."""
+    prior = Prior.free(len(memberships), likelihood.counted.weights)
+    return likelihood.tuned(memberships, prior).left_out(memberships, prior)
+
+
 def _held_out_curves(
     first: Survey, tally: Tally, most: int, rng: np.random.Generator
 ) -> tuple[list[Iterator[Floats]], Floats]:
@@ -99,14 +129,11 @@ def _sampled(
 
 def _searched(first: Survey, held_out: np.ndarray, rng: np.random.Generator) -> Iterator[Floats]:
     """The same by EM. Each K starts from the last with one cluster split, and from k-means."""
-    weights = first.tally.weights * ~held_out
-    likelihood = replace(
-        first.likelihood, counted=replace(first.likelihood.counted, weights=weights)
-    )
+    likelihood = _without(first, held_out)
+    weights = likelihood.counted.weights
     memberships: Floats = np.ones((1, len(weights)))
-    prior = Prior.free(1, weights)
     for K in count(2):
-        yield likelihood.tuned(memberships, prior).left_out(memberships, prior)[held_out]
+        yield _predicted(likelihood, memberships)[held_out]
         vectors, prior = first.vectors[:, : 2 * K], Prior.free(K, weights)
         guesses = [
             starts.split(memberships.argmax(axis=0), K - 1, vectors, weights, rng),

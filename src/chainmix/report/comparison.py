@@ -1,0 +1,69 @@
+"""Render comparison.html, the page of `chainmix compare`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from chainmix.colouring import Palette, Selection
+from chainmix.comparing import words
+from chainmix.comparing.groups import Groups
+from chainmix.core.sequences import Layout
+from chainmix.report.description import describe
+from chainmix.report.paths import main_paths
+from chainmix.report.rendering import rendered
+from chainmix.report.summary import LOGS
+from chainmix.report.svg import Drawing
+
+_MOST_LISTED, _MOST_GROUPS_DRAWN = 15, 6
+_WIDTH, _HEIGHT = 140, 16
+
+
+def render_comparison(
+    name: str, table: pd.DataFrame, groups: Groups, goal: Any, channel: int, notes: Sequence[str]
+) -> str:
+    sequences = groups.sequences
+    own, paths = sequences.by_channel()[channel], {}
+    if sequences.layout in LOGS:
+        palette, has_events = Palette(own, goal=goal), own.event_counts() > 0
+        for number, group in enumerate(groups.names[:_MOST_GROUPS_DRAWN]):
+            if has_events[groups.numbers == number].any():
+                chosen = Selection(own, palette, groups.numbers, number)
+                paths[group] = main_paths(chosen, goal, f"Main paths in {group}")
+    findings = words.findings(table)
+    return rendered(
+        "comparison.html.jinja",
+        name=name,
+        description=describe(sequences),
+        unit="id" if sequences.layout is Layout.SESSIONS else "sequence",
+        notes=notes,
+        verdict=words.verdict(table),
+        sections=[
+            (heading, _rows(rows[:_MOST_LISTED]), len(rows[_MOST_LISTED:]))
+            for heading, rows in findings.items()
+        ],
+        unclear_goal=_rows(words.unclear_goal(table)),
+        paths=paths,
+        agreement=words.agreement(table),
+        **table.attrs,
+    )
+
+
+def _rows(table: pd.DataFrame) -> list[tuple[Any, dict[str, str], Markup]]:
+    """Each with its figures, and its interval on a scale that they share."""
+    reach = table[["low", "high"]].abs().max(axis=None)
+    return [(row, words.figures(row), _interval(row, reach)) for row in table.itertuples()]
+
+
+def _interval(row: Any, reach: float) -> Markup:
+    drawing, middle = Drawing(_WIDTH, _HEIGHT, "The difference and its interval"), _HEIGHT / 2
+    low, point, high = (
+        _WIDTH / 2 + (_WIDTH / 2 - 4) * value / reach
+        for value in (row.low, row.rate - row.baseline_rate, row.high)
+    )
+    colour = "#2f65a2" if row.rate > row.baseline_rate else "#b0682a"
+    drawing.add("path", d=f"M{_WIDTH / 2} 0v{_HEIGHT}", stroke="#9aa3ad")
+    drawing.add("path", d=f"M{low:.1f} {middle}H{high:.1f}", stroke=colour, stroke_width=2)
+    drawing.add("circle", cx=point, cy=middle, r=3.5, fill=colour)
+    return drawing.markup
