@@ -35,6 +35,7 @@ WITHOUT: dict[str, list[tuple[Any, str, Any]]] = {
     "second discount": [(levels, "discounted_as_draws", lambda counts, _: counts)],
     "search beside the sampler": [(fitting, "_search_wins", lambda *_: False)],
     "sampler": [
+        (fitting, "_confirms", lambda *_: False),
         (fitting, "_search_wins", lambda *_: True),
         (fitting, "_FEW_ROWS_A_CLUSTER", 10**9),
     ],

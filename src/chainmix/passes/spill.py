@@ -7,7 +7,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 from typing import Any
 
-import duckdb
 import pyarrow as pa
 from pyarrow.parquet import ParquetWriter
 
@@ -26,6 +25,8 @@ class Spill:
 
     def sorted_rows(self, file: Path, columns: str, order: str) -> Iterator[pa.RecordBatch]:
         """Of a Parquet file. The other two arguments are SQL."""
+        import duckdb
+
         settings: dict[str, Any] = {
             "memory_limit": f"{self.budget.bytes_to_sort}B",
             "temp_directory": str(self.new_file()),
@@ -67,6 +68,9 @@ class Pile:
 @contextmanager
 def spilling(budget: Budget) -> Iterator[Spill]:
     """Its files go however the work ends, short of kill -9."""
+    # Only here, since data that fit in memory have no use for it.
+    import duckdb
+
     try:
         with TemporaryDirectory(prefix="chainmix-") as folder:
             yield Spill(Path(folder), budget)

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from chainmix.errors import InputError, warn
 from chainmix.options import Options
 from chainmix.reading.limits import require_within
 from chainmix.reading.text import find_encoding, open_text
-from chainmix.reading.workbooks import Flaw, worksheets
+
+if TYPE_CHECKING:
+    from chainmix.reading.workbooks import Flaw
 
 UNNAMED = "Unnamed: 0"
 Rows = Iterator[list[str]]
@@ -33,7 +35,7 @@ class Sheet:
     separator: str = ""
     title: str = ""
     open_text: Callable[[], IO[str]] | None = None
-    flaws: Sequence[Flaw] = ()
+    flaws: Sequence["Flaw"] = ()
 
     def warn_of_flaws(self, below: int = 0, columns: Collection[int] | None = None) -> None:
         found = [each for each in self.flaws if each.row > below]
@@ -68,6 +70,9 @@ def signature(path: Path) -> bytes:
 
 def sheets(path: Path, options: Options) -> list[Sheet]:
     if signature(path) == b"PK\x03\x04":
+        # Only here, since openpyxl is slow to import.
+        from chainmix.reading.workbooks import worksheets
+
         return [
             Sheet(partial(_worksheet_rows, cells.rows), title=title, flaws=cells.flaws)
             for title, cells in worksheets(path, options.sheet).items()

@@ -100,12 +100,21 @@ def _clustered(
         return _for_all_rows(tally, *_searched(first, K, [], rng, progress))
     shrunk = allowing_for_bursts(tally, K, rng)
     sampled = sample(shrunk, prior, rng, progress=progress)
-    if first.states_differ or (few and not first.follows_policies):
-        rival = sampled[:, : first.tally.n_rows]
+    rival = sampled[:, : first.tally.n_rows]
+    if (first.states_differ or (few and not first.follows_policies)) and not _confirms(
+        first, rival
+    ):
         likelihood, found = _searched(first, K, [rival.argmax(axis=0)], rng, progress)
         if _search_wins(likelihood, found, rival, few):
             return _for_all_rows(tally, likelihood, found)
     return shrunk, sampled
+
+
+def _confirms(first: Survey, sampled: Floats) -> bool:
+    """Whether the sampler is sure of the survey's own clusters, so that no search is needed."""
+    weights, clusters = first.tally.weights, one_hot(first.labels, len(sampled))
+    agreement = np.sum(starts.matched(clusters, sampled, weights) * sampled, axis=0)
+    return bool(np.average(agreement, weights=weights) > _CERTAIN)
 
 
 def _searched(

@@ -54,7 +54,7 @@ class Shrunk:
     ) -> Iterator[tuple[Floats, Floats]]:
         """Each draws the labels, and then the kernels and the shares."""
         tally, log_mask = self.counted, prior.log_mask[:, None]
-        strengths: dict[int, Floats] = {}
+        is_masked, strengths = log_mask.any(), dict[int, Floats]()
         for sweep in count():
             if rng is None:
                 log_joint = self._scores(memberships * tally.weights, _em_factors)
@@ -68,7 +68,8 @@ class Shrunk:
                     members @ (prior.weights / tally.weights) + prior.share_count
                 )
             log_joint += np.log(normalised(sizes, axis=0))[..., None]
-            log_joint += log_mask
+            if is_masked:
+                log_joint += log_mask
             memberships = softmax(log_joint)
             yield memberships, log_joint
 
