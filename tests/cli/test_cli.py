@@ -78,7 +78,8 @@ def test_fit_then_predict(options, capsys):
         "Why this",
     ):
         assert heading in page.text
-    assert all(link.startswith(("#", "data:image/png")) for link in page.links)
+    assert all(link.startswith("#") for link in page.links)
+    assert "svg" in page.tags
 
     assert run("predict out/model.json walks.txt --out new") == 0
     assert pd.read_csv("new/clusters.csv")["cluster"].equals(fitted["cluster"])

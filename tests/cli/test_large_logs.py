@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from channels import log_of
 from helpers import draw
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -169,7 +170,7 @@ def test_update_says_what_changed(capsys):
     assert run("update first february --out second") == 0
     said = capsys.readouterr().out
     assert "observed in the new data alone" in said
-    assert "no clear sign of a worse fit" in said
+    assert "The groups differ" in said
     assert list(pd.read_csv("second/changes.csv")) == [
         "cluster",
         "from",
@@ -196,3 +197,35 @@ def test_sessions_join_back_to_their_log():
     assert run("fit log.csv --id id --time when --state page --session-gap 5 --out out") == 0
     found = pd.read_csv("out/clusters.csv")[["id", "id (column)", "start", "end"]]
     assert found.to_numpy().tolist() == [["7#1", 7, 1, 3], ["7#2", 7, 50, 51], ["7#3", 7, 99, 99]]
+
+
+def test_channels_and_waits_in_passes_give_the_clusters_of_a_fit_in_memory(capsys):
+    rng, (paths, truth) = np.random.default_rng(0), draw(T=600, H=100)
+    waits = rng.exponential(1 + 3 * (truth[:, None] == 0), paths.shape)
+    log = log_of(page=paths, kind=(paths + truth[:, None]) % 2, when=waits.cumsum(axis=1))
+    log.loc[len(log) - 1, "kind"] = 7
+    log.sample(frac=1, random_state=0).to_csv("log.csv", index=False)
+    command = "fit log.csv --id id --time when --state page,kind --waits --clusters 3"
+    command += " --drop-states 9 --ends --goal 1 --channel kind"
+    assert run(f"{command} --out whole") == run(f"{command} --memory 1MB --out parts") == 0
+    assert "in passes" in capsys.readouterr().out
+    for out in ("whole", "parts"):
+        assert (
+            permutation_error(
+                truth, pd.read_csv(f"{out}/clusters.csv").sort_values("id")["cluster"]
+            )
+            < 0.01
+        )
+    whole, parts = (
+        pd.read_csv(f"{out}/transitions.csv")
+        .query("channel != 'waits'")
+        .groupby(["channel", "from", "to"])["count"]
+        .sum()
+        for out in ("whole", "parts")
+    )
+    pd.testing.assert_series_equal(whole, parts)
+    assert run("predict parts log.csv --next --channel kind --memory 1MB --out next") == 0
+    assert list(pd.read_csv("next/next.csv")) == ["id", "0", "1", "7", "(end)"]
+    log.assign(id=log["id"] + 1000).to_csv("later.csv", index=False)
+    assert run("update parts later.csv --memory 1MB --out updated") == 0
+    assert set(pd.read_csv("updated/changes.csv")["channel"]) == {"page", "kind", "waits"}

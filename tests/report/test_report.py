@@ -1,13 +1,19 @@
+import re
+from xml.etree.ElementTree import fromstring
+
 import numpy as np
 import pandas as pd
 import pytest
+from channels import log_of
 from helpers import draw
 from matplotlib.figure import Figure
 
-from chainmix import MarkovMixture, plotting, read_sequences, write_report
+from chainmix import InputError, MarkovMixture, plotting, read_sequences, write_report
+from chainmix.colouring import GREY, Palette, Selection
 from chainmix.instances import cyclic_bump
 from chainmix.intake import admit
-from chainmix.report.profiles import Profiler
+from chainmix.report.paths import paths_of
+from chainmix.report.profiles import Profiler, headline
 from chainmix.report.summary import Summary
 
 X = [list("aab"), list("abb"), ["a", None, "b"], list("ccc")]
@@ -44,24 +50,26 @@ def test_a_few_extreme_members_do_not_describe_a_cluster():
     labels = np.repeat([0, 0, 1], [14, 6, 20])
     sequences = admit([usual] * 14 + [extreme] * 6 + [other] * 20)
     profile = Profiler(MarkovMixture(2).fit(sequences).model_, sequences, labels).profiles()[0]
-    assert [mark.states for mark in profile.headline[:2]] == [("e",), ("t",)]
-    assert all("j" not in mark.states for mark in profile.headline)
-    assert profile.examples[0].runs == [("t", 3), ("e", 7)]
+    marks = headline([profile])
+    assert [mark.states for mark in marks[:2]] == [("e",), ("t",)]
+    assert all("j" not in mark.states for mark in marks)
 
 
 def test_separation_is_traced_to_first_states():
     paths = draw(T=60, H=300)[0]
     by_steps = Summary(MarkovMixture(3).fit(paths), admit(paths))
-    assert by_steps.first_states["separation"] < 0.05
+    assert by_steps.channels[0].first_states["separation"] < 0.05
     doors = admit([list("xaa")] * 30 + [list("yaa")] * 30)
-    assert Summary(MarkovMixture(2).fit(doors), doors).first_states["told_by_start"] == 1
+    assert (
+        Summary(MarkovMixture(2).fit(doors), doors).channels[0].first_states["told_by_start"] == 1
+    )
 
 
 def test_mvads_headlines_are_true_of_most_members(data, tmp_path):
     people = read_sequences(data / "sequences/mvad.csv", id="id", columns="Jul.93:Jun.99")
     model = MarkovMixture(3).fit(people)
-    for profile in Summary(model, people).profiles:
-        assert min(mark.members[0] for mark in profile.headline) >= 0.5
+    for marks in Summary(model, people).headlines:
+        assert min(mark.members[0] for mark in marks) >= 0.5
     model.save(tmp_path / "model.json")
     write_report(MarkovMixture.load(tmp_path / "model.json"), people, tmp_path / "report.html")
     assert "Fitted share" in (tmp_path / "report.html").read_text()
@@ -70,9 +78,7 @@ def test_mvads_headlines_are_true_of_most_members(data, tmp_path):
 def test_a_mark_is_shown_by_the_figure_on_which_it_differs():
     rows = [list("llllllllxy")] * 20 + [list("lxyxyxyxyx")] * 20
     summary = Summary(MarkovMixture(2).fit(rows), admit(rows), names=["", "Busy"])
-    mark = next(
-        mark for mark in summary.profiles[summary.labels[0]].headline if mark.states == ("l",)
-    )
+    mark = next(mark for mark in summary.headlines[summary.labels[0]] if mark.states == ("l",))
     assert mark.evidence == "80% of events, against 10%"
     assert summary.names[1] == "Busy" != summary.names[0]
 
@@ -82,7 +88,7 @@ def test_fitted_transitions_account_for_every_outcome():
     summary = Summary(MarkovMixture(2).fit(paths), admit(paths))
     listed, whole = (
         table.groupby(["cluster", "from"])["probability"].sum()
-        for table in (summary.fitted_transitions, summary.fitted_transitions_in_full)
+        for table in (summary.model.transitions_, summary.fitted_transitions_in_full)
     )
     assert listed.min() < 0.99
     assert whole.tolist() == pytest.approx([1] * len(whole))
@@ -116,3 +122,101 @@ def test_unstable_clusters_head_the_page(tmp_path):
     )
     page = (tmp_path / "r.html").read_text()
     assert page.index("are unstable") < page.index('<div class="cards">') < page.index("<details>")
+
+
+def test_plots_take_colours_and_an_order_and_draw_every_sequence():
+    ax = plotting.time_in_states(X, ax=axes(), order=["c", "b"], colours={"a": "red"})
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["c", "b", "a"]
+    assert ax.patches[2].get_facecolor() == (1, 0, 0, 1)
+    heat = plotting.transitions(X, ax=axes(), order=["c", "b", "a"]).images[0].get_array() ** 2
+    assert np.ravel(heat).tolist() == pytest.approx([1, 0, 0, 0, 1, 0, 0, 2 / 3, 1 / 3])
+    many = [list("ab")] * 300 + [list("b" * 400)]
+    shapes = [
+        plotting.sequence_index(many, ax=axes(), every=every).images[0].get_array().shape
+        for every in (False, True)
+    ]
+    assert shapes == [(200, 2), (301, 400)]
+    with pytest.raises(InputError, match="'d' is not a state"):
+        plotting.state_distribution(X, ax=axes(), order=["d"])
+
+
+def test_a_rare_goal_has_a_colour_of_its_own():
+    sequences = admit([[*range(20)] * 3 + [*range(19)], ["paid"]])
+    assert "paid" not in Palette(sequences).by_name
+    assert Palette(sequences, goal="paid").by_name["paid"] != GREY
+
+
+def test_main_paths_count_each_sequence_once_and_stop_at_the_goal():
+    sequences = admit([list("abab"), list("aagb"), list("ag"), list("b")])
+    paths = paths_of(Selection(sequences, Palette(sequences)), "g")
+    assert paths.names == ["Start", "a", "b", "g", "End, without the goal"]
+    assert paths.visiting.tolist() == [1, 0.75, 0.5, 0.5, 0.5]
+    assert (4 * paths.flows).tolist() == [
+        [0, 3, 1, 0, 0],
+        [0, 0, 1, 2, 0],
+        [0, 1, 0, 0, 2],
+        [0] * 5,
+        [0] * 5,
+    ]
+
+
+def test_typical_sequences_are_the_common_ones_with_their_counts():
+    rows = [list("abc")] * 2 + [list("ccccccc")] * 20 + [list("ab")] * 5 + [list("abcabc")]
+    [examples] = Summary(MarkovMixture(1).fit(rows), admit(rows)).typical
+    assert [(each.runs[0], each.copies) for each in examples[:3]] == [
+        (("c", 7), 20),
+        (("a", 1), 5),
+        (("a", 1), 2),
+    ]
+    assert examples[0].share == 20 / 28
+
+
+def test_cards_share_an_axis_and_stop_where_few_are_left():
+    rows = [list("ab" * 5)] * 60 + [list("ab" * 100)] + [list("cd" * 20)] * 40
+    [channel] = Summary(MarkovMixture(2).fit(rows), admit(rows)).channels
+    short, long = (fromstring(channel.over_time(cluster)) for cluster in (0, 1))
+    assert list(short.itertext()) == list(long.itertext())
+    ends = [float(re.findall(r"H([\d.]+)", each[0].get("d"))[-1]) for each in (short, long)]
+    start = float(re.match(r"M([\d.]+)", short[0].get("d"))[1])
+    assert (ends[0] - start) / (ends[1] - start) == pytest.approx(10 / 40)
+
+
+@pytest.mark.usefixtures("without_joining")
+@pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
+@pytest.mark.parametrize(("H", "is_barely_distinct"), [(20, True), (400, False)])
+def test_a_cluster_that_is_barely_distinct_says_so(H, is_barely_distinct, tmp_path):
+    paths = draw(T=200, H=H)[0]
+    write_report(MarkovMixture(3).fit(paths), paths, tmp_path / "r.html")
+    assert ("Barely distinct" in (tmp_path / "r.html").read_text()) == is_barely_distinct
+
+
+def test_covariates_as_predicted_shares_and_durations():
+    paths, truth = draw(cyclic_bump(K=2), 200, 200)
+    member = np.where(np.random.default_rng(0).random(200) < 0.8, truth, 1 - truth)
+    log = log_of(s=paths, t=np.arange(200) * (1 + 2 * truth[:, None]))
+    log = log.assign(member=np.array(["no", "yes"])[member][log["id"]])
+    visits = read_sequences(log, id="id", state="s", time="t", covariates="member")
+    summary = Summary(model := MarkovMixture(2).fit(visits), visits)
+    observed = pd.crosstab(member, model.labels_, normalize="index")
+    assert summary.predicted_shares.to_numpy() == pytest.approx(observed.to_numpy(), abs=0.02)
+    assert {summary.durations(cluster)[1] for cluster in (0, 1)} == {"200", "600"}
+
+
+def test_users_text_stays_text_in_the_drawings(tmp_path):
+    risky = '"><script>&</text>'
+    log = log_of(
+        **{risky: np.tile([risky, "b", "<i>"], (20, 2)), "<u>": np.tile(list("xy"), (20, 3))}
+    )
+    visits = read_sequences(log, id="id", state=[risky, "<u>"])
+    write_report(MarkovMixture(1, ends=True).fit(visits), visits, tmp_path / "r.html", goal="<i>")
+    page = (tmp_path / "r.html").read_text()
+    drawings = list(map(fromstring, re.findall(r"<svg.*?</svg>", page)))
+    assert {element.tag for each in drawings for element in each.iter()} == {
+        "svg",
+        "path",
+        "rect",
+        "text",
+        "title",
+    }
+    assert any(risky in each.itertext() for each in drawings)
+    assert not re.search(r"<(script|u|img)\b", page)

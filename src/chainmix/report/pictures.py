@@ -15,7 +15,7 @@ from chainmix.text import percent, shortened
 _CARD, _PANEL = (230, 140), (360, 250)
 _TOP, _RIGHT, _BOTTOM = 8, 12, 34
 _MOST_STEPS, _MOST_ROWS = 100, 100
-MAPPED_STATES = 12
+MAPPED_STATES = 15
 _LONGEST_LABEL = 16
 _BLUE, _RULE = "#1b4f9c", "#9aa3ad"
 
