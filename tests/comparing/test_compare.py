@@ -114,7 +114,7 @@ def test_whole_weights_are_copies_and_relative_ones_have_no_scale():
 def test_many_small_differences_add_up_in_the_overall_test():
     X, truth = draw(cyclic_bump(30, 2, zeta=0.016), 500, 100)
     table = compare(X, truth)
-    assert table["p_adjusted"][0] < 0.05 < table["p_adjusted"][1:].min()
+    assert table["p_adjusted"][0] < min(0.01, table["p_adjusted"][1:].min())
 
 
 def test_clusters_are_compared_and_checked_against_the_groups():

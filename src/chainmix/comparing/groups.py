@@ -15,6 +15,7 @@ from chainmix.errors import InputError, listing, warn
 from chainmix.estimators import arguments, cautions
 from chainmix.estimators.coding import numbers_of
 from chainmix.intake.door import in_order
+from chainmix.text import folded
 
 MOST_GROUPS = 50
 
@@ -81,11 +82,13 @@ def _large_enough(groups: Groups) -> np.ndarray:
 
 def _groups_of(sequences: Sequences, by: Any) -> tuple[Ints, list[Any]]:
     if isinstance(by, str):
-        if sequences.covariates is None or by not in sequences.covariates:
+        columns = {} if sequences.covariates is None else dict(sequences.covariates.items())
+        columns = {folded(name): column for name, column in columns.items()} | columns
+        if (column := columns.get(by, columns.get(folded(by)))) is None:
             raise InputError(
                 f"by is a group for each sequence. To name a column, read it with covariates={by!r}"
             )
-        by = sequences.covariates[by].to_numpy()
+        by = column.to_numpy()
     values = in_order(by, sequences.ids, "by")
     values = values.squeeze(axis=1) if isinstance(values, pd.DataFrame) else values
     if (

@@ -28,6 +28,7 @@ _STANDARD_DEVIATIONS = 6.0
 _EVENTS_A_COMBINATION = 5
 _MOST_COMBINATIONS = 100_000
 _CLUSTERS_TRIED = 4
+_EVENTS_TO_CLUSTER, _LEAST_SEQUENCES = 40_000, 300
 
 
 def linked_channels(
@@ -43,7 +44,7 @@ def linked_channels(
     for group in reversed(_moving_together(sequences, rng)):
         if any(group[0] in larger for larger in linked):
             continue
-        own = sequences.with_channels([sequences.channels[place] for place in group])
+        own = _sample(sequences.with_channels([sequences.channels[place] for place in group]))
         apart = Channels(tuple(own.channel_names))
         joint = replace(apart, linked=(tuple(range(len(group))),))
         together, alone = (
@@ -53,6 +54,13 @@ def linked_channels(
         if together >= alone:
             linked.append(group)
     return tuple(sorted(linked))
+
+
+def _sample(sequences: Sequences) -> Sequences:
+    """By their hashes, so that neither the order of the data nor their copies matter."""
+    _, examples, pattern = np.unique(sequences.hashes(), return_index=True, return_inverse=True)
+    n_kept = np.searchsorted(np.cumsum(sequences.event_counts()[examples]), _EVENTS_TO_CLUSTER)
+    return sequences.subset(pattern < max(int(n_kept) + 1, _LEAST_SEQUENCES))
 
 
 def _gain_from_clusters(counts: Tally, K: int, rng: np.random.Generator) -> float:
