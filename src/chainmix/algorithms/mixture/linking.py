@@ -1,4 +1,4 @@
-"""Find the channels that move together, in a way that helps to tell clusters apart.
+"""Find the channels that move together, and decide which of them get a joint chain.
 
 One channel is slid along another within each sequence. That keeps the dynamics and the states of
 both, and takes away only how they are aligned. They move together if their own alignment is far
@@ -7,17 +7,19 @@ closer than a random one.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from chainmix.algorithms.mixture.choice_of_k.selection import held_out_gain
 from chainmix.core.arrays import Floats, Ints
-from chainmix.core.channels import Channels, pasted
+from chainmix.core.channels import pasted
 from chainmix.core.contexts import Dynamics
 from chainmix.core.counts import MISSING
 from chainmix.core.sequences import Sequences, offsets_of
-from chainmix.core.tally import Tally, distinct_rows
+from chainmix.core.steps import tally_steps
+from chainmix.core.tally import distinct_rows
 
 _MOST_EVENTS, _MOST_OF_A_SEQUENCE = 20_000, 1000
 # One channel may follow another at once, or an event later.
@@ -28,6 +30,8 @@ _STANDARD_DEVIATIONS = 6.0
 _EVENTS_A_COMBINATION = 5
 _MOST_COMBINATIONS = 100_000
 _CLUSTERS_TRIED = 4
+# One channel alone must gain this many times as much from clusters, and this many nats more.
+_CLEARLY_MORE, _LEAST_GAIN = 1.25, 0.05
 _EVENTS_TO_CLUSTER, _LEAST_SEQUENCES = 40_000, 300
 
 
@@ -36,22 +40,18 @@ def linked_channels(
 ) -> tuple[tuple[int, ...], ...]:
     """The groups that get a joint chain, by the places of their channels.
 
-    A joint chain has many more steps to learn, which can hide what each channel shows alone. So it
-    is kept only if clusters gain more by it than by the channels' own chains. Otherwise the
-    smaller groups within it are tried.
+    A joint chain has many more steps to learn, which can hide what one channel shows alone. If it
+    clearly does, the smaller groups within it are tried. Otherwise it is kept, since separate
+    chains would count the same noise twice and take it for clusters.
     """
     linked: list[tuple[int, ...]] = []
     for group in reversed(_moving_together(sequences, rng)):
         if any(group[0] in larger for larger in linked):
             continue
         own = _sample(sequences.with_channels([sequences.channels[place] for place in group]))
-        apart = Channels(tuple(own.channel_names))
-        joint = replace(apart, linked=(tuple(range(len(group))),))
-        together, alone = (
-            _gain_from_clusters(each.tally(own, dynamics)[0], K or _CLUSTERS_TRIED, rng)
-            for each in (joint, apart)
-        )
-        if together >= alone:
+        gain = partial(_gain_from_clusters, dynamics=dynamics, K=K or _CLUSTERS_TRIED, rng=rng)
+        needed = _CLEARLY_MORE * max(gain(own), 0) + _LEAST_GAIN
+        if not any(gain(alone) > needed for alone in own.by_channel()):
             linked.append(group)
     return tuple(sorted(linked))
 
@@ -63,8 +63,15 @@ def _sample(sequences: Sequences) -> Sequences:
     return sequences.subset(pattern < max(int(n_kept) + 1, _LEAST_SEQUENCES))
 
 
-def _gain_from_clusters(counts: Tally, K: int, rng: np.random.Generator) -> float:
-    counts = counts.as_evidence()
+def _gain_from_clusters(
+    sequences: Sequences, dynamics: Dynamics, K: int, rng: np.random.Generator
+) -> float:
+    """Under one chain over all the channels that the sequences have."""
+    joint = pasted(sequences.channels)
+    asked = replace(dynamics, n_states=len(joint.states), n_actions=len(sequences.action_names))
+    counts = tally_steps(sequences.with_channels([joint]), asked).as_evidence()
+    if not counts.matrix.nnz:
+        return 0.0
     counts = counts.of_rows(counts.lengths > 0)
     return held_out_gain(distinct_rows(counts, counts.weights)[0], K, rng)
 
