@@ -6,13 +6,15 @@ min_version("9.16")
 
 from chainmix.runner.execution import Runner
 from chainmix.runner.plan import Plan
+from chainmix.runner.publication import Publication
 
 
 configfile: Path(workflow.basedir, "config.yaml")
 
 
 plan = Plan(config, ["config.yaml", *map(str, workflow.config_settings.configfiles)])
-in_worker = Runner(workflow)
+publication = Publication(plan)
+in_worker = Runner(workflow, plan)
 OUTPUT, RESULTS, DATA = plan.config.output, plan.config.results, plan.config.data
 TARGETS = plan.config.targets
 
@@ -64,7 +66,7 @@ rule datasets:
 
 rule as_written:
     input:
-        figures=lambda wildcards: plan.target(plan.as_written),
+        figures=lambda wildcards: plan.target(publication.as_written),
 
 
 rule theory:
@@ -75,6 +77,11 @@ rule theory:
 rule beyond:
     input:
         figures=lambda wildcards: plan.target(TARGETS.beyond),
+
+
+rule thresholds:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.thresholds),
 
 
 rule real:
@@ -100,6 +107,11 @@ rule real_uneven:
 rule real_known:
     input:
         figures=lambda wildcards: plan.target(TARGETS.real_known),
+
+
+rule downloads:
+    input:
+        receipts=lambda wildcards: plan.small_downloads,
 
 
 rule mdp:

@@ -3,6 +3,7 @@ output: figures
 results: results
 data: data
 mirror: null
+submit: point
 
 seed: 0
 repeats: 30
@@ -15,6 +16,7 @@ targets:
   theory: [gaps, bound, parameter_free, concentration, stage_one_rate, stage_two_rate, inequalities,
            embeddings]
   beyond: [beyond_bump, beyond_scaling, beyond_maze, beyond_families, calibration, choosing_k]
+  thresholds: [thresholds]
   real: [real]
   real_auto: [real_auto]
   real_checks: [real_embeddings, real_calibration]
@@ -263,6 +265,26 @@ figures:
     grid:
       - {T: 300, skew: 1.5, tilt: [0, 0.3], H: &medium [25, 50, 100, 200, 400]}
       - {T: 300, skew: 0, tilt: 0.3, H: *medium}
+
+  thresholds:
+    caption: >-
+      The least H at which each method misplaces 5% of the cyclic bump, against the number of
+      states. An arrow marks a threshold that lies beyond the grid. The grey lines are 1/D_π and
+      1/Δ_W², and only their slopes are comparable.
+    plot: thresholds
+    instance: bump
+    methods: [oracle, two_stage_as_written, mixture]
+    table: thresholds
+    quantities: [D_pi, Delta_W2]
+    repeats: 5
+    grid:
+      - {T: 400, S: 10, H: [30, 40, 55, 75, 100, 140]}
+      - {T: 400, S: 20, H: [60, 85, 120, 170, 240, 340, 480]}
+      - {T: 400, S: 40, H: [120, 170, 240, 340, 480, 680, 960, 1360, 1920]}
+      - {T: 400, S: 80, H: [240, 340, 480, 680, 960, 1360, 1920, 2720, 3840, 5440]}
+      - {T: 800, S: 20, H: [60, 85, 120, 170, 240, 340]}
+      - {T: 1600, S: 40, H: [120, 170, 240, 340, 480, 680, 960]}
+      - {T: 3200, S: 80, H: [240, 340, 480, 680, 960, 1360, 1920]}
 
   beyond_bump:
     caption: "Our estimator beside the paper's on the cyclic bump."

@@ -4,7 +4,9 @@ channels:
   - nodefaults
 dependencies:
   - python=3.12
-  - pip
+  - pip>=26.2
   - pip:
       - --requirement requirements.lock
+      # The lock's hashes are still checked. A folder has none.
+      - --no-require-hashes
       - --editable .

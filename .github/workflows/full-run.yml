@@ -2,6 +2,7 @@ name: Full run
 
 on:
   workflow_dispatch:
+  # GitHub turns a schedule off after 60 days without activity in the repository.
   schedule:
     - cron: "17 3 1 * *"
 
@@ -37,7 +38,7 @@ jobs:
       - name: Judge the paper
         if: ${{ !cancelled() && github.event_name == 'workflow_dispatch' }}
         run: |
-          ./run snakemake verdicts --cores all
+          ./run snakemake verdicts article --cores all
           cat figures/verdicts.md >>"$GITHUB_STEP_SUMMARY"
       - name: Keep the downloads, even those of a run that failed
         if: ${{ !cancelled() && github.event_name == 'workflow_dispatch' }}

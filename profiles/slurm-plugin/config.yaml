@@ -1,9 +1,12 @@
-# Snakemake's own SLURM executor, with one submission for each grid point. See docs/cluster.md.
+# Snakemake's own SLURM executor. See docs/cluster.md.
 executor: slurm
-# This needs no accounting database. With one, sacct is lighter on the controller.
+# This needs no accounting database. If your site has one, write sacct, which forgets no job.
 slurm-status-command: squeue
+# The plugin waits for ever on a preempted job, unless SLURM puts it back in the queue.
+slurm-requeue: true
 jobs: 100
-retries: 2
+# The last attempt runs no method that has failed, and only saves the rest of its figure.
+retries: 3
 latency-wait: 60
 # Add your site's here, as in slurm_account=lab and slurm_partition=short.
 default-resources: [mem_mb=0, disk_mb=0]

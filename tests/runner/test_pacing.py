@@ -15,7 +15,7 @@ def test_a_round_waits_only_while_workers_are_busy_with_a_long_queue():
     assert pace.filter(a_round(500))
     assert pace.filter(a_round(1)), "no worker is busy"
     waiting = threading.Thread(target=pace.filter, args=[a_round(1)])
-    with pace.core():
+    with pace.cores():
         waiting.start()
         waiting.join(0.2)
         assert waiting.is_alive()

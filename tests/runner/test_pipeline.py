@@ -118,7 +118,7 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     grids["mdp"] = {"grid": {"instance": ["opposite_responses"], "H": [101]}}
     grids["streaming"] = {"grid": {"instance": ["dense_bump"], "T": 300}}
     targets = {"beyond": ["beyond_bump", "calibration"], "real_checks": []}
-    project = Project(tmp_path, mirror=str(data), repeats=2, figures=grids, targets=targets)
+    project = Project(tmp_path, mirror=str(data.folder), repeats=2, figures=grids, targets=targets)
     project.run("reference", cores=2)
     kept = tmp_path / "figures/reference"
     assert "| `lastfm` | **not run**" in (kept / "verdicts.md").read_text()

@@ -39,6 +39,11 @@ figures:
     repeats: 5
   embeddings:
     grid: {T: 100, skew: 1.5, tilt: 0.3, H: [50, 200]}
+  thresholds:
+    repeats: 2
+    grid:
+      - {T: 100, S: 5, H: [15, 40, 100]}
+      - {T: [100, 200], S: 10, H: [30, 80, 200]}
   real: &few_sets {datasets: [activity, auslan2, context], repeats: 2}
   real_auto: *few_sets
   real_embeddings: *few_sets

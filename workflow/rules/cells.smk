@@ -10,6 +10,7 @@ rule sample:
         sample=f"{RESULTS}/samples/{{point}}/{{repeat}}.npz",
     log:
         f"{RESULTS}/samples/{{point}}/{{repeat}}.log",
+    localrule: True
     threads: in_worker.cores_to_ask
     run:
         point = plan.points[wildcards.point]
@@ -26,9 +27,12 @@ rule cell:
         cell=f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.json",
     log:
         f"{RESULTS}/cells/{{point}}/{{method}}/{{repeat}}.log",
-    threads: in_worker.cores_to_ask
+    threads: in_worker.threads("cell")
+    resources:
+        **in_worker.resources("cell"),
     run:
-        in_worker.cell(*plan.cell(**wildcards), input.sample, output.cell, log[0])
+        files = input.sample, output.cell, log[0]
+        in_worker.cell(*plan.cell(**wildcards), *files, resources.get("attempt", 1))
 
 
 rule point:
@@ -40,11 +44,9 @@ rule point:
         scores=f"{RESULTS}/points/{{summary}}.csv",
     log:
         f"{RESULTS}/points/{{summary}}.log",
-    threads: in_worker.cores_to_ask
+    localrule: plan.config.submit == "cell"
+    threads: in_worker.threads("point")
     resources:
-        mem_mb=lambda wildcards, attempt: plan.limits(wildcards.summary)[0] * attempt,
-        runtime=lambda wildcards, attempt: plan.limits(wildcards.summary)[1] * attempt,
+        **in_worker.resources("point"),
     run:
-        key = wildcards.summary
-        files = plan.cell_files(key), plan.sample_files(key)
-        in_worker.point(plan.summaries[key], *files, *output, *log)
+        in_worker.point(wildcards.summary, *output, *log, resources.get("attempt", 1))

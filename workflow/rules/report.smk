@@ -1,17 +1,19 @@
-from chainmix.replication import reference
+from chainmix.replication import recheck, reference
+from chainmix.replication.article.writing import write_article
 from chainmix.replication.verdicts.report import write_report
 from chainmix.runner.plan import REFERENCE
 
 
 rule judge:
     input:
-        results=lambda wildcards: plan.verdict_sources.files,
-        record=lambda wildcards: plan.verdict_record(),
+        results=lambda wildcards: publication.sources.files,
+        record=lambda wildcards: publication.verdict_record(),
     output:
         page=f"{OUTPUT}/verdicts.md",
         table=f"{OUTPUT}/agreement.csv",
         pdf=f"{OUTPUT}/agreement.pdf",
         png=report(f"{OUTPUT}/agreement.png", caption="../captions/figure.rst", category="Verdicts"),
+        provenance=f"{OUTPUT}/verdicts.json",
     log:
         f"{RESULTS}/logs/verdicts.log",
     localrule: True
@@ -19,25 +21,62 @@ rule judge:
     params:
         caption="Our error at every point against the authors' own.",
     run:
-        in_worker.final(input, output, log, write_report, plan.verdict_sources)
+        in_worker.final(input, output, log, write_report, publication.sources)
 
 
 rule verdicts:
     input:
         verdicts=rules.judge.output,
-        figures=lambda wildcards: plan.target(plan.judged),
+        figures=lambda wildcards: plan.target(publication.judged),
+
+
+rule typeset:
+    input:
+        verdicts=rules.judge.output,
+        figures=lambda wildcards: plan.target(publication.in_the_article),
+        record=lambda wildcards: publication.article_record(),
+    output:
+        pdf=f"{OUTPUT}/article.pdf",
+        source=f"{OUTPUT}/article.typ",
+    log:
+        f"{RESULTS}/logs/article.log",
+    localrule: True
+    threads: in_worker.cores_to_ask
+    run:
+        in_worker.final(input, output, log, write_article, publication.article)
+
+
+rule article:
+    input:
+        article=rules.typeset.output,
 
 
 rule reference:
     input:
         verdicts=rules.judge.output,
-        figures=lambda wildcards: plan.target(plan.kept),
+        article=rules.typeset.output,
+        figures=lambda wildcards: plan.target(publication.kept),
+        single_repeats=lambda wildcards: list(publication.kept_repeats.values()),
     log:
         f"{RESULTS}/logs/reference.log",
     localrule: True
     threads: in_worker.cores_to_ask
     run:
-        in_worker(output, log, reference.refresh, list(input), plan.captions, OUTPUT, REFERENCE)
+        copied = [*input.verdicts, *input.article, *input.figures]
+        contents = copied, publication.kept_repeats, publication.captions
+        in_worker(output, log, reference.refresh, *contents, OUTPUT, REFERENCE)
+
+
+rule recheck:
+    input:
+        instances=lambda wildcards: ancient(publication.instances_to_recheck),
+        authors=plan.published_receipt,
+    log:
+        f"{RESULTS}/logs/recheck.log",
+    localrule: True
+    threads: in_worker.cores_to_ask
+    run:
+        in_worker(output, log, recheck.recheck, publication.recheck)
 
 
 rule drift:

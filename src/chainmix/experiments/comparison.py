@@ -16,23 +16,26 @@ _PAIR_COLUMNS = ["first", "second", "difference", "low", "high", "p", "p_holm", 
 def side_by_side(
     table: pd.DataFrame, settings: Settings, values: str = "mean"
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The main metric, with a row a point and a column a curve; and which curves are rivals."""
+    """The main metric, with a row a point and a column a curve; and which curves are rivals.
+
+    One that sees the truth is no rival, and nor is one that is scored on only some of the rows.
+    """
     rows = naming.main_metric(naming.shown(table, settings), settings)
     grid = (axis for grid in settings["grid"] for axis in grid)
     index = [axis for axis in dict.fromkeys(["dataset", *grid, "repeat"]) if axis in rows]
+    skipping = set(table.loc[table["metric"] == "scored", "method"])
     columns, rivals = {}, []
     for name, swept, own in naming.curves(rows, settings):
-        label = naming.label(name, swept, settings)
+        label = naming.label(name, swept, settings) + " (fewer rows)" * (name in skipping)
         # Two curves may have been given one name in the legend.
         label = f"{label} ({name})" if label in columns else label
         columns[label] = own.set_index(index)[values]
-        rivals += [] if naming.is_reference(name, settings) else [label]
+        rivals += [] if naming.is_reference(name, settings) or name in skipping else [label]
     return pd.DataFrame(columns), rivals
 
 
 def lower_is_better(settings: Settings) -> bool:
-    metrics = settings["metrics"]
-    return "error" in metrics or metrics[0] not in settings["higher_is_better"]
+    return naming.main_metric_name(settings) not in settings["higher_is_better"]
 
 
 def mean_ranks(wide: pd.DataFrame, settings: Settings) -> pd.Series:

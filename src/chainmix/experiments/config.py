@@ -95,6 +95,8 @@ class Method(Section):
     """Its arguments."""
     sweep: dict[str, Values] = {}
     """Arguments that take several values. Each combination is a cell and a curve."""
+    tune: bool = False
+    """Show the sweep as [one method](own-method.md#a-tuned-method), with its best setting."""
     given: list[Literal["chains", "gamma_ps", "labels", "known", "ask"]] = []
     """What it is told of the truth. With `chains` or `labels` it is a reference, not a rival.
     With `known` or `ask` it gets [a few labels](own-method.md#a-few-known-labels)."""
@@ -119,6 +121,8 @@ class Method(Section):
             raise ValueError("give either `function` or `command`")
         if {"known", "ask"} & set(self.given) and len(self.given) > 1:
             raise ValueError("a method that is `given` `known` or `ask` is told nothing else")
+        if self.tune and not self.sweep:
+            raise ValueError("`tune` chooses among the values of a `sweep`, so give one")
         if self.command and self.given:
             raise ValueError("a `command` cannot be `given` the truth")
         return self
@@ -155,7 +159,9 @@ class Figure(Section):
     """Entries of `methods` to run at each point."""
     metrics: Annotated[list[str], Field(min_length=1)] = ["error"]
     """What the table keeps: entries of `metrics`, `seconds`, or what a method reports."""
-    table: Literal["means", "quantile", "quantities", "calibration", "inequalities"] = "means"
+    table: Literal[
+        "means", "quantile", "quantities", "calibration", "inequalities", "thresholds"
+    ] = "means"
     """How repeats are summarised."""
     quantities: list[
         Literal[
@@ -175,7 +181,7 @@ class Figure(Section):
     curves: list[str] | None = None
     """The curves to draw, by their names in the table, if not the plot's own choice."""
     legend: dict[str, str] = {}
-    """What the legend calls each curve."""
+    """What the legend calls each curve. A formula goes between dollar signs."""
     size: tuple[Inches, Inches] | None = None
     """Width and height, in inches."""
     caption: str = ""

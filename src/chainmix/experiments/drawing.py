@@ -1,25 +1,22 @@
 """Draw a figure from its table, and record what made it."""
 
 import json
-import platform
-import subprocess
-from importlib.metadata import distribution, version
-from pathlib import Path
+from collections.abc import Iterable
 from textwrap import fill
-from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from chainmix.errors import InputError
+from chainmix.experiments import naming
 from chainmix.experiments.config import unknown
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import FigureJob
 from chainmix.experiments.plots.style import THEME, typeset
+from chainmix.experiments.provenance import provenance
 from chainmix.experiments.summaries import read_table
 from chainmix.files import replacing, write_text
 
-_PACKAGES = ("chainmix", "snakemake", "numpy", "scipy", "scikit-learn", "pandas", "seaborn")
 _CHARACTERS_AN_INCH = 14
 
 
@@ -43,33 +40,15 @@ def draw(job: FigureJob, table_file: str, pdf: str, png: str, record_file: str) 
             figure.suptitle(
                 fill(note, int(_CHARACTERS_AN_INCH * figure.get_figwidth())), color="#B00020"
             )
-        save_figure(figure, pdf, png, record)
+        save_figure(figure, pdf, png, record, naming.formulas(settings))
     write_text(record_file, record + "\n")
 
 
-def save_figure(figure: Figure, pdf: str, png: str, record: str) -> None:
-    typeset(figure)
+def save_figure(
+    figure: Figure, pdf: str, png: str, record: str, formulas: Iterable[str] = ()
+) -> None:
+    typeset(figure, formulas)
     with replacing(png) as draft:
         figure.savefig(draft, dpi=200, metadata={"Description": record})
     with replacing(pdf) as draft:
         figure.savefig(draft, metadata={"Subject": record, "CreationDate": None})
-
-
-def provenance() -> dict[str, Any]:
-    packages = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
-    return {"packages": packages, "commit": _commit()}
-
-
-def _commit() -> str | None:
-    """Of the checkout that this file is tracked in, or the one that pip installed it from."""
-    try:
-        _git("ls-files", "--error-unmatch", Path(__file__).name)
-        return _git("describe", "--always", "--dirty", "--abbrev=40", "--exclude=*")
-    except (OSError, subprocess.CalledProcessError):
-        origin = json.loads(distribution("chainmix").read_text("direct_url.json") or "{}")
-        return origin.get("vcs_info", {}).get("commit_id")
-
-
-def _git(*arguments: str) -> str:
-    command = ["git", "-C", str(Path(__file__).parent), *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()

@@ -1,11 +1,18 @@
 """Write a figure's table for a paper, and the paired differences between its methods."""
 
+import re
+from collections.abc import Iterator
+
+import numpy as np
 import pandas as pd
 
 from chainmix.errors import InputError
 from chainmix.experiments import comparison, naming
 from chainmix.experiments.jobs import FigureJob
+from chainmix.experiments.naming import Settings
+from chainmix.experiments.plots import style
 from chainmix.experiments.summaries import read_repeats, read_table
+from chainmix.experiments.tuning import tuned
 from chainmix.files import write_text
 
 _ESCAPES = str.maketrans(
@@ -18,56 +25,101 @@ _ESCAPES = str.maketrans(
 def write_comparison(
     job: FigureJob, table_file: str, repeats_file: str, latex: str, pairs: str
 ) -> None:
-    settings = job.settings
-    if settings["table"] != "means":
+    if job.settings["table"] != "means":
         raise InputError(f"figures.{job.name}.table: only a table of means can be compared")
-    wide, rivals = comparison.side_by_side(read_table(table_file), settings)
-    # Data sets are the units if there are several. Otherwise repeats are, averaged over the grid.
-    units, unit = wide, "dataset"
-    by_labels = len(settings["datasets"]) > 1 and "labels" in wide.index.names
+    table = read_table(table_file)
+    tests = _paired(table, repeats_file, job.settings)
+    write_text(pairs, tests.to_csv(index=False, float_format="%.4g", lineterminator="\n"))
+    write_text(latex, _tabular(table, job.settings))
+
+
+def _paired(table: pd.DataFrame, repeats_file: str, settings: Settings) -> pd.DataFrame:
+    """The units are data sets if there are several, and otherwise repeats over the whole grid."""
+    wide, rivals = comparison.side_by_side(table, settings)
     if len(settings["datasets"]) < 2:
-        every, _ = comparison.side_by_side(read_repeats(repeats_file), settings, "value")
-        units, unit = every.groupby("repeat").mean(skipna=False), "repeat"
-    if by_labels:
+        every, _ = comparison.side_by_side(
+            tuned(read_repeats(repeats_file), settings), settings, "value"
+        )
+        by_repeat = every.groupby("repeat").mean(skipna=False)
+        tests = comparison.paired_tests(by_repeat[rivals], settings).assign(unit="repeat")
+        if settings["datasets"] or settings["dataset"]:
+            # Repeats of real data share their sequences, so more of them are no more evidence.
+            tests[["low", "high", "p", "p_holm"]] = np.nan
+    elif "labels" in wide.index.names:
         tests = pd.concat(
-            comparison.paired_tests(own, settings).assign(unit=unit, labels=count)
-            for count, own in units[rivals].groupby("labels")
+            comparison.paired_tests(own, settings).assign(unit="dataset", labels=count)
+            for count, own in wide[rivals].groupby("labels")
         )
     else:
-        tests = comparison.paired_tests(units[rivals], settings).assign(unit=unit)
-    write_text(pairs, tests.to_csv(index=False, float_format="%.4g", lineterminator="\n"))
-    write_text(latex, _tabular(wide, rivals, settings))
+        tests = comparison.paired_tests(wide[rivals], settings).assign(unit="dataset")
+    return tests.assign(metric=naming.main_metric_name(settings))
 
 
-def _tabular(wide: pd.DataFrame, rivals: list[str], settings: naming.Settings) -> str:
-    """The best rival of each row is bold, and references are in italics."""
-    lowest = comparison.lower_is_better(settings)
+def _tabular(table: pd.DataFrame, settings: Settings) -> str:
+    """A block for each metric. The best rival of a row is bold, and other curves are in italics."""
+    main, _ = comparison.side_by_side(table, settings)
+    header = [_escaped(", ".join(main.index.names)), *(_label(name, settings) for name in main)]
+    lines = [
+        r"% Needs \usepackage{booktabs}. Each cell has the mean over repeats, and its "
+        f"{100 * settings['bootstrap']['level']:g} per cent interval.",
+        rf"\begin{{tabular}}{{l{'r' * main.shape[1]}}}",
+        r"\toprule",
+        _row(header),
+    ]
+    for metric in settings["metrics"]:
+        if (naming.shown(table, settings)["metric"] == metric).any():
+            title = _escaped(style.METRICS.get(metric, metric))
+            lines += [r"\midrule", _row([rf"\multicolumn{{{len(header)}}}{{l}}{{{title}}}"])]
+            lines += _block(table, settings | {"metrics": [metric]}, main.columns)
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
-    def line(name: str, row: pd.Series, lowest: bool, digits: int = 3) -> str:
-        rounded = row.round(digits)
-        best = rounded[rivals].min() if lowest else rounded[rivals].max()
-        texts = [
+
+def _block(table: pd.DataFrame, settings: Settings, curves: pd.Index) -> Iterator[str]:
+    """The rows of the one metric in the settings. It is ranked only if it has a better end."""
+    (means, rivals), (lows, _), (highs, _) = (
+        comparison.side_by_side(table, settings, column) for column in ("mean", "low", "high")
+    )
+    means, lows, highs = (each.reindex(columns=curves) for each in (means, lows, highs))
+    ranked = rivals if settings["metrics"][0] in settings["ranked"] else []
+
+    def cells(row: pd.Series, lowest: bool, digits: int = 3) -> list[str]:
+        rounded = row.round(digits) + 0.0
+        best = rounded[ranked].min() if lowest else rounded[ranked].max()
+        return [
             "--"
             if pd.isna(value)
             else _styled(f"{value:.{digits}f}", curve in rivals, value == best)
             for curve, value in rounded.items()
         ]
-        return _row([_escaped(name), *texts])
 
-    header = _row([_escaped(", ".join(wide.index.names)), *map(_escaped, wide.columns)])
-    points = wide.index.to_frame().map(naming.number).agg(", ".join, axis=1)
-    body = [line(points[point], row, lowest) for point, row in wide.iterrows()]
-    ranks = comparison.mean_ranks(wide[rivals], settings).reindex(wide.columns)
-    summary = [line("Mean", wide.mean(skipna=False), lowest), line("Mean rank", ranks, True, 2)]
-    lines = [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{l{'r' * wide.shape[1]}}}"]
-    lines += [r"\toprule", header, r"\midrule", *body, r"\midrule", *summary, r"\bottomrule"]
-    return "\n".join([*lines, r"\end{tabular}", ""])
+    lowest = comparison.lower_is_better(settings)
+    points = means.index.to_frame().map(naming.number).agg(", ".join, axis=1)
+    for point, row in means.iterrows():
+        intervals = map(_interval, lows.loc[point], highs.loc[point])
+        yield _row([_escaped(points[point]), *map(str.__add__, cells(row, lowest), intervals)])
+    yield _row(["Mean", *cells(means.mean(skipna=False), lowest)])
+    if ranked:
+        ranks = comparison.mean_ranks(means[ranked], settings).reindex(curves)
+        yield _row(["Mean rank", *cells(ranks, True, 2)])
+
+
+def _interval(low: float, high: float) -> str:
+    if np.isnan([low, high]).any():
+        return ""
+    return rf" {{\scriptsize[{round(low, 3) + 0.0:.3f}, {round(high, 3) + 0.0:.3f}]}}"
 
 
 def _styled(text: str, rival: bool, best: bool) -> str:
     if not rival:
         return rf"\textit{{{text}}}"
     return rf"\textbf{{{text}}}" if best else text
+
+
+def _label(text: str, settings: Settings) -> str:
+    """A formula that the figure can draw stays one, and all else is text."""
+    drawn = list(filter(style.is_drawable, naming.formulas(settings)))
+    parts = re.split(f"({'|'.join(map(re.escape, drawn))})", text) if drawn else [text]
+    return "".join(part if part in drawn else _escaped(part) for part in parts)
 
 
 def _escaped(text: str) -> str:

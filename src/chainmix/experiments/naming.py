@@ -8,6 +8,9 @@ import pandas as pd
 
 Settings = dict[str, Any]
 
+# The column that marks the rows of a tuned method, by the name of its entry.
+TUNED = "tuned"
+
 _LABELS = {
     "oracle": "Oracle",
     "stage1": "Stage I",
@@ -37,6 +40,7 @@ _LABELS = {
     "sketch": "Stage I on a sketch",
     "sketch_refined": "Sketch + Stage II",
 }
+_FORMULA = re.compile(r"\$(?=\S)[^$]*\S\$(?!\d)")
 _ROUND = re.compile(r"(.*/)?em(\d+)")
 
 
@@ -50,6 +54,11 @@ def is_reference(name: str, settings: Settings) -> bool:
     """Whether the curve's method sees the true chains or labels, and so is no rival."""
     entry = settings["methods"].get(name.partition("/")[0], {})
     return bool({"chains", "labels"} & set(entry.get("given", ())))
+
+
+def formulas(settings: Settings) -> list[str]:
+    """What the figure's own legend has between dollar signs, with those signs."""
+    return [found for text in settings["legend"].values() for found in _FORMULA.findall(text)]
 
 
 def shown(table: pd.DataFrame, settings: Settings, rounds: tuple[int, ...] = ()) -> pd.DataFrame:
@@ -69,8 +78,12 @@ def shown(table: pd.DataFrame, settings: Settings, rounds: tuple[int, ...] = ())
 
 def main_metric(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The rows of the error, or of the first metric if the table keeps no error."""
-    metric = "error" if "error" in settings["metrics"] else settings["metrics"][0]
-    return table[table["metric"].str.replace(r"_quantile_.*", "", regex=True) == metric]
+    metrics = table["metric"].str.replace(r"_quantile_.*", "", regex=True)
+    return table[metrics == main_metric_name(settings)]
+
+
+def main_metric_name(settings: Settings) -> str:
+    return "error" if "error" in settings["metrics"] else settings["metrics"][0]
 
 
 def curves(
@@ -95,9 +108,13 @@ def curves(
     return sorted(found, key=lambda curve: place(curve[0]))
 
 
+def usual_label(curve: str) -> str:
+    return f"Stage I + EM{em_round(curve)}" if em_round(curve) else _LABELS.get(curve, curve)
+
+
 def label(name: str, values: dict[str, Any], settings: Settings) -> str:
     entry, _, curve = name.rpartition("/")
-    text = f"Stage I + EM{em_round(curve)}" if em_round(curve) else _LABELS.get(curve, curve)
+    text = usual_label(curve)
     text = settings["legend"].get(name, f"{text} ({entry})" if entry else text)
     if "labels" in settings["methods"].get(entry or name, {}).get("given", ()):
         text += " (supervised)"
@@ -105,6 +122,8 @@ def label(name: str, values: dict[str, Any], settings: Settings) -> str:
 
 
 def _setting(axis: str, value: Any) -> str:
+    if axis == TUNED:
+        return TUNED
     if axis == "threshold" and isinstance(value, float):
         return np.format_float_scientific(value, trim="-", exp_digits=1)
     return str(value) if axis == "embedding" else f"{axis} = {number(value)}"

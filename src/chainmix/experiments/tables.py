@@ -10,11 +10,12 @@ import pandas as pd
 from chainmix import theory
 from chainmix.core.arrays import Floats
 from chainmix.errors import InputError, warn
-from chainmix.experiments import intervals
+from chainmix.experiments import intervals, naming
 from chainmix.experiments.functions import load
 from chainmix.experiments.jobs import FigureJob
 from chainmix.experiments.samples import read_chains
 from chainmix.experiments.summaries import by_repeat, failed_cells, read_repeats
+from chainmix.experiments.tuning import CHOSEN, tuned
 from chainmix.files import write_text
 
 _QUANTITIES: dict[str, Callable[..., float]] = {
@@ -33,7 +34,12 @@ _SHARES = ("error", "nmi", "found_k", "scored", "share_right")
 def write_table(job: FigureJob, repeats_file: str, path: str) -> list[str]:
     """Write the table, and name the cells that failed."""
     repeats, kind = read_repeats(repeats_file), job.settings["table"]
-    table = (_TABLES.get(kind) or load(kind))(job, repeats)
+    kept = tuned(repeats, job.settings)
+    table = (_TABLES.get(kind) or load(kind))(job, kept.drop(columns=CHOSEN, errors="ignore"))
+    if CHOSEN in kept:
+        curve = [name for name in ("dataset", "method", naming.TUNED) if name in kept]
+        chosen = kept.groupby(curve)[CHOSEN].unique().map("; ".join)
+        table = table.join(chosen, on=curve)
     shares = table["metric"].isin(_SHARES)
     table.loc[shares, ["low", "high"]] = table.loc[shares, ["low", "high"]].clip(0, 1)
     write_text(path, table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
@@ -120,7 +126,7 @@ def _one_bin(job: FigureJob, placed: Floats, right: Floats, stated: Floats) -> d
 
 def _quantities(job: FigureJob, _: pd.DataFrame) -> pd.DataFrame:
     names = job.settings["quantities"]
-    exact = _exact_values(job)
+    exact = exact_values(job)
     table = exact.melt(exact.columns.drop(names).tolist(), names, "metric", "mean")
     table.insert(0, "method", "exact")
     return table.assign(low=table["mean"], high=table["mean"], repeats=1)
@@ -132,10 +138,10 @@ def _interval(job: FigureJob, values: Floats, statistic: Callable[..., Any]) -> 
 
 
 def _with_quantities(job: FigureJob, table: pd.DataFrame) -> pd.DataFrame:
-    return table.merge(_exact_values(job)) if job.settings["quantities"] else table
+    return table.merge(exact_values(job)) if job.settings["quantities"] else table
 
 
-def _exact_values(job: FigureJob) -> pd.DataFrame:
+def exact_values(job: FigureJob) -> pd.DataFrame:
     rows = []
     for summary in job.summaries:
         point, chains = summary.point, read_chains(summary.point.source)

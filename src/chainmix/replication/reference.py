@@ -1,5 +1,6 @@
 """The committed copy of a full run: refresh it, and check a new run against it."""
 
+import lzma
 import shutil
 from pathlib import Path
 
@@ -13,17 +14,26 @@ from chainmix.replication.verdicts import agreement
 
 # Over a hundred curves, 4 standard errors keep false alarms below one run in a hundred.
 _CURVE_ERRORS, _CURVE_FLOOR = 4, 0.003
+_ALSO_KEPT = ("article.pdf", "thresholds.pdf", "verdicts.json")
 _INDEX = """# The figures of a full run
 
-`snakemake reference` writes this folder. The [verdicts](verdicts.md) judge the paper on them.
+`snakemake reference` writes this folder. The [article](article.pdf) and the [verdicts](verdicts.md)
+judge the paper on these figures. `repeats/` holds their single repeats, from which
+`snakemake recheck` rebuilds every number.
 
 | Figure | Caption | Table |
 |---|---|---|
 """
 
 
-def refresh(files: list[str], captions: dict[str, str], output: str, reference: str) -> None:
-    """Copy the pictures and the tables, and list the figures with their captions."""
+def kept_repeats(reference: str, name: str) -> Path:
+    return Path(reference, "repeats", f"{name}.csv.xz")
+
+
+def refresh(
+    files: list[str], repeats: dict[str, str], captions: dict[str, str], output: str, reference: str
+) -> None:
+    """Copy the pictures, the tables and the single repeats, and list the figures."""
     if Path(output) != Path(reference).parent:
         raise InputError(f"{reference} is a copy of a full run, so run this without a preset")
     if gaps := [
@@ -31,9 +41,12 @@ def refresh(files: list[str], captions: dict[str, str], output: str, reference: 
     ]:
         raise InputError(f"cells of {', '.join(gaps)} failed, so {reference} is left as it was")
     for file in map(Path, files):
-        if file.suffix not in (".pdf", ".json"):
+        if file.suffix not in (".pdf", ".json") or file.name in _ALSO_KEPT:
             with replacing(Path(reference) / file.relative_to(output)) as draft:
                 shutil.copyfile(file, draft)
+    for name, path in repeats.items():
+        with replacing(kept_repeats(reference, name)) as draft:
+            draft.write_bytes(lzma.compress(Path(path).read_bytes()))
     rows = [
         f"| [{name}]({name}.png) | {text} | [CSV]({name}.csv) |\n"
         for name, text in captions.items()

@@ -2,7 +2,7 @@
 
 import json
 from copy import deepcopy
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveInt, ValidationError
 from snakemake.utils import update_config
@@ -56,6 +56,8 @@ class Targets(Section):
     """The target `theory`."""
     beyond: list[str]
     """The target `beyond`."""
+    thresholds: list[str] = Field(default_factory=list)
+    """The target `thresholds`."""
     real: list[str]
     """The target `real`."""
     real_auto: list[str]
@@ -81,6 +83,8 @@ class Config(Section):
     """Folder of downloads and processed sequences."""
     mirror: str | None = None
     """A folder searched by file name, at any depth, before the network."""
+    submit: Literal["point", "cell"] = "point"
+    """What one [submission to a cluster](cluster.md) runs: a whole grid point, or one cell."""
     seed: NonNegativeInt
     """The root of all randomness."""
     repeats: Repeats

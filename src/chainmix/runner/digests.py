@@ -40,13 +40,17 @@ def versions(*packages: str) -> dict[str, str]:
     return {package: version(package) for package in packages}
 
 
+def own_files(reference: str) -> list[Path]:
+    """The user's files behind a function: its own, and those that it imports."""
+    if reference.startswith("chainmix.") or ":" not in reference:
+        return []
+    files = _sources(reference.rpartition(":")[0])
+    return sorted(file for file in files if not file.is_relative_to(_PACKAGE))
+
+
 def imported_packages(reference: str) -> list[str]:
     """The installed packages that a user's function, or a file that it imports, imports."""
-    if reference.startswith("chainmix."):
-        return []
-    files = [
-        file for file in _sources(reference.rpartition(":")[0]) if not file.is_relative_to(_PACKAGE)
-    ]
+    files = own_files(reference)
     modules = {module.partition(".")[0] for file in files for module, _, _ in _imports(file)}
     modules -= {"chainmix", *sys.stdlib_module_names}
     return sorted({name for module in modules for name in _distributions().get(module, [])})

@@ -15,15 +15,23 @@ from snakemake.logging import logger
 
 from chainmix.experiments import cells, samples, scoring
 from chainmix.experiments.cache import Damaged
-from chainmix.experiments.jobs import MethodJob, Point, SummaryJob
+from chainmix.experiments.jobs import MethodJob, Point
 from chainmix.files import write_text
 from chainmix.runner import console, freshness, workers
 from chainmix.runner.pacing import Pace
+from chainmix.runner.plan import Plan
+
+# On a cluster, a method that has failed gets this many attempts, each with higher limits.
+_ATTEMPTS = 3
+_FELL = (
+    "its submission to the cluster ended while this method ran, most likely for lack of memory "
+    "or time. Raise its `mem_mb` or its `time_limit`"
+)
 
 
 class Runner:
-    def __init__(self, workflow: Any) -> None:
-        self._workflow, self._pace = workflow, Pace()
+    def __init__(self, workflow: Any, plan: Plan) -> None:
+        self._workflow, self._plan, self._pace = workflow, plan, Pace()
         self._settings = workflow.config_settings
         self._snakefile = workflow.main_snakefile
         self._failed_cells: set[str] = set()
@@ -43,6 +51,39 @@ class Runner:
         """For every rule: none, where jobs are threads that share out the cores. See `pacing`."""
         settings = self._workflow.execution_settings  # there are none for --dag and its kin
         return 0 if settings and settings.use_threads and not self.on_cluster else 1
+
+    def submits(self, rule: str) -> bool:
+        return self.on_cluster and self._plan.config.submit == rule
+
+    def threads(self, rule: str) -> Callable[[Any], int]:
+        """For the rule `cell` or `point`, only one of which is submitted to a cluster."""
+        if not self.submits(rule):
+            return self.cores_to_ask
+        return lambda wildcards: self._plan.limits(wildcards).threads
+
+    def resources(self, rule: str) -> dict[str, Callable[..., int]]:
+        if not self.submits(rule):
+            self._refuse_idle_settings(rule)
+            return {}
+        limits = self._plan.limits
+        return {
+            "mem_mb": lambda wildcards, attempt: limits(wildcards).mem_mb * min(attempt, _ATTEMPTS),
+            "runtime": lambda wildcards, attempt: (
+                limits(wildcards).runtime * min(attempt, _ATTEMPTS)
+            ),
+            "attempt": lambda wildcards, attempt: attempt,
+        }
+
+    def _refuse_idle_settings(self, rule: str) -> None:
+        settings, submitted = self._workflow.resource_settings, self._plan.config.submit
+        if self.on_cluster and rule in {*settings.overwrite_resources, *settings.overwrite_threads}:
+            console.say(
+                f"Error: resources or threads are set for the rule `{rule}`, and would do nothing, "
+                f"since `submit: {submitted}` makes each {submitted} a submission. Set them for "
+                f"`{submitted}`, give the method its own `mem_mb` or `threads`, or use `submit: "
+                f"{rule}`"
+            )
+            sys.exit(2)
 
     def start(self) -> None:
         """Called once, as the first jobs are about to run."""
@@ -72,6 +113,11 @@ class Runner:
             self._report(error, output, log[0])
             raise console.ReportedFailure from None
         if failed:
+            # Those that are new here failed in another Snakemake, whose console nobody sees.
+            for cell in sorted(set(failed) - self._failed_cells):
+                self._announce(
+                    cell, _log_of(cell), _failure_of(cell) or _FELL, Path(cell).parent.name
+                )
             self._failed_cells.update(failed)
             self._tables_with_gaps.update(repeats)
         return not failed
@@ -89,13 +135,27 @@ class Runner:
         freshness.keep(inputs.record, complete)
 
     def cell(
-        self, point: Point, method: MethodJob, repeat: int, sample: str, path: str, log: str
+        self,
+        point: Point,
+        method: MethodJob,
+        repeat: int,
+        sample: str,
+        path: str,
+        log: str,
+        attempt: int = 1,
     ) -> None:
         """A failure is written as the cell's result, so that the rest of its figure is drawn."""
         self._logs.append(log)
+        if self.on_cluster:
+            # If the scheduler kills the submission, this is all that says which cell was running.
+            cells.write_failure(path, _FELL)
+        if attempt > _ATTEMPTS:
+            return
         try:
             arguments = point, method, repeat, sample, path
-            self._in_worker(cells.run_cell, *arguments, time_limit=method.time_limit)
+            self._in_worker(
+                cells.run_cell, *arguments, time_limit=method.time_limit, threads=method.threads
+            )
         except Exception as error:
             self._report(error, [path], log, kind=method.key)
             if workers.stopping.is_set() or isinstance(error, Damaged):
@@ -104,19 +164,27 @@ class Runner:
             self._failed_cells.add(path)
 
     def awaited(self, files: list[str]) -> list[str]:
-        """A point's inputs. On a cluster it is one submission, which makes them for itself."""
-        return [] if self.on_cluster else files
+        """A point's inputs. If it is one submission to a cluster, it makes them for itself."""
+        return [] if self.submits("point") else files
 
-    def point(
-        self, job: SummaryJob, cell_files: list[str], sample_files: list[str], path: str, log: str
-    ) -> None:
+    def point(self, summary: str, path: str, log: str, attempt: int) -> None:
         """Make the samples and cells that were not awaited, and score the cells."""
+        job = self._plan.summaries[summary]
+        cell_files, sample_files = self._plan.cell_files(summary), self._plan.sample_files(summary)
         for repeat, file in enumerate(sample_files):
             if not Path(file).exists():
                 self([file], [_log_of(file)], samples.write_sample, job.point, repeat, file)
-        for (method, repeat), file in zip(job.cells, cell_files, strict=True):
-            if not Path(file).exists() or (self.on_cluster and _left_failed(file)):
-                self.cell(job.point, method, repeat, sample_files[repeat], file, _log_of(file))
+        failed = {file for file in cell_files if self.submits("point") and _failure_of(file)}
+        cells_by_file = dict(zip(cell_files, job.cells, strict=True))
+        # A method that has failed may end this submission too, so it goes last.
+        suspects = {cells_by_file[file][0].key for file in failed}
+        for file in sorted(cell_files, key=lambda file: cells_by_file[file][0].key in suspects):
+            method, repeat = cells_by_file[file]
+            tries = attempt if method.key in suspects else 1
+            if not Path(file).exists() or (file in failed and tries <= _ATTEMPTS):
+                self.cell(
+                    job.point, method, repeat, sample_files[repeat], file, _log_of(file), tries
+                )
         self([path], [log], scoring.score_point, job, cell_files, sample_files, path)
 
     def finish(self) -> None:
@@ -132,16 +200,22 @@ class Runner:
         methods = Counter(cell.parent.name.rpartition("-")[0] for cell in failed)
         counts = ", ".join(f"{count:,} of {name}" for name, count in methods.items())
         console.say(
-            f"Error: cells failed and are shown as missing: {counts}. The first is {failed[0]}, "
-            "with its log beside it. The next run tries them again"
+            f"Error: cells failed and are shown as missing: {counts}. The first is {failed[0]}. "
+            "The next run tries them again"
         )
         sys.exit(1)
 
     def _in_worker(
-        self, function: Callable[..., Any], *arguments: Any, time_limit: float | None = None
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        time_limit: float | None = None,
+        threads: int = 1,
     ) -> Any:
-        with self._pace.core():
-            result, notes = workers.call(function, *arguments, time_limit=time_limit)
+        with self._pace.cores(threads):
+            result, notes = workers.call(
+                function, *arguments, time_limit=time_limit, threads=threads
+            )
         for note in notes:
             console.say(note)
         return result
@@ -153,15 +227,20 @@ class Runner:
             write_text(log, "".join(traceback.format_exception(error)))
         if isinstance(error, Damaged):
             self._damaged.update(error.args)
-        cause = workers.cause_of(error)
-        if not output:
-            console.say(f"Error: {cause}")
-        elif (topic := kind + cause) in self._explained:
-            console.say(f"Failed in the same way: {output[0]}")
+        if output:
+            self._announce(output[0], log, workers.cause_of(error), kind)
         else:
-            self._explained.add(topic)
-            rerun = shlex.join(self._command(output[0]))
-            console.say(f"Failed: {output[0]}\n  {cause}\n  Log: {log}\n  Rerun it alone: {rerun}")
+            console.say(f"Error: {workers.cause_of(error)}")
+
+    def _announce(self, target: str, log: str, cause: str, kind: str) -> None:
+        if (topic := kind + cause) in self._explained:
+            console.say(f"Failed in the same way: {target}")
+            return
+        self._explained.add(topic)
+        # A cell that fell with its submission wrote no log.
+        where = log if cause != _FELL else "that of the cluster's job, under .snakemake/"
+        rerun = shlex.join(self._command(target))
+        console.say(f"Failed: {target}\n  {cause}\n  Log: {where}\n  Rerun it alone: {rerun}")
 
     def _command(self, target: str) -> list[str]:
         command = ["snakemake", target, "--cores", "1"]
@@ -172,12 +251,14 @@ class Runner:
         return [*command, "--snakefile", str(self._snakefile)]
 
 
-def _left_failed(cell_file: str) -> bool:
-    """A submission that is cancelled or out of time may lose its worker before it ends itself."""
+def _failure_of(cell_file: str) -> str | None:
+    """Its cause, if the cell has run and failed."""
     try:
-        return "failure" in cells.read_cell(cell_file)
-    except Damaged:
-        return True
+        return cells.read_cell(cell_file).get("failure")
+    except FileNotFoundError:
+        return None
+    except Damaged as error:
+        return str(error)
 
 
 def _log_of(file: str) -> str:

@@ -14,6 +14,8 @@ from chainmix.experiments import cells, external, scoring
 from chainmix.experiments.config import Figure, Method, unknown
 from chainmix.experiments.functions import load, reference_to
 from chainmix.experiments.jobs import RESULT_COLUMNS, MethodJob
+from chainmix.experiments.naming import TUNED
+from chainmix.experiments.tuning import CHOSEN
 from chainmix.replication.authors_order import is_papers_method
 from chainmix.runner import arguments
 from chainmix.runner.config import Config
@@ -47,6 +49,7 @@ def method_jobs(config: Config, name: str, axes: set[str], place: str) -> list[M
             scripts = []
         key = f"{name}-{digest(function, params, method.given, code, scripts)}"
         columns = {_column(axis, axes): _scalar(values[axis]) for axis in swept}
+        columns |= {TUNED: name} if method.tune else {}
         published, given = is_papers_method(function), tuple(method.given)
         needs = method.model_dump(include={"time_limit", "mem_mb", "threads", "cost"})
         jobs[key] = MethodJob(key, name, function, params, given, columns, published, **needs)
@@ -114,7 +117,7 @@ def _command_params(
 
 
 def _column(parameter: str, axes: set[str]) -> str:
-    taken = {*RESULT_COLUMNS, *axes, "T", "dataset", "stated"}
+    taken = {*RESULT_COLUMNS, *axes, "T", "dataset", "stated", TUNED, CHOSEN}
     return f"param_{parameter}" if parameter in taken else parameter
 
 

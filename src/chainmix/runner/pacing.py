@@ -21,6 +21,7 @@ class Pace(logging.Filter):
     def __init__(self, cores: int = 1) -> None:
         super().__init__()
         self._cores, self._backlog = threading.Semaphore(cores), cores + _MOST_QUEUED
+        self._n_cores, self._turn = cores, threading.Lock()
         self._changed = threading.Condition()
         self._handed_out = self._begun = self._done = 0
 
@@ -32,14 +33,19 @@ class Pace(logging.Filter):
         return True
 
     @contextmanager
-    def core(self) -> Iterator[None]:
-        """Wait for a free core, and hold it."""
+    def cores(self, wanted: int = 1) -> Iterator[None]:
+        """Wait for that many free cores, or for all that there are, and hold them."""
         with self._changed:
             self._begun += 1
+        count = min(wanted, self._n_cores)
+        # One job at a time takes its cores, or two could each wait for those that the other holds.
+        with self._turn:
+            for _ in range(count):
+                self._cores.acquire()
         try:
-            with self._cores:
-                yield
+            yield
         finally:
+            self._cores.release(count)
             with self._changed:
                 self._done += 1
                 if self._has_room():

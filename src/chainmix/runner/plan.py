@@ -12,7 +12,7 @@ from chainmix.experiments import comparison, drawing, latex, tables
 from chainmix.experiments.config import Figure, unknown
 from chainmix.experiments.datasets.downloads import Fetcher
 from chainmix.experiments.jobs import FigureJob, MethodJob, Point
-from chainmix.replication.verdicts import published, report
+from chainmix.replication.verdicts import published
 from chainmix.runner import console, freshness, sizes
 from chainmix.runner.config import Config, merged, parse
 from chainmix.runner.digests import digest, source_digest, versions
@@ -38,7 +38,7 @@ class Plan:
             self.config = config = parse(values)
             _check_names(config)
             self._figures = {
-                self._place_of(name): self._planned(_with_real_lastfm(config), name, figure)
+                self.place_of(name): self._planned(_with_real_lastfm(config), name, figure)
                 for name, figure in config.figures.items()
             }
             for name, figure in _figures_of_datasets(config).items():
@@ -67,13 +67,17 @@ class Plan:
         self.methods = {job.key: job for each in self.summaries.values() for job, _ in each.methods}
         self.instances, self.datasets = self._points.instances, self._points.datasets
         self.bundles = self._points.bundles
-        self._published = self._points.receipt(config, "published", published.NEEDS)
+        self.published_receipt = self._points.receipt(config, "published", published.NEEDS)
+
+    def probes(self, departure: str) -> list[FigureJob]:
+        """The departure's figure on its smaller grid, without the change and with it."""
+        return list(map(self._asked_for, self._probes[departure]))
 
     def figure(self, name: str) -> FigureJob:
         return self._asked_for(self._figures[name])
 
-    def _place_of(self, figure: str) -> str:
-        """Of a figure of the config."""
+    def place_of(self, figure: str) -> str:
+        """The path of a figure of the config, under the output folder and less the suffix."""
         is_taken = figure in self.config.datasets and figure in self.config.figures
         return BUILT_IN + figure if is_taken else figure
 
@@ -87,71 +91,21 @@ class Plan:
         return [name for name in paper if not self.config.figures[name].dataset]
 
     @property
-    def available(self) -> list[str]:
-        """The paper's figures that need no download, and Last.fm once it has really been run."""
-        ran = Path(self.config.output, f"{self._place_of(LASTFM)}.csv").exists()
-        ran = ran and not self.config.lastfm.stand_in
-        return self.synthetic + ([LASTFM] if ran and LASTFM in self.config.targets.paper else [])
-
-    @property
-    def as_written(self) -> list[str]:
-        return [AS_WRITTEN + name for name in self.available]
-
-    @property
-    def judged(self) -> list[str]:
-        return [*self.available, *self.as_written, *self.config.targets.theory]
-
-    @property
-    def kept(self) -> list[str]:
-        """The figures of the committed copy."""
-        targets = self.config.targets
-        return [
-            *self.judged,
-            *targets.beyond,
-            *targets.real,
-            *targets.real_auto,
-            *targets.real_checks,
-            *targets.real_uneven,
-            *targets.real_known,
-            *targets.mdp,
-            *targets.streaming,
-        ]
-
-    @property
-    def captions(self) -> dict[str, str]:
-        places = map(self._place_of, self.kept)
-        return {place: self.figure(place).settings["caption"] for place in places}
-
-    @property
-    def verdict_sources(self) -> report.Sources:
-        theory = {
-            name: self.repeats_file(self._place_of(name)) for name in self.config.targets.theory
-        }
-        probes = {}
-        for name, departure in self.config.departures.items():
-            if departure.figure and (departure.figure != LASTFM or LASTFM in self.available):
-                before, after = (
-                    self._repeats_of(self._asked_for(job)) for job in self._probes[name]
-                )
-                probes[departure.description, departure.figure] = before, after
-        return report.Sources(
-            {name: self.repeats_file(self._place_of(name)) for name in self.available} | theory,
-            {name: self.repeats_file(AS_WRITTEN + name) for name in self.available} | theory,
-            {name: f"{self.config.output}/{self._place_of(name)}.csv" for name in theory},
-            probes,
-            self._published,
-        )
-
-    @property
     def fetcher(self) -> Fetcher:
         config = self.config
         return Fetcher(
             Path(config.data, "downloads"), config.downloads, config.network, config.mirror
         )
 
+    @property
+    def small_downloads(self) -> list[str]:
+        """The receipts of the authors' results and of the labelled sets, but not of Last.fm."""
+        bundles = (name for name in self.bundles if not name.startswith(LASTFM))
+        return [f"{self.config.data}/downloads/{name}.json" for name in bundles]
+
     def target(self, figures: list[str]) -> list[str]:
         """The files of these figures of the config."""
-        return self._files_of(list(map(self._place_of, figures)))
+        return self._files_of(list(map(self.place_of, figures)))
 
     @property
     def of_datasets(self) -> list[str]:
@@ -179,7 +133,7 @@ class Plan:
         return [f"{self.config.output}/{figure}.{suffix}" for suffix in ("tex", "pairs.csv")]
 
     def repeats_file(self, figure: str) -> str:
-        return self._repeats_of(self.figure(figure))
+        return self.repeats_of(self.figure(figure))
 
     def summary_files(self, table: str) -> list[str]:
         summaries = self.repeat_tables[table].summaries
@@ -203,41 +157,40 @@ class Plan:
         job, folder = self.summaries[summary], f"{self.config.results}/samples"
         return [f"{folder}/{job.point.key}/{repeat}.npz" for repeat in range(job.repeats)]
 
-    def limits(self, summary: str) -> tuple[int, int]:
-        """The megabytes and minutes of a point's submission to a cluster."""
-        job = self.summaries[summary]
-        size = sizes.of_point(job, self._points.sizes[job.point.source])
-        return sizes.megabytes(job, size), sizes.minutes(job, size)
+    def limits(self, wildcards: Any) -> sizes.Limits:
+        """Of the submission of a point, or of a cell."""
+        if summary := wildcards.get("summary"):
+            point, runs = self.summaries[summary].point, self.summaries[summary].methods
+        else:
+            point, runs = self.points[wildcards.point], ((self.methods[wildcards.method], 1),)
+        return sizes.limits(point, runs, sizes.of_point(point, self._points.sizes[point.source]))
 
     def limits_to_prepare(self, dataset: str) -> tuple[int, int]:
         return sizes.to_prepare(self._points.sizes[f"{self.config.data}/sequences/{dataset}.npz"])
 
     def table_record(self, figure: str) -> str:
         job = self.figure(figure)
-        used = ("table", "metrics", "quantities", "delta", "bootstrap", "seed", "grid", "repeats")
+        used = ["table", "metrics", "quantities", "delta", "bootstrap", "seed", "grid", "repeats"]
+        used += ["swept", "higher_is_better"]
         kind = job.settings["table"]
         code = source_digest(tables), source_digest(kind) if ":" in kind else "", versions("scipy")
-        return self._record(f"{figure}.table", job.key, [job.settings[key] for key in used], code)
+        return self.record(f"{figure}.table", job.key, [job.settings[key] for key in used], code)
 
     def plot_record(self, figure: str) -> str:
         settings = self.figure(figure).settings
         code = source_digest(settings["plot"]), source_digest(drawing), versions("matplotlib")
-        return self._record(f"{figure}.plot", settings, code)
+        return self.record(f"{figure}.plot", settings, code)
 
     def comparison_record(self, figure: str) -> str:
         job, code = self.figure(figure), [source_digest(latex), source_digest(comparison)]
-        return self._record(f"{figure}.comparison", job.key, job.settings, code)
+        return self.record(f"{figure}.comparison", job.key, job.settings, code)
 
-    def verdict_record(self) -> str:
-        sources = self.verdict_sources
-        code = source_digest(report), report.TEMPLATE.read_bytes()
-        return self._record("verdicts", sources.files, list(sources.probes), code)
-
-    def _record(self, name: str, *content: Any) -> str:
+    def record(self, name: str, *content: Any) -> str:
+        """The file that looks new whenever this content has changed; see `freshness`."""
         folder = f"{self.config.results}/records/{digest(self.config.output)}"
         return freshness.marker(f"{folder}/{name}", digest(*content))
 
-    def _repeats_of(self, job: FigureJob) -> str:
+    def repeats_of(self, job: FigureJob) -> str:
         return f"{self.config.results}/repeats/{job.key}.csv"
 
     def _planned(self, config: Config, name: str, figure: Figure) -> FigureJob | UnfitInstance:

@@ -13,15 +13,18 @@ from chainmix.experiments.intervals import ENOUGH_TO_BOOTSTRAP
 from chainmix.experiments.jobs import RESULT_COLUMNS, FigureJob, MethodJob, Point, SummaryJob
 from chainmix.experiments.methods.kausik import kausik
 from chainmix.replication.inequalities import inequalities_table
+from chainmix.replication.thresholds import thresholds_table
 from chainmix.runner import arguments
 from chainmix.runner.config import Config
 from chainmix.runner.digests import digest, imported_packages, source_digest, versions
 from chainmix.runner.method_jobs import method_jobs, metric_functions
+from chainmix.runner.own_files import digests_of_own_files
 from chainmix.runner.points import LASTFM, Points
 
 MOST_CELLS = 500_000
 # These keep the paper's bootstrap, however few their repeats.
 PAPERS_FIGURES = ("cyclic_bump", "em_iterations", "scaling", "unknown_k", "spectral_gap", LASTFM)
+_TABLES_OF_THE_PAPER = {"inequalities": inequalities_table, "thresholds": thresholds_table}
 
 
 def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> FigureJob:
@@ -41,6 +44,7 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
     runs = tuple(
         (job, min(config.methods[job.name].repeats or repeats, repeats)) for job in methods
     )
+    _check_tuning(config, figure, runs, place)
     grid = arguments.crossed(figure.grid, f"{place}.grid")
     cells = max(len(figure.datasets), 1) * len(grid) * sum(count for _, count in runs)
     if cells > MOST_CELLS:
@@ -71,8 +75,9 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
         "swept": list(dict.fromkeys(column for job in methods for column in job.columns)),
         "plot": arguments.resolve("plots", figure.plot, f"{place}.plot"),
     }
-    if figure.table == "inequalities":
-        settings["table"] = reference_to(inequalities_table)
+    settings["own_files"] = digests_of_own_files(config, figure)
+    if figure.table in _TABLES_OF_THE_PAPER:
+        settings["table"] = reference_to(_TABLES_OF_THE_PAPER[figure.table])
     return FigureJob(f"{name}-{digest(list(summaries))}", name, tuple(summaries.values()), settings)
 
 
@@ -118,6 +123,22 @@ def _check_methods(config: Config, figure: Figure, methods: list[MethodJob], pla
         )
 
 
+def _check_tuning(
+    config: Config, figure: Figure, runs: tuple[tuple[MethodJob, int], ...], place: str
+) -> None:
+    for job, count in runs:
+        if not config.methods[job.name].tune:
+            continue
+        if figure.table != "means":
+            raise InputError(f"{place}.table: {job.name} is tuned, which needs a table of means")
+        if (len(figure.datasets) if figure.datasets or figure.dataset else count) < 2:
+            raise InputError(
+                f"{place}: {job.name} is tuned, and has nothing to be tuned on but the data that "
+                "score it. Give two or more `datasets`, or generated data with two or more "
+                "`repeats`"
+            )
+
+
 def _located(
     points: Points, config: Config, figure: Figure, grid: list[dict[str, Any]], place: str
 ) -> Iterator[tuple[Point, dict[str, Any]]]:
@@ -156,6 +177,7 @@ def _settings(config: Config, figure: Figure) -> dict[str, Any]:
         for name in figure.metrics
         if name in config.metrics and config.metrics[name].higher_is_better
     ]
+    settings["ranked"] = [name for name in figure.metrics if name in (*config.metrics, "seconds")]
     own = {
         name: dataset.model_dump() | {"path": Path(dataset.path).name}
         for name, dataset in config.datasets.items()

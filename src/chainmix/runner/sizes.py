@@ -1,13 +1,16 @@
 """The memory and time that a cluster is asked for. They are rough fits to measured jobs."""
 
+from collections.abc import Sequence
 from math import ceil, isqrt
 from pathlib import Path
 from typing import NamedTuple
 
 from chainmix.experiments.cache import Damaged, load_arrays
-from chainmix.experiments.jobs import SummaryJob
+from chainmix.experiments.jobs import MethodJob, Point
 
-_BASE_MEGABYTES = 700
+_BASE_MEGABYTES, _SNAKEMAKES_MEGABYTES = 700, 300
+# A job is given time to start, and this many times its expected work.
+_MINUTES_TO_START, _SAFETY = 2, 5
 _BYTES_AN_EVENT, _EVENTS_A_SEQUENCE = 2.5, 10
 _COMPRESSED, _COMPRESSION = (".gz", ".bz2", ".xz", ".zst", ".xlsx", ".parquet"), 5
 # Methods that compare all pairs stop at about this many sequences.
@@ -26,8 +29,7 @@ def of_file(size: int, suffix: str = "") -> Size:
     return Size(events // _EVENTS_A_SEQUENCE + 1, events, min(isqrt(events) + 1, 200))
 
 
-def of_point(job: SummaryJob, source: Size) -> Size:
-    point = job.point
+def of_point(point: Point, source: Size) -> Size:
     if point.kind == "generated":
         return Size(point.options["T"], point.options["T"] * point.options["H"], source.states)
     source = _measured(point.source) or source
@@ -38,21 +40,29 @@ def of_point(job: SummaryJob, source: Size) -> Size:
     return Size(T, T * H, source.states)
 
 
-def megabytes(job: SummaryJob, size: Size) -> int:
+class Limits(NamedTuple):
+    mem_mb: int
+    runtime: int  # in minutes
+    threads: int
+
+
+def limits(point: Point, runs: Sequence[tuple[MethodJob, int]], size: Size) -> Limits:
+    """For one submission, which runs each of those methods that many times."""
     T, events, S = size
     pairs = min(T, _MOST_PAIRED) ** 2
-    if job.point.kind == "labelled":
-        return ceil(_BASE_MEGABYTES + 400e-6 * events + 16e-6 * pairs)
-    return ceil(_BASE_MEGABYTES + 40e-6 * (events + pairs + T * S * S))
-
-
-def minutes(job: SummaryJob, size: Size) -> int:
-    """Start-up, and five times the expected work."""
-    T, events, S = size
-    work = 4e-7 * events if job.point.kind == "labelled" else 4e-9 * T * S * S
-    cost = sum(method.cost * count for method, count in job.methods)
-    seconds = job.repeats * 1e-7 * events + cost * (0.02 + work)
-    return 2 + ceil(5 * seconds / 60)
+    if point.kind == "labelled":
+        megabytes, work = 400e-6 * events + 16e-6 * pairs, 4e-7 * events
+    else:
+        megabytes, work = 40e-6 * (events + pairs + T * S * S), 4e-9 * T * S * S
+    stated = [_SNAKEMAKES_MEGABYTES + method.mem_mb for method, _ in runs if method.mem_mb]
+    seconds = _SAFETY * 1e-7 * events * max(count for _, count in runs)
+    for method, count in runs:
+        seconds += count * (method.time_limit or _SAFETY * method.cost * (0.02 + work))
+    return Limits(
+        max([ceil(_BASE_MEGABYTES + megabytes), *stated]),
+        _MINUTES_TO_START + ceil(seconds / 60),
+        max(method.threads for method, _ in runs),
+    )
 
 
 def to_prepare(size: Size) -> tuple[int, int]:

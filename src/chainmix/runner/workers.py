@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 from chainmix.errors import DataWarning, InputError
 
@@ -32,7 +33,7 @@ stopping = threading.Event()
 
 
 def call(
-    function: Callable[..., Any], *arguments: Any, time_limit: float | None = None
+    function: Callable[..., Any], *arguments: Any, time_limit: float | None = None, threads: int = 1
 ) -> tuple[Any, list[str]]:
     """Run the function in a worker, and return its result and its warnings."""
     pool = None
@@ -41,7 +42,7 @@ def call(
         _refuse_if_stopping()
         pool = _take()
         _refuse_if_stopping()
-        future = pool.submit(_collect_warnings, function, *arguments)
+        future = pool.submit(_with_threads, threads, function, *arguments)
         if not wait([future], time_limit).done:
             _kill(_processes.pop(pool))
             raise InputError(f"it passed its time limit of {time_limit:g} s")
@@ -104,6 +105,22 @@ def _exit_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         _kill(psutil.Process())
+
+
+def _with_threads(
+    threads: int, function: Callable[..., Any], *arguments: Any
+) -> tuple[Any, list[str]]:
+    """The environment sets them for any program that the function starts."""
+    if threads == 1:
+        return _collect_warnings(function, *arguments)
+    os.environ.update(dict.fromkeys(_ONE_THREAD, str(threads)))
+    try:
+        with threadpool_limits(threads):
+            return _collect_warnings(function, *arguments)
+    finally:
+        os.environ.update(_ONE_THREAD)
+        # A library that was loaded meanwhile has read the other number.
+        threadpool_limits(1)
 
 
 def _collect_warnings(function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:

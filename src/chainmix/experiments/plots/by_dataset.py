@@ -45,7 +45,8 @@ def draw_values(ax: Axes, wide: pd.DataFrame, rivals: list[str], settings: style
             weight="bold" if rival and behind.iloc[row, column] < 5e-4 else "normal",
             style="normal" if rival else "italic",
         )
-    labels = [fill(label, 13, break_long_words=False) for label in wide.columns]
+    # A formula must not be broken over two lines.
+    labels = [name if "$" in name else fill(name, 13, break_long_words=False) for name in wide]
     ax.set(
         xticks=range(wide.shape[1]),
         xticklabels=labels,

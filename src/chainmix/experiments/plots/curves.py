@@ -88,7 +88,7 @@ def error_curves(
 
 
 def metric_name(settings: Settings) -> str:
-    metric = "error" if "error" in settings["metrics"] else settings["metrics"][0]
+    metric = naming.main_metric_name(settings)
     return style.METRICS.get(metric, metric)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
 from chainmix.experiments.naming import Settings
@@ -45,8 +46,20 @@ def verbatim(name: str) -> str:
     return _ZERO_WIDTH + name if name.startswith("_") else name
 
 
-def typeset(figure: Figure) -> None:
+def is_drawable(formula: str) -> bool:
+    try:
+        MathTextParser("path").parse(formula)
+    except ValueError:
+        return False
+    return True
+
+
+def typeset(figure: Figure, formulas: Iterable[str] = ()) -> None:
+    """Draw our own formulas, and those that a user wrote in a legend."""
+    drawn = list(filter(is_drawable, formulas))
     for text in figure.findobj(Text):
+        if any(formula in text.get_text() for formula in drawn):
+            text.set_parse_math(all(map(is_drawable, text.get_text().splitlines())))
         if text.get_text().startswith(_MATH_MARK):
             text.set(text=text.get_text().removeprefix(_MATH_MARK), parse_math=True)
         text.set_text(text.get_text().removeprefix(_ZERO_WIDTH))

@@ -59,6 +59,9 @@ def scaling(table: pd.DataFrame, settings: style.Settings) -> Figure:
 def _total(ax: Axes, rows: pd.DataFrame, axis: str, version: str, line: str) -> None:
     measured = rows.dropna(subset="mean").sort_values(axis)
     if len(measured) > 1:
-        power = timing.power(measured[axis].to_numpy(), measured["mean"].to_numpy())
-        version = math(f"{version}: grows as ${axis}^{{{power:.1f}}}$")
+        x, seconds = measured[axis].to_numpy(), measured["mean"].to_numpy()
+        version = math(f"{version}: slope {timing.power(x, seconds):.1f}")
+        if len(x) > timing.DEGREES[axis] + 1:
+            shape = "quadratic" if axis == "S" else "line"
+            version += f"; {shape} with $R^2$ = {timing.r_squared(x, seconds, axis):.3f}"
     curves.curve(ax, rows, axis, label=version, color="#333333", linestyle=line)

@@ -2,20 +2,25 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from chainmix.replication.verdicts.evidence import (
+    LEAST_ERROR,
     MATERIAL,
     Check,
+    Estimate,
     NotRun,
     Results,
-    at,
     estimate,
     levels,
+    of_means,
+    rise,
 )
 
 _NAMES = {"stage1": "Stage I", "em10": "EM10", "kausik": "Kausik", "kausik_em": "Kausik + EM"}
 _MOST_LOSSES = 0.1
+_LOW_H = 100
 
 
 def beats_baseline(results: Results) -> Iterator[Check]:
@@ -33,36 +38,71 @@ def beats_baseline(results: Results) -> Iterator[Check]:
 
 
 def stage_two_helps(results: Results) -> Iterator[Check]:
-    stage1, em10, oracle = (
-        results.curve("cyclic_bump", name) for name in ("stage1", "em10", "oracle")
+    stage1, em1, em10, oracle = (
+        results.curve("cyclic_bump", name) for name in ("stage1", "em1", "em10", "oracle")
     )
-    gain = estimate(em10 - stage1)
-    yield Check("EM10 has less error than Stage I", gain.high < 0, f"{gain:+}")
-    # Where Stage I already equals the oracle, Stage II has nothing to show.
-    behind = (stage1 - oracle).mean(axis=1) > MATERIAL
-    if not behind.any():
+    gains = estimate(em1 - stage1), estimate(em10 - stage1)
+    yield Check(
+        "EM1 and EM10 each have less error than Stage I",
+        all(gain.high < 0 for gain in gains),
+        "EM1 {:+}; EM10 {:+}".format(*gains),
+    )
+    T, H = levels(em10, "T"), levels(em10, "H")
+    is_low, is_high = H <= _LOW_H, np.median(np.unique(T)) < T
+    if not (is_low & is_high).any():
         raise NotRun
-    before, after = (stage1 - oracle)[behind], (em10 - oracle)[behind]
-    yield Check(
-        f"Where Stage I trails the oracle by over {MATERIAL}, EM10 closes over half of the gap",
-        estimate(after - before / 2).high < 0,
-        f"from {estimate(before)} to {estimate(after)}, over {behind.sum()} points",
+    gain, rest = (
+        (stage1 - em10)[is_low & is_high],
+        {"low T": is_low & ~is_high, "high H": ~is_low & is_high},
     )
-    longest = levels(after, "H").max()
-    gap = estimate(at(after, "H", longest))
+    others = {name: (stage1 - em10)[rows] for name, rows in rest.items() if rows.any()}
     yield Check(
-        f"At the longest H of those points, EM10 is within {MATERIAL} of the oracle",
+        "EM10 gains more at low H and high T than at low T, or at high H",
+        all(estimate(gain.mean() - other.mean()).low > 0 for other in others.values()),
+        f"{estimate(gain)}, against "
+        + " and ".join(f"{estimate(own)} at {name}" for name, own in others.items()),
+    )
+
+    def closed(rows: np.ndarray) -> Estimate:
+        """The share of Stage I's gap to the oracle that EM10 closes at those points."""
+        parts = pd.DataFrame([(stage1 - em10)[rows].mean(), (stage1 - oracle)[rows].mean()])
+        return of_means(parts, lambda means: means[0] / np.maximum(means[1], LEAST_ERROR))
+
+    greatest = is_low & (T.max() == T)
+    yield Check(
+        "At the greatest T and low H, EM10 closes over half of Stage I's gap to the oracle",
+        closed(greatest).low > 0.5,
+        f"{closed(greatest)} at T = {T.max()}",
+    )
+    longer = greatest & (H > _LOW_H / 2)
+    gap = estimate((em10 - oracle)[longer])
+    yield Check(
+        f"There, over H from above {_LOW_H // 2} to {_LOW_H}, it is within {MATERIAL} of the "
+        "oracle",
         gap.high < MATERIAL,
-        f"{gap:+} at H = {longest}",
+        f"{gap:+} over {longer.sum()} points, which closes {closed(longer)} of the gap",
     )
+    by_size = (f"{closed(is_low & (size == T)).mean:.0%} at T = {size}" for size in np.unique(T))
+    yield Check("The share of the gap that it closes at low H", None, "; ".join(by_size))
 
 
 def rounds_level_off(results: Results) -> Iterator[Check]:
     stage1, em1, em6, em10 = (
         results.curve("em_iterations", name) for name in ("stage1", "em1", "em6", "em10")
     )
-    gain = estimate(em10 - em1)
-    yield Check("EM10 has less error than EM1", gain.high < 0, f"{gain:+}")
+    first, further = estimate(em1 - stage1), estimate(em10 - em1)
+    yield Check(
+        "EM1 has less error than Stage I, and EM10 less than EM1",
+        first.high < 0 and further.high < 0,
+        f"{first:+}, and then {further:+}",
+    )
+    by_length, by_size = (estimate(rise(em1 - em10, axis)) for axis in "HT")
+    yield Check(
+        "The further rounds gain more at the least H than at the greatest, or more at the greatest "
+        "T than at the least",
+        by_length.high < 0 or by_size.low > 0,
+        f"the gain changes by {by_length:+} along H, and by {by_size:+} along T",
+    )
     late, whole = estimate(em10 - em6), estimate(em10 - stage1)
     yield Check(
         "Rounds 7 to 10 add under a tenth of Stage II's gain",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from chainmix.experiments import naming
 from chainmix.replication.verdicts.agreement import CURVE_AXES, curve_name
 from chainmix.replication.verdicts.evidence import MATERIAL, Estimate, NotRun, Results, estimate
 
@@ -12,6 +13,11 @@ from chainmix.replication.verdicts.evidence import MATERIAL, Estimate, NotRun, R
 class Effect:
     curve: str
     change: Estimate
+
+    @property
+    def in_words(self) -> str:
+        name, comma, setting = self.curve.partition(",")
+        return naming.usual_label(name) + comma + setting
 
     @property
     def matters(self) -> bool:

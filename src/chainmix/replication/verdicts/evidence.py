@@ -76,6 +76,8 @@ def log_slope(curve: pd.DataFrame, x: Floats) -> Estimate:
 
 
 def levels(curve: pd.DataFrame, axis: str) -> Floats:
+    if axis not in curve.index.names:
+        raise NotRun
     return curve.index.get_level_values(axis).to_numpy()
 
 
@@ -115,10 +117,10 @@ class Results:
 
 
 def ends(curve: pd.DataFrame, axis: str) -> tuple[Any, Any]:
-    levels = curve.index.get_level_values(axis)
-    if levels.nunique() < 2:
+    values = np.unique(levels(curve, axis))
+    if len(values) < 2:
         raise NotRun
-    return levels.min(), levels.max()
+    return values[0], values[-1]
 
 
 def at(curve: pd.DataFrame, axis: str, value: Any) -> pd.DataFrame:

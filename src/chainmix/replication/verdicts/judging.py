@@ -11,37 +11,31 @@ from chainmix.replication.verdicts.unknown_k_claims import unknown_k
 
 
 def judge(results: Results, authors: Results) -> dict[str, list[Check]]:
-    """The checks of each claim, which are none if it was not run."""
+    """The checks of each claim, by its key in `wording.toml`. They are none if it was not run."""
     tests: dict[str, Callable[[Results], Iterator[Check]]] = {
-        "Stage I alone beats Kausik et al., whose result is sensitive to its threshold": (
-            claims.beats_baseline
-        ),
-        "Stage II improves on Stage I and approaches the oracle": claims.stage_two_helps,
-        "More EM rounds help, and level off after 5 or 6": claims.rounds_level_off,
-        "Error rises with S and falls with T; time is quadratic in S and linear in T; "
-        "the SVD dominates for large S, and refinement for large T": partial(
-            scales, authors=authors
-        ),
-        "With K known the clustering is perfect; with K unknown, c1 matters far more than c2": (
-            partial(unknown_k, authors=authors)
-        ),
-        "Error falls more slowly when γ_ps is small": partial(slow_mixing_hurts, authors=authors),
-        "On Last.fm both stages beat Kausik et al.": claims.beats_baseline_on_lastfm,
+        "baseline": claims.beats_baseline,
+        "stage_two": claims.stage_two_helps,
+        "rounds": claims.rounds_level_off,
+        "scaling": partial(scales, authors=authors),
+        "unknown_k": partial(unknown_k, authors=authors),
+        "mixing": partial(slow_mixing_hurts, authors=authors),
+        "lastfm": claims.beats_baseline_on_lastfm,
     }
     return _judged(tests, results)
 
 
 def judge_theory(results: Results) -> dict[str, list[Check]]:
-    tests: dict[str, Callable[[Results], Iterator[Check]]] = {
-        "Theorem 3.1, the lower bound": theory_claims.lower_bound,
-        "Lemma B.1, the concentration of Ŵ": theory_claims.concentration,
-        "Theorem 4.1, the error of Stage I": theory_claims.stage_one_rate,
-        "Theorem 4.2, the error after Stage II": theory_claims.stage_two_rate,
-        "The lemma on pairs, in the proof of Theorem 4.2": theory_claims.gap_of_pairs,
-        "Proposition 5.1, the three separations": theory_claims.inequalities,
-        "Appendix G, the choice of embedding": theory_claims.embeddings,
-    }
-    return _judged(tests, results)
+    tests = [
+        theory_claims.lower_bound,
+        theory_claims.concentration,
+        theory_claims.stage_one_rate,
+        theory_claims.stage_two_rate,
+        theory_claims.gap_of_pairs,
+        theory_claims.inequalities,
+        theory_claims.hierarchy,
+        theory_claims.embeddings,
+    ]
+    return _judged({test.__name__: test for test in tests}, results)
 
 
 def _judged(

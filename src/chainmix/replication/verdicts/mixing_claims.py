@@ -20,7 +20,6 @@ from chainmix.replication.verdicts.evidence import (
 
 # With two equal clusters, chance is a little under 0.5.
 _NEAR_CHANCE = 0.4
-_ROUNDING = 1e-9
 
 
 def slow_mixing_hurts(results: Results, authors: Results) -> Iterator[Check]:
@@ -50,8 +49,8 @@ def slow_mixing_hurts(results: Results, authors: Results) -> Iterator[Check]:
     )
     beyond_oracle = contrast(1, -1, -1, 1)
     yield Check(
-        "That slowing is the method's own: it is greater than the oracle's",
-        beyond_oracle.high < -_ROUNDING,
+        "EM10's slowing less the oracle's",
+        None,
         f"{beyond_oracle:+}",
     )
     with suppress(NotRun):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -19,10 +20,9 @@ from chainmix.replication.verdicts.evidence import (
     rise,
 )
 
-_POWERS = {"S": ("quadratic", 2), "T": ("linear", 1)}
+_SHAPES = {"S": "a quadratic", "T": "a line"}
 _DOMINANT = {"S": "svd_time", "T": "refinement_time"}
-# A power agrees if its whole interval is nearer to the one claimed than to half a power off.
-_POWER_SLACK = 0.25
+_GOOD_FIT = 0.95
 
 
 def scales(results: Results, authors: Results) -> Iterator[Check]:
@@ -31,13 +31,13 @@ def scales(results: Results, authors: Results) -> Iterator[Check]:
         "EM10's error rises from the least S to the greatest", with_s.low > 0, f"{with_s:+}"
     )
     yield Check("It falls from the least T to the greatest", with_t.high < 0, f"{with_t:+}")
-    for axis, (shape, claimed) in _POWERS.items():
-        power = _power(results, timing.DENSE, axis)
+    for axis, shape in _SHAPES.items():
+        fit = _r_squared(results, timing.DENSE, axis)
         yield Check(
-            f"With the dense full SVD, our time is {shape} in {axis}: over the upper half of the "
-            f"sweep, its log-log slope is within {_POWER_SLACK} of {claimed}",
-            claimed - _POWER_SLACK <= power.low and power.high <= claimed + _POWER_SLACK,
-            f"{power}",
+            f"With the dense full SVD, {shape} in {axis} fits our times with an R² over "
+            f"{_GOOD_FIT}",
+            fit.low > _GOOD_FIT,
+            f"R² {fit}; log-log slope {_power(results, timing.DENSE, axis)}",
         )
     for axis, part in _DOMINANT.items():
         largest, shares = _shares(results, timing.DENSE, axis)
@@ -47,15 +47,23 @@ def scales(results: Results, authors: Results) -> Iterator[Check]:
     for name, source in others.items():
         for axis in "ST":
             with suppress(NotRun):
-                power = _power(source, timing.TRUNCATED, axis)
+                fit, power = (each(source, timing.TRUNCATED, axis) for each in (_r_squared, _power))
                 _, shares = _shares(source, timing.TRUNCATED, axis)
-                yield Check(f"{name}, along {axis}", None, f"slope {power}; {shares}")
+                yield Check(f"{name}, along {axis}", None, f"R² {fit}; slope {power}; {shares}")
 
 
 def _sweep(results: Results, method: str, metric: str, axis: str) -> pd.DataFrame:
     own = f"scaling_{axis}"
     curve = results.curve(own if own in results.tables else "scaling", method, metric)
     return curve.iloc[timing.sweep(curve.index.to_frame(index=False), axis).index]
+
+
+def _r_squared(results: Results, method: str, axis: str) -> Estimate:
+    seconds = _sweep(results, method, "total_time", axis)
+    if len(seconds) <= timing.DEGREES[axis] + 1:  # so few points would fit exactly
+        raise NotRun
+    fit = of_means(seconds, lambda means: timing.r_squared(levels(seconds, axis), means, axis))
+    return replace(fit, high=min(fit.high, 1))
 
 
 def _power(results: Results, method: str, axis: str) -> Estimate:

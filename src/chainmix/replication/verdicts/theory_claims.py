@@ -175,13 +175,34 @@ def inequalities(results: Results) -> Iterator[Check]:
         yield Check(statement, bool(totals["violations"] == 0), evidence)
 
 
+def hierarchy(results: Results) -> Iterator[Check]:
+    gaps = results.summary("gaps").pivot_table("mean", "S", "metric")
+    if len(gaps) < 2:
+        raise NotRun
+    S = gaps.index.to_numpy()
+    for name, smaller in {
+        "S·Δ_W²": S * gaps["Delta_W2"],
+        "S²·αΔ²": S**2 * gaps["alpha_Delta2"],
+    }.items():
+        ratios = gaps["D_pi"] / smaller
+        slope = round(np.polyfit(np.log(S), np.log(ratios), 1)[0], 2) + 0.0
+        yield Check(
+            f"D_π grows as {name} does: the log-log slope of their ratio is within {_SLOPE_SLACK} "
+            "of 0",
+            bool(abs(slope) < _SLOPE_SLACK),
+            f"the slope is {slope:.2f}, and the ratio from {ratios.min():.3f} to "
+            f"{ratios.max():.3f}, for S from {S.min()} to {S.max()}",
+        )
+
+
 def embeddings(results: Results) -> Iterator[Check]:
     ours = results.curve("embeddings", "embedded", embedding="L")
     for rival in _RIVAL_EMBEDDINGS:
         differences = ours - results.curve("embeddings", "embedded", embedding=rival)
         by_instance = {key: estimate(rows) for key, rows in differences.groupby(["skew", "tilt"])}
         yield Check(
-            f"On no instance does the L-embedding clearly err over {MATERIAL} more than `{rival}`",
+            f"On no instance does the L-embedding clearly err over {MATERIAL} more than the "
+            f"{rival} one",
             all(each.low <= MATERIAL for each in by_instance.values()),
             "; ".join(
                 f"{each:+} at skew {skew:g}, tilt {tilt:g}"
