@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Run the quick preset on a real one-node SLURM, cancel one job, and compare with a local run.
+# Try a profile on a real one-node SLURM: a cancelled job, a requeued one, a method that is killed for
+# memory, a method's own limits, and an interrupted run.
 # Needs root on a throwaway Debian machine with slurm-wlm and munge:  ./run tests/slurm_proof.sh
-# The first argument is the profile, slurm or slurm-plugin; any others go to Snakemake.
+# The argument is the profile, slurm or slurm-plugin.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 profile=${1:-slurm}
@@ -23,7 +24,7 @@ stop() {
 trap stop EXIT
 
 node=$(hostname -s)
-mkdir "$work"/{munge,state,spool,local,cluster}
+mkdir "$work"/{munge,state,spool}
 cat >$conf <<CONF
 ClusterName=proof
 SlurmctldHost=$node(127.0.0.1)
@@ -40,6 +41,9 @@ MpiDefault=none
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
+JobAcctGatherType=jobacct_gather/linux
+JobAcctGatherParams=OverMemoryKill
+JobAcctGatherFrequency=task=1
 JobCompType=jobcomp/filetxt
 JobCompLoc=$work/jobs.txt
 NodeName=$node NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
@@ -57,29 +61,90 @@ daemons+=($!)
 timeout 60 sh -c 'until sinfo --noheader --format=%t 2>/dev/null | grep -qx idle; do sleep 1; done' ||
     { tail "$work"/*.log >&2; exit 1; }
 
-quick=(--snakefile "$root/Snakefile" --configfile "$root/workflow/presets/quick.yaml" "${@:2}")
-(cd "$work/local" && snakemake --cores 2 "${quick[@]}" 2>log) || { cat "$work/local/log"; exit 1; }
+cp -r "$root/profiles/$profile" "$work/my profile"
+on_slurm=(--workflow-profile "$work/my profile" --seconds-between-status-checks 2)
 
-started=$SECONDS
-(cd "$work/cluster" && snakemake --workflow-profile "$root/profiles/$profile" "${quick[@]}" 2>log) &
+# Enter a new folder, whose config is the quick preset, one small figure, and the standard input.
+project() {
+    mkdir "$work/$1" && cd "$work/$1"
+    cat >mine.yaml
+    cat >small.yaml <<<'{repeats: 2, figures: {cyclic_bump: {grid: {T: [30], H: [20]}}}}'
+    cat >mine.py <<PYTHON
+import time
+
+def greedy(sample):
+    held = b"x" * 2_600_000_000
+    time.sleep(5)
+    return sample.counts.first % 3
+
+def idle(sample):
+    time.sleep(600)
+PYTHON
+    run=(snakemake figures/quick/cyclic_bump.png --snakefile "$root/Snakefile"
+        --configfile "$root/workflow/presets/quick.yaml" small.yaml mine.yaml)
+    jobs_before=$(cat "$work/jobs.txt" 2>/dev/null | wc -l || true)
+    echo "== $1, at $SECONDS s"
+}
+submissions() {
+    tail -n +$((jobs_before + 1)) "$work/jobs.txt" |
+        sed -E 's/.*JobState=([A-Z_]+).*TimeLimit=([0-9]+).*cpu=([0-9]+),mem=([0-9]+M).*/\1, \2 min, \3 CPU, \4/' |
+        sort | uniq -c
+}
+await() { timeout 200 sh -c "until $1; do sleep 0.2; done"; }
+running() { squeue --noheader --states=running --format=%i; }
+trap 'tail -40 log' ERR
+
+two_points='figures: {cyclic_bump: {grid: {H: [20, 40]}}}'
+project "a local run" <<<"$two_points"
+"${run[@]}" --cores 2 2>log
+
+project "one job is cancelled and one requeued" <<<"$two_points"
+"${run[@]}" "${on_slurm[@]}" 2>log &
 pipeline=$!
-# Cancel a job once its cells have begun to appear.
-until victim=$(squeue --noheader --states=running --format=%i | tail -1) && [ -n "$victim" ] &&
-    [ -d "$work/cluster/results/cells" ] && scancel "$victim"; do
-    kill -0 $pipeline || break
-    sleep 0.2
-done
-wait $pipeline || { tail -60 "$work/cluster/log"; exit 1; }
+await '[ "$(squeue --noheader --states=running | wc -l)" = 2 ]'
+read -r -d '' cancelled requeued < <(running) || true
+scancel "$cancelled"
+scontrol requeue "$requeued"
+# SLURM would otherwise hold it for two minutes.
+await "squeue --noheader --states=pending --jobs=$requeued | grep -q ."
+scontrol update JobId="$requeued" StartTime=now
+wait $pipeline
+submissions | tee /dev/stderr | grep CANCELLED >/dev/null
+cmp figures/quick/cyclic_bump.csv "$work/a local run/figures/quick/cyclic_bump.csv"
 
-echo "$(wc -l <"$work/jobs.txt") submissions in $((SECONDS - started)) s"
-grep -q "^JobId=$victim .*JobState=CANCELLED" "$work/jobs.txt"
-grep "Trying to restart" "$work/cluster/log"
-echo "Submissions by outcome and limits:"
-sed -E 's/.*JobState=([A-Z_]+).*TimeLimit=([0-9]+).*cpu=([0-9]+),mem=([0-9]+M).*/\1, \2 min, \3 CPU, \4/' "$work/jobs.txt" |
-    sort | uniq -c
-for figure in cyclic_bump em_iterations scaling unknown_k spectral_gap lastfm; do
-    cmp <(grep -v _time "$work/local/figures/quick/$figure.csv") \
-        <(grep -v _time "$work/cluster/figures/quick/$figure.csv")
-    test -s "$work/cluster/figures/quick/$figure.png"
-done
-echo "The six tables equal those of a local run, timings aside."
+project "a method is killed for memory" <<YAML
+methods: {greedy: {function: "mine.py:greedy"}}
+figures: {cyclic_bump: {methods: [greedy, oracle]}}
+YAML
+if "${run[@]}" "${on_slurm[@]}" 2>log; then false; fi
+submissions
+grep -A3 -m1 '^Failed: ' log
+grep -q '^oracle,.*,2,' figures/quick/cyclic_bump.csv
+grep -q '^greedy,.*,,,0' figures/quick/cyclic_bump.csv
+test -s figures/quick/cyclic_bump.png
+
+project "each cell is submitted, with its method's limits" <<YAML
+submit: cell
+repeats: 1
+methods: {greedy: {function: "mine.py:greedy", mem_mb: 3200, threads: 2, time_limit: 600}}
+figures: {cyclic_bump: {methods: [greedy, oracle]}}
+YAML
+"${run[@]}" "${on_slurm[@]}" 2>log
+submissions | tee /dev/stderr | grep 'COMPLETED, 13 min, 2 CPU, 3500M' >/dev/null
+
+project "twenty jobs are interrupted, with a slow scancel" <<YAML
+submit: cell
+repeats: 20
+methods: {idle: {function: "mine.py:idle"}}
+figures: {cyclic_bump: {methods: [idle]}}
+YAML
+printf '#!/bin/sh\nsleep 0.2\nexec %s "$@"\n' "$(command -v scancel)" >scancel
+chmod +x scancel
+# A background job would otherwise ignore the signal.
+PATH=$PWD:$PATH env --default-signal=INT "${run[@]}" "${on_slurm[@]}" 2>log &
+await '[ "$(squeue --noheader | wc -l)" = 20 ]'
+sleep 2
+kill -INT $!
+wait $! || true
+await '[ -z "$(squeue --noheader)" ]'
+echo "All passed, in $SECONDS s."

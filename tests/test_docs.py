@@ -72,6 +72,16 @@ def test_the_dynamics():
     assert model.chance_of_reaching("pay").tolist() == pytest.approx(seen, abs=0.1)
 
 
+@pytest.mark.parametrize(
+    ("page", "written"),
+    [("compare.md", "members/comparison.html"), ("channels.md", "timed/report.html")],
+)
+def test_a_pages_first_examples(page, written):
+    assert main(shlex.split(blocks(page, "sh")[0])[1:]) == 0
+    assert Path(written).exists()
+    exec(blocks(page, "python")[0], {})
+
+
 def test_known_labels():
     exec(blocks("known-labels.md", "python")[0], names := {})
     assert set(names["model"].cluster_names_) == {"buyer", "other", None}
@@ -136,7 +146,8 @@ PUBLIC_MODULES = [theory, instances, plotting]
 
 
 def public_callables():
-    found = [chainmix.read_sequences, chainmix.write_report, chainmix.load_cell, genre_sequences]
+    found = [chainmix.read_sequences, chainmix.compare, chainmix.write_report]
+    found += [chainmix.load_cell, genre_sequences]
     for owner in [*PUBLIC_MODULES, chainmix.MarkovMixture, chainmix.TwoStageClustering]:
         found += [
             member
@@ -176,20 +187,26 @@ def test_the_tutorial(tmp_path):
     names = {}
     for block in blocks("tutorial.md", "python"):
         exec(block, names)
-    effects = names["model"].coefficients_.query("term == 'member=yes'")
-    assert (effects["low"] > 0).any()
+    assert "buyer" in names["model"].cluster_names_
+    assert names["differences"].query("kind == 'goal'")["low"].item() > 0
+    for line in blocks("tutorial.md", "sh")[0].splitlines():
+        assert main(shlex.split(line)[1:]) == 0
     assert (tmp_path / "clusters.png").exists()
     assert "Stability" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_studies(data, tmp_path):
-    for file in (data / "sequences").iterdir():
+    for file in [*(data / "sequences").iterdir(), data / "labelled/channels/typing.csv.gz"]:
         (tmp_path / file.name).symlink_to(file)
     (tmp_path / "pages.csv").write_text("1,front page\n2,news\n")
     for block in blocks("studies.md", "sh"):
         for line in block.replace("\\\n", " ").splitlines():
             assert main(shlex.split(line.replace("--resamples 30", "--resamples 2"))[1:]) == 0
-    exec(blocks("studies.md", "python")[0], names := {})
+    names = {}
+    for block in blocks("studies.md", "python"):
+        exec(block, names)
+    assert names["families"].channels_ == ["left_home", "married", "children"]
+    assert names["agreement"] > 0.7
     rock = names["staying"].loc[2, "rock"]
     assert (rock["go on"], rock["pause"]) == pytest.approx((0.17, 0.10), abs=0.02)
     assert pd.read_csv("mvad/shares.csv").shape[0] == 4
@@ -206,5 +223,6 @@ def test_the_rule_graph_has_every_rule():
     assert {rule for rule in rules if f">{rule}<" not in graph} == {
         "stand_in",
         "reference",
+        "recheck",
         "drift",
     }

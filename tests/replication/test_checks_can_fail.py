@@ -35,9 +35,29 @@ def against_baseline():
     ]
 
 
+def cyclic_bump():
+    """Stage II reaches the oracle, and has the most to gain at low H and high T."""
+    grid, thresholds = {"T": [100, 600], "H": [20, 80, 200]}, [1e-5, 1e-3]
+    errors = {
+        "oracle": 0.1,
+        "stage1": lambda T, H: 0.3 if T == 600 and H <= 100 else 0.15,
+        "em1": 0.12,
+        "em10": 0.1,
+    }
+    return [rows(name, error, **grid) for name, error in errors.items()] + [
+        rows(name, lambda T, H, threshold: 0.4 + 100 * threshold, **grid, threshold=thresholds)
+        for name in ("kausik", "kausik_em")
+    ]
+
+
+def rounds():
+    errors = {"stage1": 0.4, "em1": lambda T, H: 0.2 + 1 / H, "em6": 0.2, "em10": 0.2}
+    return [rows(name, error, T=[100, 200], H=[10, 20]) for name, error in errors.items()]
+
+
 def scaling():
     parts = []
-    for grid in ({"T": [400], "S": [10, 20, 40]}, {"T": [100, 800], "S": [20]}):
+    for grid in ({"T": [400], "S": [10, 20, 30, 40, 50]}, {"T": [100, 300, 800], "S": [20]}):
         times = {
             "total_time": lambda T, S: S**2 * T,
             "svd_time": lambda T, S: S**2,
@@ -55,12 +75,9 @@ def passing():
     maze, long = {"H": [100, 1000], "q": [0.01, 0.2]}, {"S": [5], "H": [10**4, 10**5]}
     sizes, skews = {"T": [100], "S": [5, 10], "H": [20, 40]}, {"H": [10], "skew": [1], "tilt": [0]}
     parts = {
-        "cyclic_bump": against_baseline(),
+        "cyclic_bump": cyclic_bump(),
         "lastfm": against_baseline(),
-        "em_iterations": [
-            rows(name, error, H=[10])
-            for name, error in {"stage1": 0.4, "em1": 0.3, "em6": 0.2, "em10": 0.2}.items()
-        ],
+        "em_iterations": rounds(),
         "scaling": scaling(),
         "unknown_k": [
             rows("em10", 0.0, T=[100], H=constants["H"]),
@@ -95,6 +112,11 @@ def passing():
         "bound": pd.DataFrame({"method": ["oracle"], "mean": 0.2, "lower_bound": 0.01}),
         "stage_one_rate": tables["stage_one_rate"].query("repeat == 0").assign(**exact),
         "stage_two_rate": pd.DataFrame([exact]),
+        "gaps": pd.DataFrame(
+            {"S": S, "metric": metric, "mean": S**power}
+            for S in (10.0, 20.0, 40.0)
+            for metric, power in {"D_pi": -1, "Delta_W2": -2, "alpha_Delta2": -3}.items()
+        ),
         "inequalities": pd.DataFrame(totals, columns=["method", "metric"]).assign(
             mean=0.0, repeats=9
         ),
@@ -107,7 +129,7 @@ def checks(results):
     return [
         [check.holds for check in claim if check.holds is not None and not check.hypothesis]
         for name, claim in claims.items()
-        if "lemma on pairs" not in name  # it reads no table
+        if name != "gap_of_pairs"  # it reads no table
     ]
 
 
@@ -118,21 +140,31 @@ DOCTORINGS = [
         ("cyclic_bump", "method == 'kausik_em'", "0.1"),
         ("cyclic_bump", "threshold > 0", "0.5"),
     ],
-    [("cyclic_bump", "method == 'em10'", value) for value in ("0.3", "0.18", "0.12")],
-    [("em_iterations", "method == 'em1'", "0.1"), ("em_iterations", "method == 'em6'", "0.25")],
+    [
+        ("cyclic_bump", "method == 'em1'", "0.4"),
+        ("cyclic_bump", "method == 'stage1'", "0.3"),
+        ("cyclic_bump", "method == 'em10'", "0.21"),
+        ("cyclic_bump", "method == 'em10' and H == 80", "0.12"),
+    ],
+    [
+        ("em_iterations", "method == 'em1'", "0.1"),
+        ("em_iterations", "method == 'em1'", "0.3"),
+        ("em_iterations", "method == 'em6'", "0.25"),
+    ],
     [
         ("scaling", "metric == 'error'", "1 / S"),
         ("scaling", "metric == 'error'", "T / 1000"),
-        ("scaling", "metric == 'total_time'", "S**3 * T"),
-        ("scaling", "metric == 'total_time'", "S**2 * T**0.55"),
+        ("scaling", "metric == 'total_time'", "((S == 30) + 0.01) * T"),
+        ("scaling", "metric == 'total_time'", "S**2 * ((T - 400) ** 2 + 1)"),
         ("scaling", "metric == 'svd_time'", "0.5"),
         ("scaling", "metric == 'refinement_time'", "0.5"),
     ],
-    [("unknown_k", "c1 != c1", "0.1"), ("unknown_k", "method == 'em10' and c1 > 0", "c1 + c2")],
     [
-        ("spectral_gap", "method == 'em10'", "0.3"),
-        ("spectral_gap", "method == 'oracle'", "exp(-q * H / 50)"),
+        ("unknown_k", "c1 != c1", "0.1"),
+        ("unknown_k", "method == 'em10' and c1 > 0", "c1 + c2"),
+        ("unknown_k", "method == 'em10' and c1 > 0 and H == 1000", "0.06"),
     ],
+    [("spectral_gap", "method == 'em10'", "0.3")],
     [
         ("lastfm", "method == 'stage1'", "0.9"),
         ("lastfm", "method == 'kausik_em'", "0.15"),
@@ -147,6 +179,7 @@ DOCTORINGS = [
     [("stage_one_rate", "H > 0", "H**-0.5")],
     [("stage_two_rate", "method == 'em1'", "1.5 * exp(-H / 100)")],
     [("inequalities", f"method == '{name}'", "1") for name in ("a", "b", "b_relaxed", "c")],
+    [("gaps", f"metric == '{name}'", "1 / S") for name in ("Delta_W2", "alpha_Delta2")],
     [
         ("embeddings", f"embedding == '{name}'", "0.1")
         for name in ("doublet", "symmetrised", "kernel")
@@ -171,3 +204,13 @@ def test_doctored_results_fail(claim, check):
     )
     table.loc[table.eval(where), column] = table.eval(value)
     assert not checks(results)[claim][check]
+
+
+def test_a_fixed_cost_does_not_count_against_a_line():
+    results = passing()
+    table = results.tables["scaling"]
+    table.loc[table["metric"] == "total_time", "value"] += 10**6
+    linear = next(c for c in judge(results, Results({}))["scaling"] if "a line in T" in c.statement)
+    assert linear.holds
+    assert linear.evidence.startswith("R² 1.000")
+    assert "slope 0.1" in linear.evidence

@@ -8,6 +8,7 @@ from chainmix.experiments.method import Sample
 from chainmix.experiments.methods.two_stage import two_stage
 from chainmix.instances import cyclic_bump
 from chainmix.metrics import permutation_error
+from chainmix.replication import timing
 from chainmix.replication.verdicts import agreement, claims
 from chainmix.replication.verdicts.departures import effects
 from chainmix.replication.verdicts.evidence import Results
@@ -76,16 +77,19 @@ def test_a_steady_bias_is_flagged_though_no_point_is_apart(method, agrees):
 
 @pytest.mark.parametrize(
     ("em10", "expected"),
-    [([0.25, 0.0], "holds"), ([0.39, 0.0], "holds in part"), ([0.5, 0.1], "does not hold")],
+    [([0.25, 0.0], "holds"), ([0.39, 0.04], "holds in part"), ([0.5, 0.1], "does not hold")],
 )
 def test_a_verdict_follows_paired_differences(em10, expected):
-    table = repeats({"oracle": [0.2, 0], "stage1": [0.4, 0.05], "em10": em10}, noise=0.2)
+    at_high_t = {"oracle": [0.2, 0], "stage1": [0.4, 0.05], "em1": em10, "em10": em10}
+    at_low_t = dict.fromkeys(at_high_t, (0.4, 0.05))
+    table = pd.concat(
+        repeats(errors, noise=0.2).assign(T=T)
+        for T, errors in {100: at_low_t, 600: at_high_t}.items()
+    )
     assert verdict(list(claims.stage_two_helps(Results({"cyclic_bump": table})))) == expected
 
 
-@pytest.mark.parametrize(
-    ("slow_rate", "expected"), [(1.0, "holds in part"), (3.0, "does not hold")]
-)
+@pytest.mark.parametrize(("slow_rate", "expected"), [(1.0, "holds"), (3.0, "does not hold")])
 def test_rates_of_decay_are_recovered(slow_rate, expected):
     curves = {
         q: {name: 0.4 * np.exp(-rate * np.array([0.01, 0.1])) for name in ("em10", "oracle")}
@@ -118,3 +122,9 @@ def test_the_authors_own_tables_give_the_numbers_in_their_paper(authors):
     )
     assert authors.curve("lastfm", "em10").mean(axis=None) == pytest.approx(0.227, abs=5e-4)
     assert verdict(list(claims.beats_baseline_on_lastfm(authors))) == "holds"
+
+
+def test_the_authors_raw_times_fit_a_line_in_t(authors):
+    seconds = authors.curve("scaling_T", timing.TRUNCATED, "total_time").mean(axis=1)
+    fit = timing.r_squared(seconds.index.get_level_values("T").to_numpy(), seconds.to_numpy(), "T")
+    assert fit == pytest.approx(0.985, abs=5e-4)

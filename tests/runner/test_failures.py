@@ -1,6 +1,5 @@
 """A run that is killed, or loses a worker, its disk or a file, never gives a wrong table."""
 
-import os
 import shlex
 import shutil
 import signal
@@ -9,51 +8,7 @@ import time
 
 import psutil
 import pytest
-from helpers import ROOT, Project
-
-METHOD = """
-import os, resource, time
-from pathlib import Path
-
-class Mine(Exception):
-    def __init__(self, whose, what):
-        super().__init__(f"{whose} {what}")
-
-def fragile(sample):
-    trouble = Path("trouble").read_text() if sample.counts.lengths[0] == 40 else ""
-    if trouble == "hang":
-        Path("hanging").touch()
-        time.sleep(600)
-    if trouble == "die":
-        os.kill(os.getpid(), 9)
-    if trouble == "fill the disk":
-        resource.setrlimit(resource.RLIMIT_FSIZE, (8, 8))
-    if trouble == "NaN":
-        return sample.counts.first * float("nan")
-    if trouble == "too few":
-        return sample.counts.first[1:]
-    if trouble == "raise":
-        raise Mine("my own", "bug")
-    return sample.counts.first % 3
-"""
-
-
-def fragile_project(folder, trouble=""):
-    project = Project(
-        folder,
-        methods={"fragile": {"function": "mine.py:fragile"}},
-        figures={"cyclic_bump": {"methods": ["oracle", "two_stage", "kausik", "fragile"]}},
-    )
-    (folder / "mine.py").write_text(METHOD)
-    (folder / "trouble").write_text(trouble)
-    return project
-
-
-@pytest.fixture(scope="module")
-def expected(tmp_path_factory):
-    project = fragile_project(tmp_path_factory.mktemp("one core"))
-    project.run(cores=1)
-    return project.table()
+from fragile import fragile_project
 
 
 def wait_until(condition):
@@ -174,56 +129,3 @@ def test_damaged_and_deleted_files_are_named_and_redone(tmp_path, expected):
     shutil.rmtree(tmp_path / "results/repeats")
     project.run()
     assert project.table() == expected
-
-
-def run_on_stand_ins(project, folder, outcome="echo $?"):
-    """The SLURM profile, with an sbatch that runs each job on the spot. Job 0 succeeds, 1 fails."""
-    tools = {
-        "sbatch": f'for script; do :; done; echo >>submitted; sh "$script" >>log 2>&1; {outcome}',
-        "squeue": "echo 0 COMPLETED; echo 1 FAILED",
-    }
-    for name, text in tools.items():
-        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
-        (folder / name).chmod(0o755)
-    command = project.command("--workflow-profile", ROOT / "profiles/slurm", cores=1)
-    path = {"PATH": f"{folder}:{os.environ['PATH']}"}
-    subprocess.run(command, cwd=folder, env=os.environ | path, check=True, timeout=300)
-    return len((folder / "submitted").read_text().splitlines())
-
-
-def test_a_clusters_submission_runs_a_whole_point_in_one_snakemake(tmp_path, expected):
-    project = fragile_project(tmp_path)
-    spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
-    (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy, 1))
-    assert run_on_stand_ins(project, tmp_path) == 2
-    assert project.table() == expected
-    assert len(list(tmp_path.glob("parent-*"))) == 2
-
-
-def test_a_cell_that_fell_with_its_submission_is_run_by_the_retry(tmp_path, expected):
-    project = fragile_project(tmp_path, "raise")
-    cancelled_once = "[ -s trouble ] && grep -rqs failure results/cells && : >trouble && echo 1"
-    assert run_on_stand_ins(project, tmp_path, f"{cancelled_once} || echo 0") == 3
-    assert project.table() == expected
-
-
-@pytest.mark.parametrize(
-    ("squeue", "expected"),
-    [
-        ('[ -n "$SQUEUE_PARTITION" ] || echo 7 PENDING', "running"),
-        ("echo 77 COMPLETED", "failed"),
-        ("exit 1", "running"),
-        ("echo 7 COMPLETED", "success"),
-    ],
-)
-def test_the_status_of_a_slurm_job(tmp_path, squeue, expected):
-    for name, text in {"squeue": squeue, "sacct": "exit 1", "scancel": 'echo "$@"'}.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
-        (tmp_path / name).chmod(0o755)
-    environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "SQUEUE_PARTITION": "other"}
-
-    def said(script):
-        command = [ROOT / "profiles/slurm" / script, "7;east"]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
-
-    assert (said("status.sh"), said("cancel.sh")) == (expected, "--clusters=east 7")

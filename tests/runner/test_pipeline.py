@@ -135,6 +135,20 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     assert with_actions["mixture"] < 0.1 < 0.3 < with_actions["mixture_of_states"]
     assert (kept / "as-written/cyclic_bump.csv").read_bytes() != project.table()
 
+    assert (kept / "article.pdf").read_bytes().startswith(b"%PDF")
+
+    (tmp_path / "results").rename(tmp_path / "hidden")
+    assert "follows from its repeats" in project.run("recheck")
+    assert not project.stamps()
+    doctored = {"gaps.csv": ",0.0", "verdicts.md": "[0.", "article.typ": "[0."}
+    for name, start in doctored.items():
+        (kept / name).write_text((kept / name).read_text().replace(start, f"{start}9", 1))
+    said = project.run("recheck", succeeds=False)
+    assert "3 of " in said
+    assert all(f"{name}, line " in said for name in doctored)
+
+    shutil.rmtree(tmp_path / "results")
+    (tmp_path / "hidden").rename(tmp_path / "results")
     stamps = project.stamps("figures/reference/*")
     assert "No drift" in project.run("drift")
     project.change(instances={"bump": {"params": {"zeta": 0.002}}})

@@ -1,5 +1,7 @@
 """A researcher's own methods, metrics, data and figures, in the real Snakemake."""
 
+import hashlib
+import json
 import sys
 from contextlib import chdir
 
@@ -76,6 +78,10 @@ def test_own_methods_metrics_and_commands(tmp_path, monkeypatch):
     )
     assert table.loc["em10", ["ari", "nmi", "clusters"]].tolist() == [1, 1, 3]
     assert table.loc["rival", "clusters"] == 2
+    project.run("figures/cyclic_bump.png")
+    record = json.loads((tmp_path / "figures/cyclic_bump.json").read_text())
+    assert record["own_files"].keys() == {"mine.py", "rival.py"}
+    assert all(record["machine"][part] for part in ("cpu", "system", "blas"))
     assert table.loc["rival", "seconds"] > table.loc["by_position", "seconds"]
 
 
@@ -90,7 +96,12 @@ def test_labelled_sequences_of_any_lengths(tmp_path):
     errors = project.frame("walks").query("metric == 'error'").set_index("method")["mean"]
     assert len(errors) == 9
     assert errors[["mixture", "lsa", "supervised", "knn_spectral", "tfidf_kmeans"]].max() < 0.3
-    assert pd.read_csv(tmp_path / "figures/walks.pairs.csv")["unit"].eq("repeat").sum() == 28
+    pairs = pd.read_csv(tmp_path / "figures/walks.pairs.csv")
+    assert pairs["difference"].notna().sum() == 28
+    assert pairs[["low", "high", "p", "p_holm"]].isna().all(axis=None), "the subsamples overlap"
+    record = json.loads((tmp_path / "figures/walks.json").read_text())
+    digest = hashlib.sha256((tmp_path / "walks.csv").read_bytes()).hexdigest()
+    assert record["own_files"] == {"walks.csv": digest}
 
 
 @pytest.mark.parametrize(

@@ -57,13 +57,17 @@ class Runner:
 
     def threads(self, rule: str) -> Callable[[Any], int]:
         """For the rule `cell` or `point`, only one of which is submitted to a cluster."""
-        if not self.submits(rule):
-            return self.cores_to_ask
-        return lambda wildcards: self._plan.limits(wildcards).threads
+
+        def count(wildcards: Any) -> int:
+            # The executor is not yet known while the rules are being read.
+            if self.submits(rule):
+                return self._plan.limits(wildcards).threads
+            return self.cores_to_ask(wildcards)
+
+        return count
 
     def resources(self, rule: str) -> dict[str, Callable[..., int]]:
-        if not self.submits(rule):
-            self._refuse_idle_settings(rule)
+        if rule != self._plan.config.submit:
             return {}
         limits = self._plan.limits
         return {
@@ -74,8 +78,9 @@ class Runner:
             "attempt": lambda wildcards, attempt: attempt,
         }
 
-    def _refuse_idle_settings(self, rule: str) -> None:
+    def _refuse_idle_settings(self) -> None:
         settings, submitted = self._workflow.resource_settings, self._plan.config.submit
+        rule = "cell" if submitted == "point" else "point"
         if self.on_cluster and rule in {*settings.overwrite_resources, *settings.overwrite_threads}:
             console.say(
                 f"Error: resources or threads are set for the rule `{rule}`, and would do nothing, "
@@ -165,6 +170,9 @@ class Runner:
 
     def awaited(self, files: list[str]) -> list[str]:
         """A point's inputs. If it is one submission to a cluster, it makes them for itself."""
+        # The executor is known by now, and has not yet started the threads that would block an
+        # exit.
+        self._refuse_idle_settings()
         return [] if self.submits("point") else files
 
     def point(self, summary: str, path: str, log: str, attempt: int) -> None:

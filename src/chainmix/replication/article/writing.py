@@ -1,6 +1,7 @@
 """Fill in the article's Typst source from the tables, and compile it to a PDF."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -84,7 +85,8 @@ def _as_text(value: Any) -> Markup:
 
 
 def _quoted(text: str) -> Markup:
-    return Markup(json.dumps(text.replace("'", "’"), ensure_ascii=False))
+    curled = re.sub(r'"([^"]*)"', r"“\1”", text).replace("'", "’")
+    return Markup(json.dumps(curled, ensure_ascii=False))
 
 
 def _beside_the_authors(points: pd.DataFrame) -> list[dict[str, Any]]:

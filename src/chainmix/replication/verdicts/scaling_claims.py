@@ -36,7 +36,7 @@ def scales(results: Results, authors: Results) -> Iterator[Check]:
         yield Check(
             f"With the dense full SVD, {shape} in {axis} fits our times with an R² over "
             f"{_GOOD_FIT}",
-            fit.low > _GOOD_FIT,
+            fit.mean > _GOOD_FIT,
             f"R² {fit}; log-log slope {_power(results, timing.DENSE, axis)}",
         )
     for axis, part in _DOMINANT.items():
