@@ -17,6 +17,8 @@ daemons=()
 
 stop() {
     scancel --me 2>/dev/null || true
+    # slurmd would wait for ever for a job that is still ending.
+    timeout 60 sh -c 'while squeue --noheader 2>/dev/null | grep -q .; do sleep 1; done' || true
     kill "${daemons[@]}" 2>/dev/null || true
     wait
     rm -rf $conf "$work"
@@ -90,7 +92,7 @@ submissions() {
         sed -E 's/.*JobState=([A-Z_]+).*TimeLimit=([0-9]+).*cpu=([0-9]+),mem=([0-9]+M).*/\1, \2 min, \3 CPU, \4/' |
         sort | uniq -c
 }
-await() { timeout 200 sh -c "until $1; do sleep 0.2; done"; }
+await() { timeout "${2:-200}" sh -c "until $1; do sleep 0.2; done"; }
 running() { squeue --noheader --states=running --format=%i; }
 trap 'tail -40 log' ERR
 
@@ -109,7 +111,8 @@ scontrol requeue "$requeued"
 await "squeue --noheader --states=pending --jobs=$requeued | grep -q ."
 scontrol update JobId="$requeued" StartTime=now
 wait $pipeline
-submissions | tee /dev/stderr | grep CANCELLED >/dev/null
+submissions | tee outcomes
+grep -q CANCELLED outcomes
 cmp figures/quick/cyclic_bump.csv "$work/a local run/figures/quick/cyclic_bump.csv"
 
 project "a method is killed for memory" <<YAML
@@ -130,7 +133,8 @@ methods: {greedy: {function: "mine.py:greedy", mem_mb: 3200, threads: 2, time_li
 figures: {cyclic_bump: {methods: [greedy, oracle]}}
 YAML
 "${run[@]}" "${on_slurm[@]}" 2>log
-submissions | tee /dev/stderr | grep 'COMPLETED, 13 min, 2 CPU, 3500M' >/dev/null
+submissions | tee outcomes
+grep -q 'COMPLETED, 13 min, 2 CPU, 3500M' outcomes
 
 project "twenty jobs are interrupted, with a slow scancel" <<YAML
 submit: cell
@@ -146,5 +150,5 @@ await '[ "$(squeue --noheader | wc -l)" = 20 ]'
 sleep 2
 kill -INT $!
 wait $! || true
-await '[ -z "$(squeue --noheader)" ]'
+await '[ -z "$(squeue --noheader --states=pending,running)" ]' 10
 echo "All passed, in $SECONDS s."

@@ -1,10 +1,10 @@
 # docs/cluster.md says what to change for your site.
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
-  sbatch --parsable --job-name=chainmix --cpus-per-task={threads}
+  sbatch --parsable --job-name="chainmix-$(uname -n)-$PPID" --cpus-per-task={threads}
   --mem={resources.mem_mb} --time={resources.runtime} --output=.snakemake/log/slurm-%j.log
+cluster-generic-sidecar-cmd: sidecar.sh
 # Snakemake would not quote the path of a plain `status.sh`, which may have a space in it.
-cluster-generic-sidecar-cmd: locate.sh
 cluster-generic-status-cmd: '"$SNAKEMAKE_CLUSTER_SIDECAR_VARS/status.sh"'
 cluster-generic-cancel-cmd: cancel.sh
 cluster-generic-cancel-nargs: 1000

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from channels import log_of
-from helpers import draw
+from helpers import ROOT, draw
 from matplotlib.figure import Figure
 
 from chainmix import InputError, MarkovMixture, plotting, read_sequences, write_report
@@ -220,3 +220,13 @@ def test_users_text_stays_text_in_the_drawings(tmp_path):
     }
     assert any(risky in each.itertext() for each in drawings)
     assert not re.search(r"<(script|u|img)\b", page)
+
+
+def test_the_bands_of_waits_are_listed_from_the_shortest(tmp_path):
+    visits = read_sequences(ROOT / "docs/shop.csv", id="visit", time="when", state="page")
+    model = MarkovMixture(2, waits=True).fit(visits)
+    write_report(model, visits, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    legend = page[page.index("waits</bdi>:</b>") :]
+    places = [legend.index(name) for name in ["first event", *model.model_.channels.bands.names]]
+    assert places == sorted(places)

@@ -21,7 +21,11 @@ wait $! 2>/dev/null
 def run_on_stand_ins(project, *words, outcome="[ $? = 0 ]; echo $?", succeeds=True):
     """The submissions' arguments, and what the console showed."""
     folder = project.folder
-    tools = {"sbatch": SBATCH + outcome, "squeue": "echo 0 COMPLETED; echo 1 FAILED"}
+    tools = {
+        "sbatch": SBATCH + outcome,
+        "squeue": "echo 0 COMPLETED; echo 1 FAILED",
+        "scancel": 'echo "$@" >>cancelled',
+    }
     for name, text in tools.items():
         (folder / name).write_text(f"#!/bin/sh\n{text}\n")
         (folder / name).chmod(0o755)
@@ -45,7 +49,10 @@ def test_a_clusters_submission_runs_a_whole_point_in_one_snakemake(tmp_path, exp
     project = fragile_project(tmp_path)
     spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
     (tmp_path / "mine.py").write_text(METHOD.replace("trouble =", spy, 1))
-    assert len(run_on_stand_ins(project)[0]) == 2
+    submitted, _ = run_on_stand_ins(project)
+    assert len(submitted) == 2
+    name = re.search(r"--job-name=(\S+)", submitted[0])[1]
+    assert (tmp_path / "my profile/cancelled").read_text() == f"--me --name={name}\n"
     assert project.table() == expected
     assert len(list(tmp_path.glob("parent-*"))) == 2
 

@@ -32,9 +32,11 @@ class ChannelSummary:
         labels: Ints,
         fitted: pd.DataFrame,
         goal: Any,
+        order: list[str],
     ) -> None:
         self.name, self.model, self.sequences, self.goal = name, model, sequences, goal
         self._labels, self._fitted = labels, fitted
+        self._order = [state for state in order if state in sequences.states]
         self.profiler = Profiler(model, sequences, labels, name)
         self.profiles = self.profiler.profiles()
 
@@ -42,7 +44,7 @@ class ChannelSummary:
     def palette(self) -> Palette:
         # In passes, the goal may be a state that the sample lacks.
         is_seen = self.goal is not None and numbers_of([self.goal], self.sequences.states)[0] >= 0
-        return Palette(self.sequences, goal=self.goal if is_seen else None)
+        return Palette(self.sequences, order=self._order, goal=self.goal if is_seen else None)
 
     def over_time(self, cluster: int) -> Markup | None:
         if not (chosen := self._chosen.get(cluster)):

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.sparse import csr_array, hstack
 
 from chainmix.core.sequences import Layout, Sequences
-from chainmix.core.waits import in_words
+from chainmix.core.waits import FIRST, TIED, WAITS, in_words
 from chainmix.errors import InputError, listing
 from chainmix.estimators import MarkovMixture, SequenceClusterer, placing, tables
 from chainmix.estimators.arguments import were_fitted
@@ -70,7 +70,11 @@ class Summary:
             name = own.channels.names[0] if by_channel[1:] else ""
             rows = fitted[fitted["channel"] == name].drop(columns="channel") if name else fitted
             goal = self.goal if place == self.goal_channel else None
-            found.append(ChannelSummary(name, own, by_channel[place], self.labels, rows, goal))
+            bands = self.model.model_.channels.bands
+            order = [FIRST, TIED, *bands.names] if bands and name == WAITS else []
+            found.append(
+                ChannelSummary(name, own, by_channel[place], self.labels, rows, goal, order)
+            )
         return found
 
     @property
