@@ -16,6 +16,7 @@ from chainmix.intake import admit
 ALPHA = 0.05
 # For the power, this share of one class moves from the first half to the second.
 MOVED = 0.75
+YEAR = 2007
 
 
 def cases(data: Path) -> Iterator[tuple[str, Sequences, np.ndarray, np.ndarray | None]]:
@@ -24,15 +25,14 @@ def cases(data: Path) -> Iterator[tuple[str, Sequences, np.ndarray, np.ndarray |
         yield name.partition(".")[0], admit(rows), np.arange(len(rows)), truth
     visits = read_sequences(data / "sequences/msnbc323.txt")
     yield "msnbc", visits, np.arange(len(visits)), None
+    # Ten listeners are too few to halve, so an id is one listener's month, in one year of the log.
+    plays = pd.read_csv(data / "sequences/listening.csv.gz", parse_dates=["timestamp"])
+    plays = plays.assign(month=plays["timestamp"].dt.month)[plays["timestamp"].dt.year == YEAR]
     sessions = read_sequences(
-        data / "sequences/listening.csv.gz",
-        id="user",
-        time="timestamp",
-        state="genre",
-        session_gap="30min",
+        plays, id="user,month", time="timestamp", state="genre", session_gap="30min"
     )
-    users = pd.factorize(pd.Series(sessions.ids).str.rpartition("#")[0])[0]
-    yield "listening sessions, by user", sessions, users, None
+    owners = pd.factorize(pd.Series(sessions.ids).str.rpartition("#")[0])[0]
+    yield "sessions", sessions, owners, None
 
 
 def dealt(units: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
@@ -49,10 +49,13 @@ if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder of reference data")
     parser.add_argument("--draws", type=int, default=200)
+    parser.add_argument("--only", help="the name of one set")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     print("Set: false alarms on halves, and on a tenth against the rest; power")
     for name, X, units, truth in cases(arguments.data):
+        if arguments.only not in (None, name):
+            continue
         rng, draws = np.random.default_rng(1000), range(arguments.draws)
         halves, tenths = (
             np.mean([is_found(X, dealt(units, share, rng), seed) for seed in draws])

@@ -11,10 +11,12 @@ from sklearn.metrics import adjusted_rand_score
 
 from chainmix import InputError, MarkovMixture, compare, read_sequences
 from chainmix.cli import main
-from chainmix.comparing import differences, rates
+from chainmix.comparing import differences, measures, rates
+from chainmix.comparing.units import Units
 from chainmix.core.multiplicity import holm
 from chainmix.errors import DataWarning
 from chainmix.instances import cyclic_bump
+from chainmix.intake import admit
 
 COLUMNS = ["kind", "what", "group", "baseline_rate", "rate", "low", "high", "p_adjusted"]
 LOG = "--id visit --state page"
@@ -195,3 +197,30 @@ def test_an_update_lists_only_what_changed(capsys):
 
 def test_the_docstrings_example():
     assert doctest.testmod(differences) == (0, 3)
+
+
+def test_a_groups_sums_are_those_of_dense_arithmetic():
+    rng = np.random.default_rng(0)
+    X = admit([rng.integers(6, size=rng.integers(2, 200)).tolist() for _ in range(30)])
+    steps, _ = measures.of_steps(X, "", ends=False)
+    [sums] = rates.sums_by_group(steps, Units.of(X, np.zeros(30, int), relative_weights=False))
+    hits, trials = steps.hits.toarray(), steps.trials.toarray()[:, steps.trial_of]
+    assert sums.products == pytest.approx((hits * trials).sum(axis=0))
+    residuals = hits - sums.rate * trials
+    assert sums.squared_residuals(sums.rate) == pytest.approx((residuals**2).sum(axis=0))
+
+
+def test_ids_of_very_different_sizes_and_habits_raise_few_false_alarms():
+    rng = np.random.default_rng(0)
+    log = pd.concat(
+        pd.DataFrame({"id": id, "state": rng.choice(6, size, p=rng.dirichlet(np.ones(6)))})
+        for id, size in enumerate(rng.lognormal(5, 1.2, 60).astype(int) + 2)
+    )
+    log["time"] = np.cumsum(rng.exponential(size=len(log)))
+    X = read_sequences(log, id="id", state="state", time="time", session_gap=3)
+    owners = np.array([int(name.partition("#")[0]) for name in X.ids])
+    alarms = [
+        (compare(X, (rng.permutation(60) < 30)[owners])["p_adjusted"] < 0.05).any()
+        for _ in range(40)
+    ]
+    assert sum(alarms) <= 4

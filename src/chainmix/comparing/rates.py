@@ -47,8 +47,10 @@ class Sums(NamedTuple):
 
 def sums_by_group(measures: Measures, units: Units) -> list[Sums]:
     hits, trials = units.summing @ measures.hits, units.summing @ measures.trials
-    rows = np.repeat(np.arange(hits.shape[0]), np.diff(hits.indptr))
+    # `products` shares these indices, and would be scrambled if SciPy sorted them later.
+    hits.sort_indices()
     trials.sort_indices()
+    rows = np.repeat(np.arange(hits.shape[0]), np.diff(hits.indptr))
     beside = trials[rows, measures.trial_of[hits.indices]] if hits.nnz else hits.data
     products = csr_array((hits.data * beside, hits.indices, hits.indptr), hits.shape)
     found = []
