@@ -80,7 +80,7 @@ def test_own_methods_metrics_and_commands(tmp_path, monkeypatch):
     assert table.loc["rival", "clusters"] == 2
     project.run("figures/cyclic_bump.png")
     record = json.loads((tmp_path / "figures/cyclic_bump.json").read_text())
-    assert record["own_files"].keys() == {"mine.py", "rival.py"}
+    assert record["config"]["own_files"].keys() == {"mine.py", "rival.py"}
     assert all(record["machine"][part] for part in ("cpu", "system", "blas"))
     assert table.loc["rival", "seconds"] > table.loc["by_position", "seconds"]
 
@@ -101,7 +101,7 @@ def test_labelled_sequences_of_any_lengths(tmp_path):
     assert pairs[["low", "high", "p", "p_holm"]].isna().all(axis=None), "the subsamples overlap"
     record = json.loads((tmp_path / "figures/walks.json").read_text())
     digest = hashlib.sha256((tmp_path / "walks.csv").read_bytes()).hexdigest()
-    assert record["own_files"] == {"walks.csv": digest}
+    assert record["config"]["own_files"] == {"walks.csv": digest}
 
 
 @pytest.mark.parametrize(
