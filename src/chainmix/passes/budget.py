@@ -11,7 +11,7 @@ from chainmix.reading.text import open_bytes
 
 DEFAULT_BYTES = 2 * 10**9
 # Measured on `chainmix fit`: the libraries with numba, and an event at the peak of a fit in memory.
-_BYTES_TO_START, _BYTES_AN_EVENT = 570 * 10**6, 170
+_BYTES_TO_START, _BYTES_AN_EVENT = 570 * 10**6, 215
 _CHUNK = 1 << 20
 
 
@@ -29,7 +29,7 @@ class Budget:
 
     @property
     def events_in_the_sample(self) -> int:
-        return min(max(self.events_in_memory // 4, 200_000), 10_000_000)
+        return min(max(self.events_in_memory // 3, 200_000), 10_000_000)
 
     @property
     def bytes_to_sort(self) -> int:
