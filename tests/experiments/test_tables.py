@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import config
+from scipy.stats import wilcoxon
 
-from chainmix.experiments import latex, provenance, summaries, tables
+from chainmix.experiments import comparison, latex, provenance, summaries, tables
 from chainmix.runner import digests
 from chainmix.runner.plan import Plan
 
@@ -109,3 +110,12 @@ def test_an_untracked_file_marks_the_commit_as_dirty(tmp_path, monkeypatch):
     clean = provenance.provenance()["commit"]
     (tmp_path / "my_method.py").touch()
     assert provenance.provenance()["commit"] == f"{clean}-dirty"
+
+
+@pytest.mark.parametrize(
+    "differences", [[1, 2, -3, 4, 5], [0, 1, 1, -1, 2, 3], list(range(-4, 12))]
+)
+def test_paired_tests_agree_with_scipys(differences):
+    wide = pd.DataFrame({"one": differences, "other": 0.0})
+    tests = comparison.paired_tests(wide, Plan(config()).figure("cyclic_bump").settings)
+    assert tests["p"].item() == pytest.approx(wilcoxon(differences).pvalue)

@@ -4,6 +4,7 @@ from helpers import ROOT, Project, config
 
 from chainmix.errors import InputError
 from chainmix.runner.plan import Plan
+from chainmix.runner.publication import Publication
 
 
 def nested(key, value):
@@ -62,10 +63,10 @@ def test_the_full_grid_has_the_papers_cells_in_a_few_hundred_groups():
     summaries = [job for name in plan.synthetic for job in plan.figure(name).summaries]
     assert len(summaries) == 84 + 30 + 11 + 29 + 140
     cells = sum(len(plan.cell_files(job.key)) for job in summaries)
-    assert cells == 30 * (84 * 5 + 30 * 2 + 11 + 29 * 17 + 140 * 2) + 5 * 11
-    limits = [plan.limits(job.key) for job in summaries]
+    assert cells == 30 * (84 * 5 + 30 * 2 + 11 + 29 * 17 + 140 * 2) + 15 * 11
+    limits = [plan.limits({"summary": job.key}) for job in summaries]
     assert limits[0][0] < limits[83][0], "a larger point asks for more memory"
-    assert limits[0][1] < max(minutes for _, minutes in limits)
+    assert limits[0][1] < max(each.runtime for each in limits)
 
 
 def test_a_points_randomness_does_not_depend_on_the_rest_of_the_grid():
@@ -90,7 +91,9 @@ def test_a_releases_config_still_plans_its_own_settings(release, n_figures):
     released = yaml.safe_load((ROOT / "tests/released" / release / "config.yaml").read_text())
     plan = Plan(config(released, quick=False))
     assert plan.config.targets.theory == released["targets"]["theory"]
-    assert len(plan.target([*plan.judged, *plan.config.targets.beyond])) == 4 * n_figures
+    assert (
+        len(plan.target([*Publication(plan).judged, *plan.config.targets.beyond])) == 4 * n_figures
+    )
 
 
 @pytest.mark.parametrize("name", ["cyclic_bump", "real", "lastfm", "verdicts"])
@@ -111,6 +114,6 @@ def test_a_data_sets_own_size_sets_its_limits(tmp_path):
         (tmp_path / "log.csv").write_text("g,s\n" + "a,x y z\n" * rows)
         dataset = {"path": str(tmp_path / "log.csv"), "label": "g", "sequence": "s"}
         plan = Plan(config(nested("datasets.mine", dataset)))
-        limits.append(plan.limits(plan.figure("mine").summaries[0].key))
+        limits.append(plan.limits({"summary": plan.figure("mine").summaries[0].key}))
     assert limits[0][0] < limits[1][0] / 2
     assert limits[0][1] < limits[1][1]

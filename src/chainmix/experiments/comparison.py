@@ -1,15 +1,19 @@
 """Rank the methods of a figure, and test their paired differences."""
 
-from itertools import combinations
+from itertools import combinations, product
 
+import numpy as np
 import pandas as pd
-from scipy.stats import wilcoxon
+from scipy.stats import rankdata, wilcoxon
 
+from chainmix.core.arrays import Floats
 from chainmix.core.multiplicity import holm
 from chainmix.experiments import naming
 from chainmix.experiments.intervals import interval
 from chainmix.experiments.naming import Settings
 
+# Up to this many pairs, every pattern of signs is tried, as in SciPy.
+_MOST_ENUMERATED = 13
 _PAIR_COLUMNS = ["first", "second", "difference", "low", "high", "p", "p_holm", "pairs"]
 
 
@@ -50,7 +54,17 @@ def paired_tests(wide: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     for first, second in combinations(wide.dropna(axis=1).columns, 2):
         differences = (wide[first] - wide[second]).round(9).to_numpy()
         ends = interval(differences[None], seed=settings["seed"], **settings["bootstrap"])
-        p = wilcoxon(differences).pvalue if differences.any() else 1.0
+        p = _signed_rank_p(differences)
         rows.append((first, second, differences.mean(), *ends.ravel(), p, p, len(differences)))
     table = pd.DataFrame(rows, columns=_PAIR_COLUMNS)
     return table.assign(p_holm=holm(table["p"].to_numpy(dtype=float)))
+
+
+def _signed_rank_p(differences: Floats) -> float:
+    """As `wilcoxon` gives it, which takes seconds over a few pairs with ties."""
+    if len(differences) > _MOST_ENUMERATED and differences.any():
+        return float(wilcoxon(differences).pvalue)
+    differences = differences[differences != 0]
+    ranks = rankdata(np.abs(differences))
+    by_chance = np.array(list(product((-1, 1), repeat=len(ranks)))) @ ranks
+    return float(np.mean(np.abs(by_chance) >= abs(np.sign(differences) @ ranks)))

@@ -12,8 +12,9 @@ from chainmix.errors import InputError, warn
 from chainmix.experiments.jobs import FigureJob
 from chainmix.experiments.latex import write_comparison
 from chainmix.experiments.tables import write_table
-from chainmix.files import replacing
+from chainmix.files import replacing, write_text
 from chainmix.replication.article.writing import Article, typeset
+from chainmix.replication.inequalities import inequalities_table
 from chainmix.replication.reference import kept_repeats
 from chainmix.replication.verdicts.findings import findings
 from chainmix.replication.verdicts.report import write_page
@@ -61,6 +62,10 @@ def _tables(job: Recheck) -> list[str]:
     rebuilt = []
     for name, figure in job.tables.items():
         table, further = f"{name}.csv", [f"{name}.tex", f"{name}.pairs.csv"]
+        if figure.settings["table"].endswith(inequalities_table.__name__):
+            # This table is an experiment in itself, and has no repeats to be rebuilt from.
+            write_text(f"{job.folder}/{table}", _read(Path(job.reference, table)).decode())
+            continue
         write_table(figure, job.repeats[name], f"{job.folder}/{table}")
         rebuilt.append(table)
         if name in job.compared:
