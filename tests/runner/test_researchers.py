@@ -4,6 +4,7 @@ import hashlib
 import json
 import sys
 from contextlib import chdir
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,8 @@ def test_own_methods_metrics_and_commands(tmp_path, monkeypatch):
     assert table.loc["rival", "clusters"] == 2
     project.run("figures/cyclic_bump.png")
     record = json.loads((tmp_path / "figures/cyclic_bump.json").read_text())
-    assert record["config"]["own_files"].keys() >= {"mine.py", "rival.py"}
+    interpreter = Path(sys.executable).name
+    assert record["config"]["own_files"].keys() == {"mine.py", "rival.py", interpreter}
     assert all(record["machine"][part] for part in ("cpu", "system", "blas"))
     assert table.loc["rival", "seconds"] > table.loc["by_position", "seconds"]
 
