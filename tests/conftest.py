@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+# Two processes of tests already fill two cores, and idle BLAS threads would spin beside them.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
 
 class ReferenceData:
     """A test that asks for a file which is not there is skipped, since only some are public."""

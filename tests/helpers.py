@@ -1,9 +1,9 @@
-import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import warm_snakemake
 import yaml
 
 from chainmix.core.sampling import sample_mixture
@@ -42,20 +42,16 @@ class Project:
         self.config = merged(self.config, changes)
         (self.folder / "mine.yaml").write_text(yaml.safe_dump(self.config))
 
-    def command(self, *words, cores=2):
+    def arguments(self, *words, cores):
         files = ["--snakefile", ROOT / "Snakefile", "--configfile", QUICK, "mine.yaml"]
-        return [sys.executable, "-m", "snakemake", *words, "--cores", str(cores), *files]
+        return [*words, "--cores", str(cores), *files]
+
+    def command(self):
+        """For a launch in a new interpreter."""
+        return [sys.executable, "-m", "snakemake", *self.arguments(cores=2)]
 
     def run(self, *words, cores=1, succeeds=True):
-        """On one core unless asked, since each worker takes seconds to start."""
-        done = subprocess.run(
-            self.command(*words, cores=cores),
-            cwd=self.folder,
-            capture_output=True,
-            text=True,
-            timeout=300,
-            stdin=subprocess.DEVNULL,
-        )
+        done = warm_snakemake.run(self.arguments(*words, cores=cores), self.folder)
         assert (done.returncode == 0) == succeeds, done.stderr
         assert "Traceback" not in done.stderr, done.stderr
         self.printed = done.stdout

@@ -34,6 +34,7 @@ def checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_adding_a_method(tmp_path):
     method, config, command = (
         blocks("own-method.md", kind)[0] for kind in ("python", "yaml", "sh")
@@ -108,6 +109,7 @@ def test_a_folder_of_logs_and_an_update():
     assert [len(pd.read_csv(f"{out}/clusters.csv")) for out in ("march", "april")] == [150, 50]
 
 
+@pytest.mark.slow
 def test_a_saved_model_assigns_a_dask_frame():
     from dask.distributed import Client
 
@@ -195,6 +197,7 @@ def test_the_tutorial(tmp_path):
     assert "Stability" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_studies(data, tmp_path):
     for file in [*(data / "sequences").iterdir(), data / "labelled/channels/typing.csv.gz"]:
         (tmp_path / file.name).symlink_to(file)

@@ -33,6 +33,7 @@ def test_the_pipelines_plan_the_papers_method_and_predict_do_not_import_numba():
         assert process.wait() == 0
 
 
+@pytest.mark.slow
 def test_workers_may_start_together_on_an_empty_cache(tmp_path):
     workers = [started(FIT, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)]
     answers = {worker.communicate()[0] for worker in workers}
@@ -44,6 +45,7 @@ def test_workers_may_start_together_on_an_empty_cache(tmp_path):
     assert kept == {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.nb?")}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="it names numba's folder in the home of a Unix user")
 def test_a_fit_works_where_no_cache_can_be_written(tmp_path):
     """A file stands where each folder would go, which stops even a user who may write anywhere."""

@@ -235,7 +235,12 @@ def test_a_closed_pipe_loses_nothing():
 def test_a_hang_up_leaves_nothing_behind():
     Path("scratch").mkdir()
     words = f"fit old.csv {LOG} --memory 1MB --out fit".split()
-    with subprocess.Popen([*COMMAND, *words], env=os.environ | {"TMPDIR": "scratch"}) as process:
+    with subprocess.Popen(
+        [*COMMAND, *words],
+        env=os.environ | {"TMPDIR": "scratch"},
+        # Under nohup the tests ignore the signal, and the command would inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
+    ) as process:
         while process.poll() is None and not any(Path("scratch").glob("*/*")):
             time.sleep(0.01)
         process.send_signal(signal.SIGHUP)

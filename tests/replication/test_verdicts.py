@@ -43,6 +43,7 @@ def compared(ours, theirs):
     return agreement.compare(agreement.means(ours), agreement.means(theirs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rounds", "agrees"), [(10, True), (1, False)])
 def test_a_method_that_stops_early_is_flagged_against_the_published_numbers(
     authors, rounds, agrees

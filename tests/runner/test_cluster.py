@@ -6,6 +6,7 @@ import shutil
 import subprocess
 
 import pytest
+import warm_snakemake
 from fragile import METHOD, fragile_project
 from helpers import ROOT
 
@@ -31,20 +32,14 @@ def run_on_stand_ins(project, *words, outcome="[ $? = 0 ]; echo $?", succeeds=Tr
         (folder / name).chmod(0o755)
     (folder / "submitted").touch()
     profile = shutil.copytree(ROOT / "profiles/slurm", folder / "my profile")
-    done = subprocess.run(
-        project.command(
-            *words, "--workflow-profile", profile, "--seconds-between-status-checks=1", cores=8
-        ),
-        cwd=folder,
-        env=os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"},
-        capture_output=True,
-        text=True,
-        timeout=300,
-    )
+    words = *words, "--workflow-profile", profile, "--seconds-between-status-checks=1"
+    path = f"{folder}:{os.environ['PATH']}"
+    done = warm_snakemake.run(project.arguments(*words, cores=8), folder, PATH=path)
     assert (done.returncode == 0) == succeeds, done.stderr
     return (folder / "submitted").read_text().splitlines(), done.stderr
 
 
+@pytest.mark.slow
 def test_a_clusters_submission_runs_a_whole_point_in_one_snakemake(tmp_path, expected):
     project = fragile_project(tmp_path)
     spy = 'os.close(os.open(f"parent-{os.getppid()}", os.O_CREAT))\n    trouble ='
@@ -57,6 +52,7 @@ def test_a_clusters_submission_runs_a_whole_point_in_one_snakemake(tmp_path, exp
     assert len(list(tmp_path.glob("parent-*"))) == 2
 
 
+@pytest.mark.slow
 def test_a_cell_that_fell_with_its_submission_is_run_by_the_retry(tmp_path, expected):
     project = fragile_project(tmp_path, "raise")
     cancelled_once = "[ -s trouble ] && grep -rqs failure results/cells && : >trouble && echo 1"
@@ -64,6 +60,7 @@ def test_a_cell_that_fell_with_its_submission_is_run_by_the_retry(tmp_path, expe
     assert project.table() == expected
 
 
+@pytest.mark.slow
 def test_a_method_that_ends_its_submission_loses_only_its_own_cells(tmp_path):
     project = fragile_project(tmp_path, "end the submission")
     project.change(
@@ -76,6 +73,7 @@ def test_a_method_that_ends_its_submission_loses_only_its_own_cells(tmp_path):
     assert "Rerun it alone: snakemake results/cells/" in said
 
 
+@pytest.mark.slow
 def test_each_cell_can_be_a_submission_with_its_methods_limits(tmp_path):
     project = fragile_project(tmp_path)
     project.change(

@@ -25,6 +25,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, expected):
     project = fragile_project(tmp_path, "hang")
     with subprocess.Popen(project.command(), cwd=tmp_path, stderr=subprocess.DEVNULL) as run:
@@ -76,6 +77,7 @@ def test_a_full_disk_gives_no_wrong_table(tmp_path, expected):
     assert project.table() == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_a_run_whose_cells_hang(tmp_path, number):
     project = fragile_project(tmp_path, "hang")
@@ -91,6 +93,7 @@ def test_a_signal_stops_a_run_whose_cells_hang(tmp_path, number):
     assert not any("failure" in path.read_text() for path in project.stamps())
 
 
+@pytest.mark.slow
 def test_a_failed_cell_is_named_with_its_log_and_its_own_command(tmp_path):
     project = fragile_project(tmp_path, "raise")
     said = project.run(succeeds=False)

@@ -6,6 +6,7 @@ from io import BytesIO
 
 import numpy as np
 import pandas as pd
+import pytest
 from helpers import Project
 from PIL import Image
 
@@ -111,6 +112,7 @@ def test_a_labelled_log_goes_through_the_lastfm_experiment(tmp_path):
     assert [codes[:4].tolist() for codes in stored] == [[0, 1, 2, 0], [0, 0, 1, 1]]
 
 
+@pytest.mark.slow
 def test_the_further_targets_share_the_dag(tmp_path, data):
     grids = {"cyclic_bump": {"grid": {"T": [100], "H": [20, 40]}}, "bound": {"grid": {"T": 300}}}
     grids["real"] = {"datasets": ["activity", "context"], "methods": ["mixture", "lsa"]}

@@ -16,6 +16,8 @@ from threadpoolctl import threadpool_limits
 
 from chainmix.errors import DataWarning, InputError
 
+# A new interpreter has read the variables below, and inherits no lock from another thread.
+START_METHOD = "spawn"
 # Jobs already fill the cores, and results must not depend on the number of BLAS threads.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -80,7 +82,7 @@ def _take() -> ProcessPoolExecutor:
     with suppress(IndexError):
         return _idle.pop()
     os.environ.update(_ONE_THREAD | _RETURN_MEMORY)
-    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context(START_METHOD), _start_worker)
     _processes[pool] = psutil.Process(pool.submit(os.getpid).result())
     return pool
 
