@@ -45,7 +45,6 @@ WITHOUT: dict[str, list[tuple[Any, str, Any]]] = {
     "limit on influence": [(study, "influence_limit", lambda _: None)],
     "bursts in the sampler": [(survey, "_STRONG_BURSTS", 0)],
     "test for policies": [(survey, "_choose_differently", lambda *_: False)],
-    "joining": [(study, "with_copies_joined", lambda _, found, *__: found)],
 }
 Case = tuple[str, Any, np.ndarray, dict[str, Any]]
 

@@ -30,11 +30,3 @@ def data():
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")
-
-
-@pytest.fixture
-def without_joining(monkeypatch):
-    """Clusters that were cut from one chain are kept, as those of faint real differences are."""
-    monkeypatch.setattr(
-        "chainmix.algorithms.mixture.study.with_copies_joined", lambda _, found, *__: found
-    )

@@ -156,7 +156,7 @@ def test_short_real_visits_keep_their_clusters_though_each_label_is_in_doubt(dat
     assert permutation_error(table["label"], labels) < 0.68
 
 
-def test_real_groups_of_short_sequences_are_not_joined_for_want_of_held_out_evidence(data):
+def test_real_groups_of_short_sequences_keep_their_clusters(data):
     table = pd.read_csv(data / "labelled/design/foursquare.csv.gz")
     rows = table["sequence"].str.split().str[:12].tolist()
     X = [rows[at] for at in np.random.default_rng(0).permutation(len(rows))[:200]]

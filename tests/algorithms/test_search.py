@@ -9,13 +9,11 @@ from chainmix.algorithms.mixture import search, starts
 from chainmix.algorithms.mixture.backed_off import BackedOff
 from chainmix.algorithms.mixture.interfaces import Prior
 from chainmix.core.arrays import one_hot
-from chainmix.core.chains import Chains
 from chainmix.core.counts import count_trajectories
-from chainmix.core.sampling import sample_mixture
 from chainmix.core.tally import tally_of
 from chainmix.experiments.method import Sample
 from chainmix.experiments.methods.mixture import mixture
-from chainmix.instances import cyclic_bump, sparse_chains
+from chainmix.instances import sparse_chains
 from chainmix.metrics import permutation_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
@@ -82,31 +80,6 @@ def test_the_sampler_is_kept_where_the_search_would_lose():
     X, truth = draw(sparse_chains(50, 3, 5), 300, 60, seed=2000)
     ours = permutation_error(truth, MarkovMixture(3).fit_predict(X))
     assert ours < permutation_error(truth, searched(X, [truth] * 8).argmax(axis=0)) - 0.03
-
-
-@pytest.mark.parametrize(("chains", "asked"), [(1, 2), (1, 5), (2, 4)])
-def test_clusters_that_do_not_differ_are_joined(chains, asked):
-    X, truth = draw(cyclic_bump(6, chains), 1000, 100, seed=2001)
-    with pytest.warns(UserWarning, match=f"found only {chains}, once any"):
-        model = MarkovMixture(asked).fit(X)
-    assert model.shares_ == pytest.approx(np.sort(np.bincount(truth))[::-1] / 1000, abs=0.01)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_short_ragged_visits_of_one_chain_are_one_cluster(seed):
-    rng = np.random.default_rng(seed)
-    chain = Chains(rng.dirichlet(np.full(8, 0.5), (1, 8)), np.full((1, 8), 1 / 8))
-    X = [row[: 1 + rng.geometric(0.12)] for row in sample_mixture(chain, 1000, 60, rng)[0].tolist()]
-    with pytest.warns(UserWarning, match="found only 1"):
-        assert MarkovMixture(4).fit(X).n_clusters_ == 1
-
-
-def test_a_group_that_the_search_cut_into_pieces_is_joined():
-    rng, truth = np.random.default_rng(2002), np.arange(900) % 3
-    X = rng.integers(50, size=(900, 30)) + 50 * np.where(
-        rng.random((900, 30)) < 0.4, truth[:, None], 3
-    )
-    assert permutation_error(truth, MarkovMixture(5).fit_predict(X)) == 0
 
 
 @pytest.mark.parametrize("X", [draw(T=90, H=40)[0], 1 + with_own_words(np.arange(90) % 3)])

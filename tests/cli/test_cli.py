@@ -85,7 +85,6 @@ def test_fit_then_predict(options, capsys):
     assert pd.read_csv("new/clusters.csv")["cluster"].equals(fitted["cluster"])
 
 
-@pytest.mark.usefixtures("without_joining")
 def test_the_seed_fixes_the_result():
     Path("short.txt").write_text("\n".join(" ".join(map(str, row[:15])) for row in X))
     for name, seed in {"a": 1, "b": 1, "c": 2}.items():

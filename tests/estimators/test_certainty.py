@@ -134,7 +134,6 @@ def test_new_data_of_the_same_kind_get_no_warning():
     assert len(MarkovMixture(3).fit(X[:200]).predict(X[200:])) == 200
 
 
-@pytest.mark.usefixtures("without_joining")
 def test_agreement_follows_certainty_and_unstable_clusters_are_a_warning():
     X = draw(cyclic_bump(6, 2), 150, 25)[0]
     model = MarkovMixture(2).fit(X)

@@ -101,7 +101,6 @@ def test_intervals_have_the_binomial_width_where_clusters_are_certain():
 
 
 @pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
-@pytest.mark.usefixtures("without_joining")
 def test_clusters_cut_from_one_chain_are_unstable():
     noise = draw(cyclic_bump(6, 1), 100, 30)[0]
     fitted = MarkovMixture(3).fit(noise)

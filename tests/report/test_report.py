@@ -113,7 +113,6 @@ def test_axes_and_periods_use_the_files_own_names(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
-@pytest.mark.usefixtures("without_joining")
 def test_unstable_clusters_head_the_page(tmp_path):
     noise = draw(cyclic_bump(6, 1), 100, 30)[0]
     model = MarkovMixture(3).fit(noise)
@@ -181,7 +180,6 @@ def test_cards_share_an_axis_and_stop_where_few_are_left():
     assert (ends[0] - start) / (ends[1] - start) == pytest.approx(10 / 40)
 
 
-@pytest.mark.usefixtures("without_joining")
 @pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 @pytest.mark.parametrize(("H", "is_barely_distinct"), [(20, True), (400, False)])
 def test_a_cluster_that_is_barely_distinct_says_so(H, is_barely_distinct, tmp_path):

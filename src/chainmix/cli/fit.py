@@ -205,5 +205,7 @@ def _say_what_was_found(summary: Summary, chosen: bool) -> None:
             say(f"     {doubt}")
     if chosen and isinstance(model, MarkovMixture):
         say(model.k_summary_)
+    if summary.support_in_words:
+        say(summary.support_in_words)
     if summary.known is not None:
         say(summary.known_in_words)

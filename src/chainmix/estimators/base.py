@@ -17,6 +17,7 @@ from chainmix.core.sequences import Layout, Sequences
 from chainmix.errors import InputError, listing, warn
 from chainmix.estimators import (
     arguments,
+    cautions,
     channels,
     editing,
     model_file,
@@ -326,9 +327,10 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         if K and self.n_clusters_ < K:
             warn(
                 "fewer-clusters",
-                f"the data do not hold {K} clusters: found only {self.n_clusters_}, once any that "
-                "were empty or did not differ had been joined",
+                f"the data do not hold {K} clusters: found only {self.n_clusters_}, since the "
+                "others are no sequence's likeliest",
             )
+        cautions.of_vague_clusters(fit.memberships)
         return self
 
     def _keep(

@@ -18,6 +18,8 @@ _NEARLY_ALL = 0.9
 # New data fit much worse if their surprise is higher by this many nats, and standard errors.
 _MUCH_WORSE, _CLEARLY = 0.25, 4
 _EVENTS_TO_JUDGE = 30
+# A cluster is barely distinct if its members' mean probability is below this.
+FAIRLY_SURE = 0.75
 
 
 def of_weights(sequences: Sequences) -> None:
@@ -68,6 +70,18 @@ def of_limited(sequences: Sequences, limited: np.ndarray) -> None:
             "limited-influence",
             f"the sequence(s) {names} are so long and so unlike the rest that one could take a "
             "cluster for itself, so they were given less weight. Check that they are not junk",
+        )
+
+
+def of_vague_clusters(memberships: Floats) -> None:
+    """`memberships` are (sequences, clusters)."""
+    labels = memberships.argmax(axis=1)
+    certainty, sizes = np.bincount(labels, memberships.max(axis=1)), np.bincount(labels)
+    if vague := np.flatnonzero(certainty < FAIRLY_SURE * sizes).tolist():
+        warn(
+            "barely-distinct",
+            f"the cluster(s) {listing(vague, 10)} are barely distinct: their members' mean "
+            f"probability is under {FAIRLY_SURE}. The data may hold fewer clusters",
         )
 
 

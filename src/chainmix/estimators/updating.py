@@ -89,6 +89,12 @@ def review(before: Model, after: Model) -> None:
             "states-shifted",
             f"the new data differ from the old: {'; '.join(shifted)}. Check the export",
         )
+    if len(after.shares) > len(before.shares):
+        warn(
+            "more-clusters",
+            f"the new data raise the number of clusters from {len(before.shares)} to "
+            f"{len(after.shares)}. The earlier ones keep their numbers",
+        )
     founders, size = after.history.founders, after.totals.sizes.sum()
     if after.scores and 0 < founders < _FEW_FOUNDERS and size > _OUTGROWN * founders:
         warn(

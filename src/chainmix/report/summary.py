@@ -13,9 +13,11 @@ from chainmix.core.waits import FIRST, TIED, WAITS, in_words
 from chainmix.errors import InputError, listing
 from chainmix.estimators import MarkovMixture, SequenceClusterer, placing, tables
 from chainmix.estimators.arguments import were_fitted
+from chainmix.estimators.cautions import FAIRLY_SURE
 from chainmix.estimators.channels import channel_models, place_of
 from chainmix.estimators.outlook import goal_number
 from chainmix.estimators.resampling import Uncertainty
+from chainmix.estimators.support import count_supported_clusters
 from chainmix.report import covariates, naming
 from chainmix.report.channel import ChannelSummary
 from chainmix.report.examples import Example, example_of, typical
@@ -23,8 +25,6 @@ from chainmix.report.observed import Observed
 from chainmix.report.profiles import headline
 
 _ODDEST_SHOWN, _MISTAKEN_SHOWN = 8, 10
-# A cluster is barely distinct if its members' mean probability is below this.
-_FAIRLY_SURE = 0.75
 LOGS = (Layout.LOG, Layout.LOG_IN_FILE_ORDER, Layout.SESSIONS)
 
 
@@ -108,6 +108,23 @@ class Summary:
     def known(self) -> pd.DataFrame | None:
         return getattr(self.model, "known_", None)
 
+    @cached_property
+    def support_in_words(self) -> str:
+        """Empty unless K was given, and the data do not bear it out."""
+        model = self.model.model_
+        K = model.params["n_clusters"]
+        if K in (1, "auto") or model.transitions_only or self.known is not None:
+            return ""
+        supported, n_sequences = count_supported_clusters(model, self.sequences, K)
+        if supported == K:
+            return ""
+        is_sample = bool(n_sequences < self.observed.sizes.sum())
+        return (
+            f"Of the {K} clusters asked for, held-out sequences support only {supported}"
+            + f", in a sample of {n_sequences:,}" * is_sample
+            + ". Any others may be pieces of those, or too faint to confirm."
+        )
+
     @property
     def known_in_words(self) -> str:
         assert self.known is not None
@@ -132,7 +149,7 @@ class Summary:
         """Why a cluster is barely distinct, if it is."""
         if len(self.names) == 1 or not self.observed.sizes[cluster]:
             return None
-        if (certainty := self.observed.certainty[cluster]) < _FAIRLY_SURE:
+        if (certainty := self.observed.certainty[cluster]) < FAIRLY_SURE:
             chances = self.assignments.filter(regex=r"^p\d+$")[self.labels == cluster].mean()
             rival = np.argmax(np.where(np.arange(len(chances)) == cluster, -1, chances))
             why = f"its members' mean probability is {certainty:.2f}"

@@ -8,7 +8,6 @@ import numpy as np
 
 from chainmix.algorithms.mixture.backed_off import BackedOff
 from chainmix.algorithms.mixture.building import model_of, totals_of, with_first_events
-from chainmix.algorithms.mixture.choice_of_k.joining import with_copies_joined
 from chainmix.algorithms.mixture.covariates.design import Design
 from chainmix.algorithms.mixture.covariates.fitting import by_row, fit_shares
 from chainmix.algorithms.mixture.fitting import Clusters, find_clusters
@@ -44,14 +43,14 @@ def fit_model(
     """A row of `counts` is a sequence, with a weight and with a step that counts as evidence.
 
     `known` numbers the name of each sequence that has one. `staying` is the share of steps that
-    stay put, where the contexts do not account for it. `keep_all` keeps clusters that do not
-    differ, for later data to fill.
+    stay put, where the contexts do not account for it. `keep_all` keeps clusters that are
+    empty, for later data to fill.
     """
     used = counts.as_evidence()
     distinct, row_of, examples = distinct_rows(used, counts.weights, known)
     limit = None if K == 1 else influence_limit(distinct)
     tally, limited = with_influence_limited(distinct, limit)
-    found = _in_order(tally, find_clusters(tally, K, rng, most, progress), keep_all, rng)
+    found = _in_order(tally, find_clusters(tally, K, rng, most, progress), keep_all)
     if known is None:
         # The search's probabilities mix rival groupings, and the chains must be those of one.
         memberships = (
@@ -96,10 +95,9 @@ def fit_model(
     return Fit(model, by_sequence.T, surprise[row_of], limited[row_of], left_out, groups)
 
 
-def _in_order(tally: Tally, found: Clusters, keep_all: bool, rng: np.random.Generator) -> Clusters:
-    """With clusters from the largest, less any that are copies or are no row's likeliest."""
+def _in_order(tally: Tally, found: Clusters, keep_all: bool) -> Clusters:
+    """With clusters from the largest, less any that are no row's likeliest."""
     memberships, searched = found.memberships, found.likelihood.smoothing is not None
-    memberships = memberships if keep_all else with_copies_joined(tally, memberships, searched, rng)
     kept = largest_first(memberships, tally.weights)
     if keep_all and not searched:
         kept = np.append(kept, np.setdiff1d(np.flatnonzero(memberships.any(axis=1)), kept))

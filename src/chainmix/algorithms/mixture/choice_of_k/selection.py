@@ -39,11 +39,13 @@ def choose_k(
     most: int,
     rng: np.random.Generator,
     progress: Callable[[float], None],
+    parsimonious: bool = True,
 ) -> tuple[int, Scores]:
     """The smallest K that the best does not clearly beat, and the score of each K tried.
 
     A score is the held-out log-likelihood a sequence over that of one chain, and the standard
-    error of its difference from the best K's.
+    error of its difference from the best K's. If `parsimonious`, each cluster must also earn a
+    price.
     """
     most = min(most, tally.n_rows)
     if most == 1:
@@ -56,7 +58,7 @@ def choose_k(
         likelihoods.append(np.concatenate([next(curve) for curve in curves]))
         gains, errors = _gains(np.array(likelihoods), weights)
         choice = _first_near_best(gains, errors, weights)
-        if first.states_differ:
+        if parsimonious and first.states_differ:
             choice = min(choice, _elbow(gains))
         if choice + _PATIENCE <= K:
             break
