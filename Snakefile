@@ -4,9 +4,9 @@ from snakemake.utils import min_version
 
 min_version("9.16")
 
-from chainmix.runner.execution import Runner
-from chainmix.runner.plan import Plan
-from chainmix.runner.publication import Publication
+from chainmix.replication.runner.execution import Runner
+from chainmix.replication.runner.plan import Plan
+from chainmix.replication.runner.publication import Publication
 
 
 configfile: Path(workflow.basedir, "config.yaml")

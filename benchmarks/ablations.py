@@ -14,10 +14,11 @@ from labelled_sets import Rows, labelled_sets
 from small_groups import with_junk, with_small_group
 
 from chainmix import MarkovMixture, instances
-from chainmix.algorithms.mixture import fitting, levels, search, starts, study, survey
-from chainmix.core.sampling import sample_mixture, sample_processes
-from chainmix.experiments.samples import skewed
+from chainmix.inference import fit
+from chainmix.inference.mixture import engines, levels, pilot, search, starts
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import sample_mixture, sample_processes
+from chainmix.replication.experiments.samples import skewed
 
 SHORT, SHORT_ROWS, FEW = 12, 400, 7
 # Each rule, and the names to replace in order to take it out.
@@ -33,18 +34,18 @@ WITHOUT: dict[str, list[tuple[Any, str, Any]]] = {
     "early stop": [(search, "_RUNS_TO_AGREE", 9)],
     "five spectral starts": [(starts, "for_the_search", lambda *_: [])],
     "second discount": [(levels, "discounted_as_draws", lambda counts, _: counts)],
-    "search beside the sampler": [(fitting, "_search_wins", lambda *_: False)],
+    "search beside the sampler": [(engines, "_search_wins", lambda *_: False)],
     "sampler": [
-        (fitting, "_confirms", lambda *_: False),
-        (fitting, "_search_wins", lambda *_: True),
-        (fitting, "_FEW_ROWS_A_CLUSTER", 10**9),
+        (engines, "_confirms", lambda *_: False),
+        (engines, "_search_wins", lambda *_: True),
+        (engines, "_FEW_ROWS_A_CLUSTER", 10**9),
     ],
-    "few rows": [(fitting, "_FEW_ROWS_A_CLUSTER", 0)],
-    "a handful of rows": [(fitting, "_HANDFUL_A_CLUSTER", 0)],
-    "islands": [(fitting, "islands", lambda tally: np.zeros(tally.n_rows, int))],
-    "limit on influence": [(study, "influence_limit", lambda _: None)],
-    "bursts in the sampler": [(survey, "_STRONG_BURSTS", 0)],
-    "test for policies": [(survey, "_choose_differently", lambda *_: False)],
+    "few rows": [(engines, "_FEW_ROWS_A_CLUSTER", 0)],
+    "a handful of rows": [(engines, "_HANDFUL_A_CLUSTER", 0)],
+    "islands": [(engines, "islands", lambda tally: np.zeros(tally.n_rows, int))],
+    "limit on influence": [(fit, "influence_limit", lambda _: None)],
+    "bursts in the sampler": [(pilot, "_STRONG_BURSTS", 0)],
+    "test for policies": [(pilot, "_choose_differently", lambda *_: False)],
 }
 Case = tuple[str, Any, np.ndarray, dict[str, Any]]
 

@@ -9,9 +9,9 @@ from scipy.stats import sem
 from threadpoolctl import threadpool_limits
 
 from chainmix import MarkovMixture
-from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import sample_mixture
 
 METHODS = {
     "MarkovMixture": lambda X, seed: MarkovMixture(3, random_state=seed).fit_predict(X),

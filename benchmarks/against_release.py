@@ -21,7 +21,7 @@ for file in sorted(pathlib.Path(sys.argv[1]).glob("*.csv.gz")):
 CHOOSE_K = """
 import time, warnings, numpy as np, chainmix
 from chainmix import instances
-from chainmix.core.sampling import sample_mixture
+from chainmix.model.chains import sample_mixture
 warnings.simplefilter("ignore")
 families = instances.cyclic_bump(), instances.cyclic_bump(6, 2), instances.random_chains(5, 3)
 rng = np.random.default_rng(2000)

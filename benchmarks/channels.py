@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 import chainmix
-from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump, random_chains
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import sample_mixture
 
 NOISE_STATES = 8
 THREE = ["signal", "second", "third"]

@@ -10,8 +10,8 @@ import pandas as pd
 from labelled_sets import labelled_sets
 
 from chainmix import compare, read_sequences
-from chainmix.core.sequences import Sequences
-from chainmix.intake import admit
+from chainmix.data.sequences import Sequences
+from chainmix.data.validation import validate_sequences
 
 ALPHA = 0.05
 # For the power, this share of one class moves from the first half to the second.
@@ -22,7 +22,7 @@ YEAR = 2007
 def cases(data: Path) -> Iterator[tuple[str, Sequences, np.ndarray, np.ndarray | None]]:
     """Each set's name, its sequences, the unit of each, and any classes."""
     for name, rows, truth in labelled_sets(data / "labelled/design"):
-        yield name.partition(".")[0], admit(rows), np.arange(len(rows)), truth
+        yield name.partition(".")[0], validate_sequences(rows), np.arange(len(rows)), truth
     visits = read_sequences(data / "sequences/msnbc323.txt")
     yield "msnbc", visits, np.arange(len(visits)), None
     # Ten listeners are too few to halve, so an id is one listener's month, in one year of the log.

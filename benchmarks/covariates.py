@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from chainmix import MarkovMixture
-from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump
+from chainmix.model.chains import sample_mixture
 
 T = 100_000
 

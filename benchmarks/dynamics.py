@@ -13,9 +13,9 @@ from scipy.spatial.distance import squareform
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from chainmix import MarkovMixture, instances, read_sequences
-from chainmix.core.sampling import sample_mixture, sample_processes
-from chainmix.core.sequences import Sequences
+from chainmix.data.sequences import Sequences
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import sample_mixture, sample_processes
 
 LIFE_COURSES = {"mvad.csv": ("Sep.93:Jun.99", 5), "biofam.csv": ("a15:a30", 4)}
 SHRINKAGE = 20

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from chainmix import MarkovMixture
-from chainmix.core.chains import Chains
-from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump, random_chains
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import Chains, sample_mixture
 
 T = 300
 CASES = {

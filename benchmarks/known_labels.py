@@ -10,9 +10,9 @@ import pandas as pd
 from labelled_sets import Rows, labelled_sets
 
 from chainmix import MarkovMixture, instances
-from chainmix.core.sampling import sample_mixture
-from chainmix.experiments.labeller import label_budget
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import sample_mixture
+from chainmix.replication.experiments.labeller import label_budget
 
 MOST_ROWS, LABELS, ROUNDS, OF_ONE_GROUP = 1000, 30, 3, 5
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from chainmix import MarkovMixture, read_sequences
-from chainmix.experiments.samples import skewed
 from chainmix.metrics import permutation_error
+from chainmix.replication.experiments.samples import skewed
 
 SEEDS = range(100, 105)
 Rows = list[list[str]]

@@ -8,7 +8,7 @@ from measure import measure
 # The labels cut across the chains, so that they are spread and not only clamped.
 FIT = """
 import sys, warnings, numpy as np, chainmix
-from chainmix.core.sampling import sample_mixture
+from chainmix.model.chains import sample_mixture
 from chainmix.instances import sparse_chains
 warnings.simplefilter("ignore")
 X, truth = sample_mixture(sparse_chains(50, 4, 5), int(sys.argv[1]), 30, np.random.default_rng(0))

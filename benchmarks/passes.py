@@ -14,9 +14,9 @@ import pyarrow as pa
 from measure import measure
 from pyarrow.csv import CSVWriter, WriteOptions
 
-from chainmix.core.sampling import sample_mixture
 from chainmix.instances import sparse_chains
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import sample_mixture
 
 LENGTH, STATES, K = 50, 200, 5
 AT_ONCE = 5_000_000

@@ -8,7 +8,7 @@ import numpy as np
 from measure import measure, snakemake
 
 from chainmix.replication import stand_in
-from chainmix.runner.digests import source_digest
+from chainmix.replication.runner.digests import source_digest
 
 TARGETS = {
     "synthetic": ["synthetic", "--config"],

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from measure import measure
 
-from chainmix.replication.sources import LOG_ARCHIVE, TAG_ARCHIVE
+from chainmix.replication.lastfm import LOG_ARCHIVE, TAG_ARCHIVE
 
 GENERATE = "from chainmix.replication.stand_in import *; generate('receipt.json', 992, 19_305)"
 PREPROCESS = (

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from chainmix import MarkovMixture
-from chainmix.core.chains import Chains
-from chainmix.core.sampling import sample_mixture
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import Chains, sample_mixture
 
 BINS = [0.5, 0.6, 0.7, 0.8, 0.9, 1.0]
 

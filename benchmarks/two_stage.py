@@ -7,12 +7,12 @@ import numpy as np
 from baselines import dense_stage_one, dense_stage_two
 from threadpoolctl import threadpool_limits
 
-from chainmix.algorithms.two_stage.refinement import refine
-from chainmix.algorithms.two_stage.spectral import stage_one
-from chainmix.core.counts import count_trajectories
-from chainmix.core.sampling import sample_mixture
+from chainmix.inference.two_stage.refinement import refine
+from chainmix.inference.two_stage.spectral import stage_one
 from chainmix.instances import cyclic_bump, sparse_chains
 from chainmix.metrics import permutation_error
+from chainmix.model.chains import sample_mixture
+from chainmix.model.counts import count_trajectories
 
 
 def ours(trajectories: np.ndarray, S: int, K: int) -> np.ndarray:

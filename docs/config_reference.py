@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import get_args
 
-from chainmix.experiments.config import Section
-from chainmix.runner.config import Config
+from chainmix.replication.experiments.config import Section
+from chainmix.replication.runner.config import Config
 
 PAGE = Path(__file__).with_name("config.md")
 HEADING = "## Every key\n"

@@ -6,9 +6,9 @@ import pandas as pd
 import warm_snakemake
 import yaml
 
-from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump
-from chainmix.runner.config import merged
+from chainmix.model.chains import sample_mixture
+from chainmix.replication.runner.config import merged
 
 ROOT = Path(__file__).parents[1]
 QUICK = ROOT / "workflow/presets/quick.yaml"

@@ -18,7 +18,7 @@ import chainmix
 from chainmix import instances, plotting, theory
 from chainmix.cli import main
 from chainmix.estimators import markov_mixture, two_stage
-from chainmix.reading import reader
+from chainmix.io import reader
 from chainmix.replication.lastfm import genre_sequences
 
 

@@ -5,10 +5,10 @@ import pytest
 from helpers import draw
 
 from chainmix import InputError, theory
-from chainmix.algorithms.two_stage.parameter_free import estimate_gap, plug_in_gap
-from chainmix.core.arrays import normalised
-from chainmix.core.chains import Chains
+from chainmix.data.arrays import normalised
+from chainmix.inference.two_stage.spectral import estimate_gap, plug_in_gap
 from chainmix.instances import cyclic_bump, maze, random_chains, rank_two, scaled_bump
+from chainmix.model.chains import Chains
 
 
 def one_chain(kernel):

@@ -43,7 +43,7 @@ def _server():
 
 def _warm_up():
     import chainmix
-    from chainmix.runner import digests, workers
+    from chainmix.replication.runner import digests, workers
 
     import_module("snakemake.cli")
     import_module("snakemake.workflow")

@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from chainmix.comparing import compare
-    from chainmix.core.contexts import END
+    from chainmix.analysis.comparison import compare
     from chainmix.errors import InputError
     from chainmix.estimators import MarkovMixture, TwoStageClustering
-    from chainmix.experiments.cells import load_cell
-    from chainmix.reading import read_sequences
-    from chainmix.report import write_report
+    from chainmix.io.reader import read_sequences
+    from chainmix.model.contexts import END
+    from chainmix.replication.experiments.cells import load_cell
+    from chainmix.report.page import write_report
 
 __version__ = "0.3.0"
 __all__ = [
@@ -26,14 +26,14 @@ __all__ = [
 
 # Loaded on first use, so that `chainmix --help` does not wait for scikit-learn.
 _HOMES = {
-    "END": "core.contexts",
+    "END": "model.contexts",
     "InputError": "errors",
     "MarkovMixture": "estimators",
     "TwoStageClustering": "estimators",
-    "compare": "comparing",
-    "load_cell": "experiments.cells",
-    "read_sequences": "reading",
-    "write_report": "report",
+    "compare": "analysis.comparison",
+    "load_cell": "replication.experiments.cells",
+    "read_sequences": "io.reader",
+    "write_report": "report.page",
 }
 
 

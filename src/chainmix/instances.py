@@ -4,10 +4,10 @@ from math import ceil
 
 import numpy as np
 
-from chainmix.core.arrays import Floats, normalised
-from chainmix.core.chains import Chains, DecisionProcesses
+from chainmix.data.arrays import Floats, normalised
 from chainmix.errors import InputError
-from chainmix.gridworld import gridworld_processes
+from chainmix.model.chains import Chains, DecisionProcesses
+from chainmix.model.gridworld import gridworld_processes
 
 
 def cyclic_bump(S: int = 10, K: int = 3, zeta: float | None = None, first_shift: int = 1) -> Chains:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
-from chainmix.core.arrays import Ints
+from chainmix.data.arrays import Ints
 
 
 def correctly_placed(truth: Ints, labels: Ints) -> np.ndarray:

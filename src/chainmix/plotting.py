@@ -13,14 +13,15 @@ from matplotlib.colors import ListedColormap, is_color_like
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from chainmix.colouring import Palette, Selection, codes_of, evenly_spaced
-from chainmix.core.arrays import Floats
-from chainmix.core.model import Model
+from chainmix.analysis.palette import Palette, Selection, codes_of, evenly_spaced
+from chainmix.data.arrays import Floats
+from chainmix.data.description import shortened
+from chainmix.data.transforms import channel_index
+from chainmix.data.validation import validate_sequences
 from chainmix.errors import InputError, listing
 from chainmix.estimators import SequenceClusterer
-from chainmix.estimators.channels import chain_model, place_of
-from chainmix.intake import admit
-from chainmix.text import shortened
+from chainmix.model.channel_models import chain_model
+from chainmix.model.model import Model
 
 __all__ = ["sequence_index", "state_distribution", "time_in_states", "transitions"]
 
@@ -201,7 +202,7 @@ def transitions(
     """
     first, fitted = list(() if order is None else order), isinstance(X, SequenceClusterer)
     if fitted:
-        model = chain_model(X.model_, place_of(X.model_.channels.names, channel))
+        model = chain_model(X.model_, channel_index(X.model_.channels.names, channel))
         states, shares = _fitted_shares(model, cluster or 0, first, changes_only)
     else:
         chosen = _chosen(X, labels, cluster, None, order, channel)
@@ -217,8 +218,8 @@ def transitions(
 def _chosen(
     X: Any, labels: Any, cluster: int | None, colours: Any, order: Any, channel: Any
 ) -> Selection:
-    sequences = admit(X)
-    sequences = sequences.by_channel()[place_of(sequences.channel_names, channel)]
+    sequences = validate_sequences(X)
+    sequences = sequences.by_channel()[channel_index(sequences.channel_names, channel)]
     palette = Palette(sequences, colours, order)
     if odd := [colour for colour in palette.colours if not is_color_like(colour)]:
         raise InputError(f"{listing(odd)} is not a colour. Give names or codes, as in '#4477AA'")

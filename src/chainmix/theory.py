@@ -10,9 +10,9 @@ from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.special import rel_entr
 
-from chainmix.core.arrays import Floats, normalised
-from chainmix.core.chains import Chains, DecisionProcesses
+from chainmix.data.arrays import Floats, normalised
 from chainmix.errors import InputError
+from chainmix.model.chains import Chains, DecisionProcesses
 
 __all__ = [
     "Chains",

@@ -15,12 +15,11 @@ from hypothesis import strategies as st
 
 from chainmix import InputError, read_sequences
 from chainmix.cli import main
+from chainmix.data import limits
+from chainmix.io import batches as passes
+from chainmix.io.reader import options_of
+from chainmix.io.spill import Budget, spilling
 from chainmix.metrics import permutation_error
-from chainmix.passes import log as passes
-from chainmix.passes.budget import Budget
-from chainmix.passes.spill import spilling
-from chainmix.reading import limits
-from chainmix.reading.reader import options_of
 
 LOG = "--id visit --time when --state page"
 
@@ -108,7 +107,7 @@ def test_both_paths_read_the_same_sequences(rows, options, timing, batch):
         patch.setattr(Budget, "events_a_batch", batch)
         whole = read_sequences("log.csv", **options, **timing)
         with spilling(Budget()) as spill:
-            log = passes.spilt_log([Path("log.csv")], options_of(options | timing), spill)
+            log = passes.spill_log([Path("log.csv")], options_of(options | timing), spill)
             assert described(log.batches("")) == described([whole])
 
 

@@ -17,7 +17,7 @@ from chainmix import MarkovMixture, read_sequences
 from chainmix.cli import main
 from chainmix.cli.folder import claimed
 from chainmix.instances import maze
-from chainmix.passes.budget import Budget
+from chainmix.io.spill import Budget
 
 LOG = "--id who --time at --state did"
 COMMAND = [sys.executable, "-m", "chainmix"]

@@ -8,16 +8,16 @@ from scipy.special import logsumexp
 from small_groups import calibration, junk, overlapping, small_group
 
 from chainmix import MarkovMixture
-from chainmix.algorithms.mixture.backed_off import BackedOff
-from chainmix.algorithms.mixture.choice_of_k import selection
-from chainmix.algorithms.mixture.covariates.logit import observed_information
-from chainmix.algorithms.mixture.interfaces import Prior, mean_of_sweeps
-from chainmix.core.arrays import one_hot, softmax
-from chainmix.core.counts import count_trajectories
-from chainmix.core.covariates import log_shares
-from chainmix.core.tally import tally_of
+from chainmix.data.arrays import one_hot, softmax
 from chainmix.errors import DataWarning
+from chainmix.inference.mixture import selection
+from chainmix.inference.mixture.backoff import BackoffLikelihood
+from chainmix.inference.mixture.interfaces import Prior, mean_of_sweeps
+from chainmix.inference.mixture.logit import observed_information
 from chainmix.instances import cyclic_bump
+from chainmix.model.counts import count_trajectories
+from chainmix.model.covariates import log_shares
+from chainmix.model.transition_counts import with_first_states
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 
@@ -40,7 +40,9 @@ def test_the_searchs_probabilities_count_each_event_once():
     X = np.array([rng.choice(3, 6, p=laws[k]) for k in truth])
     exact = np.log(laws[0] / laws[1])[X].sum(axis=1)
     known, prior = one_hot(truth, 2), Prior.free(2, np.ones(3000))
-    likelihood = BackedOff.of(tally_of(count_trajectories(X, 3))).tuned(known, prior)
+    likelihood = BackoffLikelihood.of(with_first_states(count_trajectories(X, 3))).tuned(
+        known, prior
+    )
     averaged = np.log(mean_of_sweeps(likelihood, prior, known[:, None], 3, rng))
     for scores in (likelihood.scores(known), averaged):
         assert np.polyfit(exact, scores[0] - scores[1], 1)[0] == pytest.approx(1, abs=0.3)

@@ -11,14 +11,13 @@ import pytest
 from dynamics import bump, life_course, next_pages, responses, second_order, triples
 
 from chainmix import END, InputError, MarkovMixture, TwoStageClustering, instances, write_report
-from chainmix.core import contexts
-from chainmix.core.chains import DecisionProcesses
-from chainmix.core.contexts import Dynamics
-from chainmix.core.sampling import sample_processes
-from chainmix.core.steps import tally_steps
+from chainmix.data.validation import validate_sequences
 from chainmix.errors import DataWarning
-from chainmix.intake import admit
 from chainmix.metrics import permutation_error
+from chainmix.model import contexts
+from chainmix.model.chains import DecisionProcesses, sample_processes
+from chainmix.model.contexts import Dynamics
+from chainmix.model.steps import count_steps
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
 KINDS = [
@@ -52,9 +51,9 @@ def test_steps_are_those_of_a_plain_loop(kind):
             period = min(h - min(order, 1), span - 1) * kind["periods"] // span
             if not order or past[-1]:
                 expected[period, past, taken[h - 1] if h > present[0] else None, outcome] += 1
-    sequences = admit(X, actions=actions)
+    sequences = validate_sequences(X, actions=actions)
     dynamics = Dynamics(3, n_actions=2, span=span, **kind)
-    tally = tally_steps(sequences, dynamics).without_starts()
+    tally = count_steps(sequences, dynamics).without_starts()
     root, parts = dynamics.unpacked(tally.contexts.keys[tally.source])
     names, found = [*"abc", None], Counter()
     for at, total in enumerate(tally.totals):
@@ -231,7 +230,7 @@ def test_limits_and_misuse_are_named(monkeypatch):
     with pytest.raises(InputError, match="fitted with actions"):
         MarkovMixture(1).fit(X, actions=actions).predict(X)
     with pytest.raises(InputError, match="takes no actions"):
-        TwoStageClustering(2).fit(admit(X, actions=actions))
+        TwoStageClustering(2).fit(validate_sequences(X, actions=actions))
     monkeypatch.setattr(contexts, "MOST_CONTEXTS", 10)
     with pytest.raises(InputError, match="above the limit of 10"):
         MarkovMixture(1, order=3).fit(X)

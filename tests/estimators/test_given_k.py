@@ -8,9 +8,8 @@ from helpers import draw
 
 from chainmix import MarkovMixture, write_report
 from chainmix.cli import main
-from chainmix.core.chains import Chains
-from chainmix.core.sampling import sample_mixture
 from chainmix.instances import cyclic_bump
+from chainmix.model.chains import Chains, sample_mixture
 
 
 def page_of(X, K, folder):

@@ -8,8 +8,8 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import DotProduct
 
 from chainmix import InputError, MarkovMixture
-from chainmix.algorithms.mixture.steering import spreading
 from chainmix.errors import DataWarning
+from chainmix.inference.mixture import gaussian_process
 from chainmix.metrics import permutation_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
@@ -102,10 +102,10 @@ def test_where_the_model_is_true_labels_do_no_harm():
 def test_regression_and_its_left_out_scores_are_those_of_a_gaussian_process():
     rng = np.random.default_rng(0)
     features, labels, rows = rng.normal(size=(30, 4)), np.arange(9) % 3, np.arange(9)
-    scores, left_out = spreading.regressed(features @ features[rows].T, rows, labels, 3)
+    scores, left_out = gaussian_process.regress_labels(features @ features[rows].T, rows, labels, 3)
 
     def process(kept):
-        model = GaussianProcessRegressor(DotProduct(0, "fixed"), alpha=spreading.NOISE)
+        model = GaussianProcessRegressor(DotProduct(0, "fixed"), alpha=gaussian_process.NOISE)
         return model.fit(features[kept], np.eye(3)[labels[kept]] - 1 / 3).predict(features)
 
     assert pytest.approx(process(rows)) == scores.T

@@ -5,8 +5,8 @@ from helpers import ROOT, draw
 from test_dynamics import ragged
 
 from chainmix import InputError, MarkovMixture
-from chainmix.algorithms.mixture import subclusters
 from chainmix.errors import DataWarning
+from chainmix.inference.mixture import subclusters
 from chainmix.instances import cyclic_bump
 from chainmix.metrics import permutation_error
 

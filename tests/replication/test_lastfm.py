@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from chainmix.errors import DataWarning, InputError
-from chainmix.experiments.datasets.groups import save_groups
-from chainmix.experiments.datasets.receipts import write_receipt
-from chainmix.experiments.jobs import DatasetJob, Point
-from chainmix.experiments.samples import cut_windows, draw
-from chainmix.replication.lastfm import LOG, genre_sequences, preprocess
-from chainmix.replication.sources import LOG_ARCHIVE
+from chainmix.replication.datasets.groups import save_groups
+from chainmix.replication.datasets.receipts import write_receipt
+from chainmix.replication.experiments.jobs import DatasetJob, Point
+from chainmix.replication.experiments.samples import cut_windows, draw
+from chainmix.replication.lastfm import LOG, LOG_ARCHIVE, genre_sequences, preprocess
 
 PLAYS = [
     ("ann", 9, "a1", '"Unclosed'),

@@ -4,12 +4,7 @@ from baselines import dense_counts, dense_stage_one, dense_stage_two
 from helpers import draw
 
 from chainmix import theory
-from chainmix.algorithms.two_stage.dense import dense_two_stage
-from chainmix.algorithms.two_stage.embeddings import embed
-from chainmix.algorithms.two_stage.spectral import cluster_unknown_k, l_embedding
-from chainmix.core.counts import count_trajectories
-from chainmix.experiments.method import Sample
-from chainmix.experiments.methods.concentration import concentration
+from chainmix.inference.two_stage.spectral import cluster_unknown_k, l_embedding
 from chainmix.instances import (
     cyclic_bump,
     maze,
@@ -19,7 +14,12 @@ from chainmix.instances import (
     sparse_chains,
 )
 from chainmix.metrics import permutation_error
+from chainmix.model.counts import count_trajectories
+from chainmix.replication.algorithms.dense import dense_two_stage
+from chainmix.replication.algorithms.stage_one_variants import embed
 from chainmix.replication.inequalities import sides
+from chainmix.replication.method import Sample
+from chainmix.replication.methods.concentration import concentration
 
 
 def test_the_inequalities_on_a_bump_with_closed_forms():

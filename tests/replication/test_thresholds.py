@@ -6,7 +6,7 @@ import pytest
 from helpers import config
 
 from chainmix.replication import thresholds
-from chainmix.runner.plan import Plan
+from chainmix.replication.runner.plan import Plan
 
 
 @pytest.fixture

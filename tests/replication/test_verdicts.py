@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from helpers import draw
 
-from chainmix.core.counts import count_trajectories
-from chainmix.experiments.method import Sample
-from chainmix.experiments.methods.two_stage import two_stage
 from chainmix.instances import cyclic_bump
 from chainmix.metrics import permutation_error
+from chainmix.model.counts import count_trajectories
 from chainmix.replication import timing
+from chainmix.replication.method import Sample
+from chainmix.replication.methods.two_stage import two_stage
 from chainmix.replication.verdicts import agreement, claims
 from chainmix.replication.verdicts.departures import effects
 from chainmix.replication.verdicts.evidence import Results

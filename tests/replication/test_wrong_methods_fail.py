@@ -6,17 +6,17 @@ import pytest
 from helpers import draw
 
 from chainmix import theory
-from chainmix.algorithms.oracle import most_likely_chain
-from chainmix.algorithms.two_stage.refinement import refine
-from chainmix.algorithms.two_stage.spectral import stage_one
-from chainmix.core.counts import count_trajectories
-from chainmix.experiments.jobs import FigureJob
-from chainmix.experiments.method import Sample
-from chainmix.experiments.methods import concentration as lemma
-from chainmix.experiments.methods.embedded import embedded
+from chainmix.inference.two_stage.refinement import refine
+from chainmix.inference.two_stage.spectral import stage_one
 from chainmix.instances import cyclic_bump, random_chains, scaled_bump, skewed_bump
 from chainmix.metrics import permutation_error
+from chainmix.model.counts import count_trajectories
 from chainmix.replication import inequalities
+from chainmix.replication.experiments.jobs import FigureJob
+from chainmix.replication.method import Sample
+from chainmix.replication.methods import concentration as lemma
+from chainmix.replication.methods.embedded import embedded
+from chainmix.replication.methods.oracle import most_likely_chain
 from chainmix.replication.pairs import chains_of_pairs
 from chainmix.replication.verdicts import theory_claims
 from chainmix.replication.verdicts.evidence import Check, Results

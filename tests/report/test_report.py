@@ -9,11 +9,11 @@ from helpers import ROOT, draw
 from matplotlib.figure import Figure
 
 from chainmix import InputError, MarkovMixture, plotting, read_sequences, write_report
-from chainmix.colouring import GREY, Palette, Selection
+from chainmix.analysis.palette import GREY, Palette, Selection
+from chainmix.analysis.profiles import Profiler, headline
+from chainmix.data.validation import validate_sequences
 from chainmix.instances import cyclic_bump
-from chainmix.intake import admit
 from chainmix.report.paths import paths_of
-from chainmix.report.profiles import Profiler, headline
 from chainmix.report.summary import Summary
 
 X = [list("aab"), list("abb"), ["a", None, "b"], list("ccc")]
@@ -48,7 +48,7 @@ def test_a_fitted_heat_map_is_the_kernel_and_names_stay_text():
 def test_a_few_extreme_members_do_not_describe_a_cluster():
     usual, extreme, other = list("ttteeeeeee"), list("j" * 10), list("ssssshhhhh")
     labels = np.repeat([0, 0, 1], [14, 6, 20])
-    sequences = admit([usual] * 14 + [extreme] * 6 + [other] * 20)
+    sequences = validate_sequences([usual] * 14 + [extreme] * 6 + [other] * 20)
     profile = Profiler(MarkovMixture(2).fit(sequences).model_, sequences, labels).profiles()[0]
     marks = headline([profile])
     assert [mark.states for mark in marks[:2]] == [("e",), ("t",)]
@@ -57,9 +57,9 @@ def test_a_few_extreme_members_do_not_describe_a_cluster():
 
 def test_separation_is_traced_to_first_states():
     paths = draw(T=60, H=300)[0]
-    by_steps = Summary(MarkovMixture(3).fit(paths), admit(paths))
+    by_steps = Summary(MarkovMixture(3).fit(paths), validate_sequences(paths))
     assert by_steps.channels[0].first_states["separation"] < 0.05
-    doors = admit([list("xaa")] * 30 + [list("yaa")] * 30)
+    doors = validate_sequences([list("xaa")] * 30 + [list("yaa")] * 30)
     assert (
         Summary(MarkovMixture(2).fit(doors), doors).channels[0].first_states["told_by_start"] == 1
     )
@@ -77,7 +77,7 @@ def test_mvads_headlines_are_true_of_most_members(data, tmp_path):
 
 def test_a_mark_is_shown_by_the_figure_on_which_it_differs():
     rows = [list("llllllllxy")] * 20 + [list("lxyxyxyxyx")] * 20
-    summary = Summary(MarkovMixture(2).fit(rows), admit(rows), names=["", "Busy"])
+    summary = Summary(MarkovMixture(2).fit(rows), validate_sequences(rows), names=["", "Busy"])
     mark = next(mark for mark in summary.headlines[summary.labels[0]] if mark.states == ("l",))
     assert mark.evidence == "80% of events, against 10%"
     assert summary.names[1] == "Busy" != summary.names[0]
@@ -85,7 +85,7 @@ def test_a_mark_is_shown_by_the_figure_on_which_it_differs():
 
 def test_fitted_transitions_account_for_every_outcome():
     paths = draw(T=20, H=8)[0]
-    summary = Summary(MarkovMixture(2).fit(paths), admit(paths))
+    summary = Summary(MarkovMixture(2).fit(paths), validate_sequences(paths))
     listed, whole = (
         table.groupby(["cluster", "from"])["probability"].sum()
         for table in (summary.model.transitions_, summary.fitted_transitions_in_full)
@@ -140,13 +140,13 @@ def test_plots_take_colours_and_an_order_and_draw_every_sequence():
 
 
 def test_a_rare_goal_has_a_colour_of_its_own():
-    sequences = admit([[*range(20)] * 3 + [*range(19)], ["paid"]])
+    sequences = validate_sequences([[*range(20)] * 3 + [*range(19)], ["paid"]])
     assert "paid" not in Palette(sequences).by_name
     assert Palette(sequences, goal="paid").by_name["paid"] != GREY
 
 
 def test_main_paths_count_each_sequence_once_and_stop_at_the_goal():
-    sequences = admit([list("abab"), list("aagb"), list("ag"), list("b")])
+    sequences = validate_sequences([list("abab"), list("aagb"), list("ag"), list("b")])
     paths = paths_of(Selection(sequences, Palette(sequences)), "g")
     assert paths.names == ["Start", "a", "b", "g", "End, without the goal"]
     assert paths.visiting.tolist() == [1, 0.75, 0.5, 0.5, 0.5]
@@ -161,7 +161,7 @@ def test_main_paths_count_each_sequence_once_and_stop_at_the_goal():
 
 def test_typical_sequences_are_the_common_ones_with_their_counts():
     rows = [list("abc")] * 2 + [list("ccccccc")] * 20 + [list("ab")] * 5 + [list("abcabc")]
-    [examples] = Summary(MarkovMixture(1).fit(rows), admit(rows)).typical
+    [examples] = Summary(MarkovMixture(1).fit(rows), validate_sequences(rows)).typical
     assert [(each.runs[0], each.copies) for each in examples[:3]] == [
         (("c", 7), 20),
         (("a", 1), 5),
@@ -172,7 +172,7 @@ def test_typical_sequences_are_the_common_ones_with_their_counts():
 
 def test_cards_share_an_axis_and_stop_where_few_are_left():
     rows = [list("ab" * 5)] * 60 + [list("ab" * 100)] + [list("cd" * 20)] * 40
-    [channel] = Summary(MarkovMixture(2).fit(rows), admit(rows)).channels
+    [channel] = Summary(MarkovMixture(2).fit(rows), validate_sequences(rows)).channels
     short, long = (fromstring(channel.over_time(cluster)) for cluster in (0, 1))
     assert list(short.itertext()) == list(long.itertext())
     ends = [float(re.findall(r"H([\d.]+)", each[0].get("d"))[-1]) for each in (short, long)]

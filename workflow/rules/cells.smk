@@ -1,4 +1,4 @@
-from chainmix.experiments import samples
+from chainmix.replication.experiments import samples
 
 # A path holds a digest of all that its file depends on, so the dates of `ancient` inputs say nothing.
 

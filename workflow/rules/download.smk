@@ -1,4 +1,4 @@
-from chainmix.experiments.datasets import receipts
+from chainmix.replication.datasets import receipts
 from chainmix.replication import stand_in
 
 

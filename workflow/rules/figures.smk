@@ -1,4 +1,4 @@
-from chainmix.experiments import drawing
+from chainmix.replication.experiments import drawing
 
 
 rule draw:

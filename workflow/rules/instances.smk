@@ -1,4 +1,4 @@
-from chainmix.experiments import samples
+from chainmix.replication.experiments import samples
 
 
 rule instance:

@@ -1,7 +1,7 @@
 from chainmix.replication import recheck, reference
 from chainmix.replication.article.writing import write_article
 from chainmix.replication.verdicts.report import write_report
-from chainmix.runner.plan import REFERENCE
+from chainmix.replication.runner.plan import REFERENCE
 
 
 rule judge:

@@ -1,4 +1,4 @@
-from chainmix.experiments.datasets import preparing
+from chainmix.replication.datasets import preparing
 from chainmix.replication import lastfm
 
 

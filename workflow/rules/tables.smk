@@ -1,4 +1,4 @@
-from chainmix.experiments import latex, summaries, tables
+from chainmix.replication.experiments import latex, summaries, tables
 
 
 rule repeats:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from chainmix import __version__
-from chainmix.options import FIELDS, MAY_SPAN_COLUMNS, NAMING_COLUMNS, flag
+from chainmix.data.options import FIELDS, MAY_SPAN_COLUMNS, NAMING_COLUMNS, flag
 
 _BYTES_IN = {"k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 

@@ -9,27 +9,28 @@ import pandas as pd
 from chainmix.cli import outputs, say
 from chainmix.cli.folder import claimed
 from chainmix.cli.inputs import Inputs
-from chainmix.cli.predict import load_model, reading_to_place
-from chainmix.core.sequences import Sequences
+from chainmix.cli.predict import open_model, reading_to_place
+from chainmix.data.description import event_in_words
+from chainmix.data.sequences import Sequences
+from chainmix.data.validation import make_generator
 from chainmix.errors import InputError
-from chainmix.estimators import placing, steering
-from chainmix.estimators.arguments import generator
-from chainmix.report.description import event_in_words
+from chainmix.inference.known_labels import choose_questions
+from chainmix.model.predict import conform_sequences
 
 # With these limits, a sequence fits in the cell of a spreadsheet.
 _MOST_RUNS, _LONGEST_EVENT = 300, 80
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
-    model = load_model(arguments.model)
+    model = open_model(arguments.model)
     if model.transitions_only:
         raise InputError("ask needs a model that was fitted with --method mixture")
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack)
         write = stack.enter_context(claimed(arguments.out, "ask", inputs.everything))
-        sequences = placing.admitted(model, inputs.read_like(reading_to_place(model)).sequences)
-        rows = steering.asked(
-            model, sequences, arguments.n, generator(model.params.get("random_state"))
+        sequences = conform_sequences(model, inputs.read_like(reading_to_place(model)).sequences)
+        rows = choose_questions(
+            model, sequences, arguments.n, make_generator(model.params.get("random_state"))
         )
         table = pd.DataFrame(
             {

@@ -6,22 +6,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from chainmix.analysis.comparison import compare_groups
+from chainmix.analysis.differences import (
+    clear_findings,
+    describe_agreement,
+    describe_verdict,
+    format_figures,
+    unclear_goal,
+)
+from chainmix.analysis.groups import form_groups
 from chainmix.cli import outputs, say
-from chainmix.cli.differences import say_differences
 from chainmix.cli.folder import COMPARISON, DIFFERENCES, claimed
 from chainmix.cli.inputs import Inputs
-from chainmix.cli.predict import load_model
-from chainmix.comparing.differences import compared
-from chainmix.comparing.groups import grouped
-from chainmix.core.model import Model
-from chainmix.core.sequences import Sequences
+from chainmix.cli.predict import open_model
+from chainmix.data.description import shortened
+from chainmix.data.sequences import Sequences
+from chainmix.data.transforms import channel_index, concatenate
 from chainmix.errors import InputError
-from chainmix.estimators import placing
-from chainmix.estimators.channels import place_of
-from chainmix.intake.concatenating import concatenated
-from chainmix.reading.folders import short_names
+from chainmix.io.folders import short_names
+from chainmix.model.model import Model
+from chainmix.model.predict import conform_sequences
 from chainmix.report.comparison import render_comparison
+
+_MOST_LISTED = 5
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
@@ -32,14 +41,14 @@ def run(arguments: Namespace, notes: list[str]) -> int:
             "there is only one group. Name the column of groups with --by, or give a file or a "
             "folder for each group"
         )
-    model = load_model(arguments.model) if arguments.model else None
+    model = open_model(arguments.model) if arguments.model else None
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack, against_passes="compare")
         write = stack.enter_context(claimed(arguments.out, "compare", inputs.everything))
         sequences, by = _read(arguments, stack, model)
-        groups = grouped(sequences, by, model, arguments.baseline, arguments.relative_weights)
-        channel = place_of(sequences.channel_names, arguments.channel)
-        table = compared(groups, model, arguments.goal, channel, arguments.seed)
+        groups = form_groups(sequences, by, model, arguments.baseline, arguments.relative_weights)
+        channel = channel_index(sequences.channel_names, arguments.channel)
+        table = compare_groups(groups, model, arguments.goal, channel, arguments.seed)
         writers = {DIFFERENCES: outputs.csv_writer([table], arguments.exact_names)}
         page = render_comparison(inputs.name, table, groups, arguments.goal, channel, notes)
         writers[COMPARISON] = lambda path: path.write_text(page, "utf-8", "replace")
@@ -60,7 +69,7 @@ def _read(arguments: Namespace, stack: ExitStack, model: Model | None) -> tuple[
         if model is None:
             return inputs.read().sequences
         reading = {name: value for name, value in model.reading.items() if name != "covariates"}
-        return placing.admitted(model, inputs.read_like(reading).sequences)
+        return conform_sequences(model, inputs.read_like(reading).sequences)
 
     if arguments.by:
         sequences = read(arguments.files)
@@ -70,7 +79,7 @@ def _read(arguments: Namespace, stack: ExitStack, model: Model | None) -> tuple[
     if len({(len(part.channels), part.weights is None) for part in parts}) > 1:
         raise InputError("only some of the files have weights. Give all of them the same columns")
     names = np.array(_group_names(arguments.files), object)
-    return concatenated(parts), names.repeat(list(map(len, parts)))
+    return concatenate(parts), names.repeat(list(map(len, parts)))
 
 
 def _group_names(paths: list[Path]) -> list[str]:
@@ -78,3 +87,27 @@ def _group_names(paths: list[Path]) -> list[str]:
     names = short_names(paths)
     stems = [name.removesuffix("".join(Path(name).suffixes)) for name in names]
     return stems if len(set(stems)) == len(names) and all(stems) else names
+
+
+def say_differences(table: pd.DataFrame) -> None:
+    say(describe_verdict(table))
+    several = len(table.attrs["units"]) > 2
+    for heading, rows in clear_findings(table).items():
+        say(f"{heading}:")
+        for row in rows[:_MOST_LISTED].itertuples():
+            say(f"  {_in_words(row, several)}")
+        if n_more := len(rows[_MOST_LISTED:]):
+            say(f"  and {n_more:,} more")
+    for row in unclear_goal(table).itertuples():
+        say(f"No clear difference in the goal, {_in_words(row, several)}")
+    if agreement := describe_agreement(table):
+        say(agreement)
+
+
+def _in_words(row: Any, with_group: bool) -> str:
+    figures = format_figures(row)
+    what = shortened(row.what, 70).replace("→", "->") + f", in {row.group}" * with_group
+    mark = f" ({figures['mark']})" * bool(figures["mark"])
+    return "{}{}: from {before} to {after}, by {change} points ({interval}; {p})".format(
+        what, mark, **figures
+    )

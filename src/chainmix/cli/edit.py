@@ -5,9 +5,10 @@ from functools import partial
 
 from chainmix.cli import say
 from chainmix.cli.folder import MODEL, claimed
-from chainmix.cli.predict import load_model
+from chainmix.cli.predict import open_model
 from chainmix.errors import InputError
-from chainmix.estimators import editing, model_file
+from chainmix.model.editing import cluster_number, join_clusters, rename_clusters
+from chainmix.model.storage import save_model
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
@@ -16,12 +17,12 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     if odd := [text for text in arguments.rename if "=" not in text]:
         raise InputError(f"--rename takes a cluster and a name, as in 0=bots, not {odd[0]!r}")
     with claimed(arguments.out, "edit", []) as write:
-        model = load_model(arguments.model)
-        pair = [editing.number_of(model, cluster) for cluster in arguments.join or ()]
-        model = editing.renamed(model, dict(text.split("=", 1) for text in arguments.rename))
+        model = open_model(arguments.model)
+        pair = [cluster_number(model, cluster) for cluster in arguments.join or ()]
+        model = rename_clusters(model, dict(text.split("=", 1) for text in arguments.rename))
         if pair:
-            model, _ = editing.joined(model, *pair)
-        write({MODEL: partial(model_file.save, model=model)})
+            model, _ = join_clusters(model, *pair)
+        write({MODEL: partial(save_model, model=model)})
     for cluster, share in enumerate(model.shares):
         say(f"  {model.title_of(cluster)}: {share:.1%}")
     say(f"Wrote {MODEL} to {arguments.out}")

@@ -5,25 +5,27 @@ from contextlib import ExitStack
 
 import numpy as np
 
+from chainmix.analysis.naming import names_by_number
+from chainmix.analysis.observed import Observed
 from chainmix.cli import outputs, say
+from chainmix.cli.assignments import AssignmentFiles, forecasts_of_goal
 from chainmix.cli.folder import MODEL, Writer, claimed
 from chainmix.cli.inputs import Data, Inputs
-from chainmix.cli.placing import Placing, forecasts_of_goal
-from chainmix.core.counts import MISSING
+from chainmix.data.arrays import MISSING
+from chainmix.data.description import percent
+from chainmix.data.options import flag
+from chainmix.data.transforms import channel_index
+from chainmix.data.validation import require_clusterable
+from chainmix.data.waits import with_learnt_waits
 from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import MarkovMixture, TwoStageClustering, placing
-from chainmix.estimators.channels import place_of, with_learnt_waits
-from chainmix.estimators.coding import single_states
-from chainmix.estimators.outlook import goal_number, require_endings
-from chainmix.intake.clusterable import require_clusterable
-from chainmix.options import flag
-from chainmix.passes.fitting import fit_in_passes
-from chainmix.reading.folders import name_of
-from chainmix.report.naming import names_by_number
-from chainmix.report.observed import Observed
+from chainmix.estimators import MarkovMixture, TwoStageClustering
+from chainmix.inference.passes import fit_in_passes
+from chainmix.io.folders import name_of
+from chainmix.model.coding import single_states
+from chainmix.model.forecast import goal_number, require_endings
+from chainmix.model.predict import assign_clusters, conform_sequences
 from chainmix.report.page import render
 from chainmix.report.summary import Summary
-from chainmix.text import percent
 
 # Options of the mixture alone, beside the order and the periods.
 _OURS = (
@@ -100,7 +102,7 @@ def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
 def _require_reachable(data: Data, arguments: Namespace) -> None:
     """Before the fit, which may be long."""
     sequences = with_learnt_waits(data.sequences)[0] if arguments.waits else data.sequences
-    sequences = sequences.by_channel()[place_of(sequences.channel_names, arguments.channel)]
+    sequences = sequences.by_channel()[channel_index(sequences.channel_names, arguments.channel)]
     if arguments.goal is None:
         return
     if not data.log:
@@ -114,7 +116,7 @@ def _require_reachable(data: Data, arguments: Namespace) -> None:
 
 def _fitted(
     estimator: MarkovMixture | TwoStageClustering, data: Data, arguments: Namespace
-) -> tuple[Summary, Placing]:
+) -> tuple[Summary, AssignmentFiles]:
     if isinstance(estimator, MarkovMixture) and data.log:
         fit_in_passes(estimator, data.log, data.sequences)
     elif isinstance(estimator, MarkovMixture):
@@ -134,7 +136,7 @@ def _fitted(
             names_by_number(arguments.names.split(","), estimator.n_clusters_)
         )
     model, goal = estimator.model_, arguments.goal
-    sequences, placed = placing.admitted(model, data.sequences), Placing(data, model)
+    sequences, placed = conform_sequences(model, data.sequences), AssignmentFiles(data, model)
     summary = Summary(estimator, sequences, uncertainty, goal, channel=arguments.channel)
     if not data.log or len(sequences) == data.log.n_sequences:
         agreement = uncertainty.agreement if uncertainty else None
@@ -143,8 +145,8 @@ def _fitted(
         return summary, placed
     parts = None
     for batch in data.batches("Assigning"):
-        batch = placing.admitted(model, batch)
-        assignments, surprise = placing.assigned(model, batch)
+        batch = conform_sequences(model, batch)
+        assignments, surprise = assign_clusters(model, batch)
         placed.add(
             batch,
             assignments,

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from chainmix.errors import InputError
-from chainmix.files import replacing
+from chainmix.io.files import replacing
 
 Writer = Callable[[Path], object]
 

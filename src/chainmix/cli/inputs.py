@@ -10,20 +10,26 @@ from typing import Any
 import pyarrow as pa
 
 from chainmix.cli import say
-from chainmix.core.sequences import Layout, Sequences
+from chainmix.data import limits
+from chainmix.data.alignment import align_known_labels
+from chainmix.data.description import describe, preview
+from chainmix.data.options import FIELDS
+from chainmix.data.sequences import Layout, Sequences
 from chainmix.errors import InputError, warn
-from chainmix.intake.known import names_by_row
-from chainmix.options import FIELDS
-from chainmix.passes.budget import Budget
-from chainmix.passes.fitting import batches_like, sample_of, with_the_known
-from chainmix.passes.log import Log, NotInPasses, each_warning_once, spilt_log
-from chainmix.passes.spill import Spill, spilling
-from chainmix.reading import limits, read_sequences
-from chainmix.reading.folders import files_of, name_of
-from chainmix.reading.known import read_known
-from chainmix.reading.reader import options_of
-from chainmix.reading.sources import naming
-from chainmix.report.description import describe, preview
+from chainmix.io.batches import (
+    Log,
+    NotInPasses,
+    batches_like,
+    each_warning_once,
+    sample_of,
+    spill_log,
+    with_the_known,
+)
+from chainmix.io.folders import files_of, name_of
+from chainmix.io.names import read_known
+from chainmix.io.reader import options_of, read_sequences
+from chainmix.io.sources import naming
+from chainmix.io.spill import Budget, Spill, spilling
 
 _LARGE_FILE = 5_000_000
 # For each layout: the options that say that a file has it, and the others that it takes.
@@ -124,7 +130,7 @@ class Inputs:
             if self._against_passes:
                 raise NotInPasses(f"{self._against_passes} cannot work in passes")
             spill = self._stack.enter_context(spilling(budget))
-            log = spilt_log(self.files, options_of(options), spill)
+            log = spill_log(self.files, options_of(options), spill)
         except NotInPasses as error:
             cure = "Use a sample of it" + ("" if fits else ", or raise --memory")
             raise InputError(f"{why}, and {error}. {cure}", "too-large") from None
@@ -149,7 +155,7 @@ class Inputs:
         known = read_known(self._known_files)
         sequences = with_the_known(data.log, data.sequences, known) if data.log else data.sequences
         with naming(name_of(self._known_files)):
-            names = names_by_row(known, sequences.ids)
+            names = align_known_labels(known, sequences.ids)
         return replace(data, sequences=replace(sequences, known=names))
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from chainmix.cli.folder import Writer
-from chainmix.core.contexts import Outcome
-from chainmix.core.model import Model
 from chainmix.errors import listing, warn
+from chainmix.model.contexts import Outcome
+from chainmix.model.model import Model
 
 # A signed number, or a sign alone, is not run.
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?!(\d+\.?\d*|\.\d+)?$)")

@@ -6,17 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from chainmix.cli import say
+from chainmix.cli.assignments import AssignmentFiles, forecasts_of_goal
 from chainmix.cli.folder import MODEL, claimed
 from chainmix.cli.inputs import Inputs
-from chainmix.cli.placing import Placing, forecasts_of_goal
-from chainmix.core.model import Model
+from chainmix.data.transforms import channel_index
 from chainmix.errors import InputError
-from chainmix.estimators import model_file, placing
-from chainmix.estimators.channels import place_of
+from chainmix.model.model import Model
+from chainmix.model.predict import assign_clusters, conform_sequences
+from chainmix.model.storage import load_model
 
 
-def load_model(path: Path) -> Model:
-    return model_file.load(path / MODEL if path.is_dir() else path)
+def open_model(path: Path) -> Model:
+    return load_model(path / MODEL if path.is_dir() else path)
 
 
 def reading_to_place(model: Model) -> dict[str, Any]:
@@ -25,21 +26,21 @@ def reading_to_place(model: Model) -> dict[str, Any]:
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
-    model, goal = load_model(arguments.model), arguments.goal
+    model, goal = open_model(arguments.model), arguments.goal
     if goal is not None and model.transitions_only:
         raise InputError("--goal needs a model that was fitted with --method mixture")
     # A sequence that gets a forecast is still running, so it has no end to be judged by.
     finished = goal is None and not arguments.next
-    channel = place_of(model.channels.names, arguments.channel)
+    channel = channel_index(model.channels.names, arguments.channel)
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack)
         write = stack.enter_context(claimed(arguments.out, "predict", inputs.everything))
         data = inputs.read_like(reading_to_place(model))
-        placed = Placing(data, model, channel)
+        placed = AssignmentFiles(data, model, channel)
         for batch in data.batches("Assigning"):
-            batch = placing.admitted(model, batch)
+            batch = conform_sequences(model, batch)
             ahead = forecasts_of_goal(model, goal, channel, batch, with_steps_left=True)
-            placed.add(batch, *placing.assigned(model, batch, finished), *ahead)
+            placed.add(batch, *assign_clusters(model, batch, finished), *ahead)
             if arguments.next:
                 placed.add_forecast(batch)
         write(writers := placed.writers(arguments.exact_names))

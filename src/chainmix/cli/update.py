@@ -9,25 +9,33 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from chainmix.analysis.changes import changes_since, moved_steps
+from chainmix.analysis.differences import LEAST_UNITS, clear_findings
+from chainmix.analysis.observed import Observed
 from chainmix.cli import outputs, say
-from chainmix.cli.differences import say_differences
+from chainmix.cli.assignments import AssignmentFiles
+from chainmix.cli.compare import say_differences
 from chainmix.cli.folder import CHANGES, DIFFERENCES, MODEL, claimed
 from chainmix.cli.inputs import Data, Inputs
-from chainmix.cli.placing import Placing
-from chainmix.cli.predict import load_model
-from chainmix.comparing import words
-from chainmix.comparing.batches import changes_since
-from chainmix.comparing.table import LEAST_UNITS
-from chainmix.core.arrays import Floats
-from chainmix.core.model import Model
-from chainmix.core.sequences import Layout, Sequences
+from chainmix.cli.predict import open_model
+from chainmix.data.arrays import Floats
+from chainmix.data.description import percent
+from chainmix.data.sequences import Layout, Sequences
 from chainmix.errors import listing, warn
-from chainmix.estimators import cautions, changes, model_file, placing, tables, updating
-from chainmix.estimators.channels import channel_models
-from chainmix.estimators.coding import single_states
-from chainmix.reading.sources import naming
-from chainmix.report.observed import Observed
-from chainmix.text import percent
+from chainmix.inference.update import add_batch, begin_update, require_updatable, review_update
+from chainmix.io.sources import naming
+from chainmix.model import tables
+from chainmix.model.channel_models import channel_models
+from chainmix.model.coding import single_states
+from chainmix.model.model import Model
+from chainmix.model.predict import (
+    assignment_table,
+    conform_sequences,
+    describe_worse_fit,
+    likeliest_labels,
+    score_sequences,
+)
+from chainmix.model.storage import save_model
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
@@ -35,43 +43,41 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         inputs = Inputs(arguments, stack)
         # The model is read under the lock, so that an update in place builds on the latest.
         write = stack.enter_context(claimed(arguments.out, "update", inputs.everything))
-        before = load_model(arguments.model)
+        before = open_model(arguments.model)
         with naming(arguments.model):
-            updating.require_updatable(before)
+            require_updatable(before)
         data = inputs.read_like(before.reading)
-        model = updating.begun(before, data.file_digests)
+        model = begin_update(before, data.file_digests)
         for batch in _batches(data, model, "Updating"):
-            model, memberships, _ = updating.with_batch(
-                model, batch, before.params.get("random_state")
-            )
-        updating.review(before, model)
+            model, memberships, _ = add_batch(model, batch, before.params.get("random_state"))
+        review_update(before, model)
 
-        placed, observed, surprises, n_moved = Placing(data, model), None, [], 0
+        placed, observed, surprises, n_moved = AssignmentFiles(data, model), None, [], 0
         for batch in _batches(data, model, "Assigning"):
             if data.log:
-                memberships = placing.placed(model, batch, quiet=True)[0]
-            earlier, surprise = placing.placed(before, batch, quiet=True)
-            labels = placing.labels_of(memberships, filled := batch.event_counts() > 0)
-            n_moved += int(np.sum(labels != placing.labels_of(earlier, filled)))
-            assignments = placing.assignment_table(model, batch.ids, labels, memberships)
+                memberships = score_sequences(model, batch, quiet=True)[0]
+            earlier, surprise = score_sequences(before, batch, quiet=True)
+            labels = likeliest_labels(memberships, filled := batch.event_counts() > 0)
+            n_moved += int(np.sum(labels != likeliest_labels(earlier, filled)))
+            assignments = assignment_table(model, batch.ids, labels, memberships)
             placed.add(batch, assignments, pd.Series(surprise, name="surprise"))
             own = Observed.of(model, batch, assignments)
             observed = own if observed is None else observed + own
             surprises.append(surprise)
         assert observed is not None
-        differences = changes_since(before, model, placing.admitted(model, data.sequences))
+        differences = changes_since(before, model, conform_sequences(model, data.sequences))
         writers = placed.writers(arguments.exact_names)
         writers[CHANGES] = outputs.csv_writer(
             [_moved_steps(before, model, observed)], arguments.exact_names
         )
         if differences is not None:
             writers[DIFFERENCES] = outputs.csv_writer([differences], arguments.exact_names)
-        writers[MODEL] = partial(model_file.save, model=model)
+        writers[MODEL] = partial(save_model, model=model)
         write(writers)
     _say_shares(before, model, observed, n_moved)
     _say_differences(differences, bool(data.log))
     n_events = data.log.n_events if data.log else len(data.sequences.codes)
-    has_changed = differences is not None and bool(words.findings(differences))
+    has_changed = differences is not None and bool(clear_findings(differences))
     _say_how_they_fit(before, np.concatenate(surprises), n_events, has_changed)
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
     return 0
@@ -86,7 +92,7 @@ def _batches(data: Data, model: Model, stage: str) -> Iterator[Sequences]:
             batch = replace(batch, ids=ids)
         if data.log and (data.log.has_fractional_weights or model.params.get("relative_weights")):
             batch = replace(batch, weight_unit=data.log.mean_weight)
-        yield placing.admitted(model, batch)
+        yield conform_sequences(model, batch)
 
 
 def _say_shares(before: Model, after: Model, new: Observed, n_moved: int) -> None:
@@ -105,9 +111,7 @@ def _say_shares(before: Model, after: Model, new: Observed, n_moved: int) -> Non
 
 
 def _moved_steps(before: Model, after: Model, observed: Observed) -> pd.DataFrame:
-    each = map(
-        changes.moved_steps, channel_models(before), channel_models(after), observed.by_channel
-    )
+    each = map(moved_steps, channel_models(before), channel_models(after), observed.by_channel)
     table = tables.by_channel(after, each)
     return outputs.with_names(outputs.steps_told_apart(table, single_states(after.states)), after)
 
@@ -125,7 +129,7 @@ def _say_differences(differences: pd.DataFrame | None, is_of_a_sample: bool) -> 
 
 def _say_how_they_fit(before: Model, surprise: Floats, n_events: int, has_changed: bool) -> None:
     assert before.usual is not None
-    if worse := cautions.worse_fit(before, surprise, n_events):
+    if worse := describe_worse_fit(before, surprise, n_events):
         warn("worse-fit", worse)
         return
     # A state that has gone makes the rest no more surprising, so that would be no comfort.

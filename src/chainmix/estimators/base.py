@@ -11,23 +11,30 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 from threadpoolctl import threadpool_limits
 
-from chainmix.core.arrays import Floats, Ints
-from chainmix.core.model import Fit, Model
-from chainmix.core.sequences import Layout, Sequences
+from chainmix.data.arrays import Floats, Ints
+from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.transforms import channel_index
+from chainmix.data.validation import make_generator, number_of_clusters, validate_sequences
+from chainmix.data.weights import record_of, require_informative, scale_weights, warn_of_empty
 from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import (
-    arguments,
-    cautions,
-    channels,
-    editing,
-    model_file,
-    outlook,
-    placing,
-    steering,
-    tables,
+from chainmix.inference.cautions import warn_of_vague_clusters
+from chainmix.inference.known_labels import left_out_table
+from chainmix.io.files import PathLike
+from chainmix.model import forecast, tables
+from chainmix.model.channel_models import chain_model, channel_models
+from chainmix.model.editing import rename_clusters
+from chainmix.model.model import Fit, Model
+from chainmix.model.predict import (
+    as_running,
+    assign_clusters,
+    assignment_table,
+    conform_sequences,
+    describe_training,
+    id_index,
+    likeliest_labels,
+    score_and_check,
 )
-from chainmix.files import PathLike
-from chainmix.intake import admit
+from chainmix.model.storage import document_of, estimator_of, load_model, model_in, save_model
 
 
 class SequenceClusterer(ClusterMixin, BaseEstimator):
@@ -41,12 +48,12 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         """A pickle holds the model in its saved form, and so depends on no inner class."""
         state = dict(super().__getstate__())
         if "model_" in state:
-            state["model_"] = model_file.document_of(self.model_)
+            state["model_"] = document_of(self.model_)
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "model_" in state:
-            state = state | {"model_": model_file.model_in(state["model_"], "the pickle")}
+            state = state | {"model_": model_in(state["model_"], "the pickle")}
         super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Tags:
@@ -69,7 +76,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         self
         """
-        return self._fit(replace(admit(X, y, sample_weight), covariates=None))
+        return self._fit(replace(validate_sequences(X, y, sample_weight), covariates=None))
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None, **more: Any) -> Ints:
         """Cluster the sequences, and give their labels.
@@ -100,8 +107,8 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             Clusters from 0, and -1 for a sequence with no events.
         """
         sequences = self._new_data(X, covariates, actions)
-        memberships, _ = placing.judged(self.model_, sequences)
-        return placing.labels_of(memberships, arguments.with_events(sequences))
+        memberships, _ = score_and_check(self.model_, sequences)
+        return likeliest_labels(memberships, warn_of_empty(sequences))
 
     def assignments(
         self, X: Any = None, *, covariates: Any = None, actions: Any = None
@@ -121,8 +128,8 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         """
         if X is None:
             ids = self._training_ids()
-            return placing.assignment_table(self.model_, ids, self.labels_, self.memberships_)
-        return placing.assigned(self._fitted(), self._new_data(X, covariates, actions))[0]
+            return assignment_table(self.model_, ids, self.labels_, self.memberships_)
+        return assign_clusters(self._fitted(), self._new_data(X, covariates, actions))[0]
 
     def surprise(self, X: Any = None, *, covariates: Any = None, actions: Any = None) -> pd.Series:
         """How odd each sequence is: minus its log-likelihood, over its number of steps.
@@ -139,9 +146,9 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             In nats a step, by id. Higher is odder, and a sequence with no events has none.
         """
         if X is None:
-            index = placing.id_index(self._training_ids())
+            index = id_index(self._training_ids())
             return pd.Series(self._surprise, index, name="surprise")
-        return placing.assigned(self._fitted(), self._new_data(X, covariates, actions))[1]
+        return assign_clusters(self._fitted(), self._new_data(X, covariates, actions))[1]
 
     def predict_next(
         self, X: Any, *, covariates: Any = None, actions: Any = None, channel: Any = None
@@ -163,17 +170,17 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             a state that was never left there is no forecast, and the row is NaN.
         """
         sequences = self._new_data(X, covariates, actions)
-        place = channels.place_of(self.model_.channels.names, channel)
-        model, running, memberships = placing.running(self.model_, sequences, place)
+        place = channel_index(self.model_.channels.names, channel)
+        model, running, memberships = as_running(self.model_, sequences, place)
         now, chances = (
-            outlook.standing(model, running),
+            forecast.current_situations(model, running),
             np.empty((len(running), model.contexts.n_outcomes)),
         )
-        outlook.warn_of_stopped(model, now)
-        for rows, own in outlook.next_outcomes(model, now, memberships):
+        forecast.warn_of_stopped(model, now)
+        for rows, own in forecast.next_outcomes(model, now, memberships):
             chances[rows] = own
         names = tables.outcome_names(model.states, model.dynamics)
-        return pd.DataFrame(chances, placing.id_index(sequences.ids), names)
+        return pd.DataFrame(chances, id_index(sequences.ids), names)
 
     @property
     def n_clusters_(self) -> int:
@@ -214,7 +221,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         With several channels it has them all, and a column `channel`.
         """
         model = self._fitted()
-        return tables.by_channel(model, map(tables.transitions, channels.channel_models(model)))
+        return tables.by_channel(model, map(tables.transitions, channel_models(model)))
 
     @property
     def reading_(self) -> dict[str, Any]:
@@ -238,7 +245,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         self
         """
-        self.model_ = editing.renamed(self._fitted(), names)
+        self.model_ = rename_clusters(self._fitted(), names)
         return self
 
     def save(self, path: PathLike) -> None:
@@ -253,7 +260,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         None
         """
-        model_file.save(path, self._fitted())
+        save_model(path, self._fitted())
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -269,10 +276,10 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         estimator
             Ready to predict.
         """
-        model = model_file.load(path)
+        model = load_model(path)
         kinds, name = (
             {kind.__name__: kind for kind in [cls, *cls.__subclasses__()]},
-            model_file.estimator_of(model),
+            estimator_of(model),
         )
         if name not in kinds:
             raise InputError(f"{path} holds a {name}: use {name}.load")
@@ -294,8 +301,8 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         relative_weights: bool = False,
         **options: Any,
     ) -> Self:
-        K = arguments.number_of_clusters(self.n_clusters)
-        used = arguments.usable(sequences, one_event_counts)
+        K = number_of_clusters(self.n_clusters)
+        used = require_informative(sequences, one_event_counts)
         if sequences.known and (
             idle := [
                 sequences.ids[row]
@@ -307,10 +314,10 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
                 f"the known sequence(s) {listing(idle)} have no steps or no weight, so they cannot "
                 "shape a cluster. Take their names away"
             )
-        training, unit = arguments.in_units(sequences.subset(used), None, relative_weights)
+        training, unit = scale_weights(sequences.subset(used), None, relative_weights)
         # Products this small are slower on several threads, and sums must not depend on them.
         with threadpool_limits(1):
-            fit = self._found(training, K, arguments.generator(self.random_state), **options)
+            fit = self._found(training, K, make_generator(self.random_state), **options)
         history = replace(fit.model.history, weight_unit=unit)
         model = replace(
             fit.model,
@@ -320,9 +327,9 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             folds_case=sequences.layout is Layout.FASTA,
             history=history.having_seen(sequences.keys, tuple(sequences.file_digests)),
         )
-        self._keep(model, sequences, *placing.described(model, sequences, used, fit))
+        self._keep(model, sequences, *describe_training(model, sequences, used, fit))
         self._known = (
-            None if fit.left_out is None else steering.left_out_table(model, training, fit.left_out)
+            None if fit.left_out is None else left_out_table(model, training, fit.left_out)
         )
         if K and self.n_clusters_ < K:
             warn(
@@ -330,7 +337,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
                 f"the data do not hold {K} clusters: found only {self.n_clusters_}, since the "
                 "others are no sequence's likeliest",
             )
-        cautions.of_vague_clusters(fit.memberships)
+        warn_of_vague_clusters(fit.memberships)
         return self
 
     def _keep(
@@ -339,8 +346,8 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         """Keep the model, and what is known of each training sequence."""
         self.model_, self.memberships_, self._surprise = model, memberships, surprise
         self.ids_ = sequences.ids
-        self.labels_ = placing.labels_of(memberships, sequences.event_counts() > 0)
-        self.training_ = arguments.record_of(sequences)
+        self.labels_ = likeliest_labels(memberships, sequences.event_counts() > 0)
+        self.training_ = record_of(sequences)
 
     def _fitted(self) -> Model:
         check_is_fitted(self, "model_")
@@ -348,7 +355,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
 
     def _of_channel(self, channel: Any = None) -> Model:
         model = self._fitted()
-        return channels.chain_model(model, channels.place_of(model.channels.names, channel))
+        return chain_model(model, channel_index(model.channels.names, channel))
 
     def _training_ids(self) -> list[Any]:
         self._fitted()
@@ -359,7 +366,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
     def _new_data(
         self, X: Any, covariates: Any, actions: Any, sample_weight: Any = None, y: Any = None
     ) -> Sequences:
-        return placing.admitted(self._fitted(), X, covariates, actions, sample_weight, y)
+        return conform_sequences(self._fitted(), X, covariates, actions, sample_weight, y)
 
 
 def _plain(value: Any) -> Any:

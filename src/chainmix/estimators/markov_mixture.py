@@ -8,29 +8,43 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from chainmix.core.arrays import Floats, Ints, one_hot
-from chainmix.core.forecast import Forecaster
-from chainmix.core.model import Fit
-from chainmix.core.sequences import Sequences
-from chainmix.errors import InputError, warn
-from chainmix.estimators import (
-    arguments,
-    channels,
-    editing,
-    k_scores,
-    learning,
-    outlook,
-    placing,
-    resampling,
-    steering,
-    updating,
+from chainmix.analysis.n_clusters import describe_k_scores
+from chainmix.analysis.uncertainty import Uncertainty, describe_instability, estimate_uncertainty
+from chainmix.data.alignment import align_known_labels, warn_of_partial_labels
+from chainmix.data.arrays import Floats, Ints, one_hot
+from chainmix.data.sequences import Sequences
+from chainmix.data.transforms import align_periods, channel_index
+from chainmix.data.validation import (
+    MOST_CLUSTERS,
+    check_whole_number,
+    is_auto,
+    make_generator,
+    validate_sequences,
 )
-from chainmix.estimators.arguments import generator, whole_number
+from chainmix.data.waits import with_learnt_waits
+from chainmix.data.weights import as_fitted, scale_weights, were_fitted
+from chainmix.errors import InputError, warn
 from chainmix.estimators.base import SequenceClusterer
-from chainmix.estimators.coding import in_periods
-from chainmix.estimators.progress import ProgressBar
-from chainmix.intake import admit
-from chainmix.intake.known import names_by_row, warn_of_partial_labels
+from chainmix.inference.fit import dynamics_for, first_fit
+from chainmix.inference.known_labels import choose_questions
+from chainmix.inference.progress import ProgressBar
+from chainmix.inference.update import (
+    add_batch,
+    begin_update,
+    require_same_parameters,
+    review_update,
+)
+from chainmix.model import forecast
+from chainmix.model.editing import join_clusters
+from chainmix.model.forecaster import Forecaster
+from chainmix.model.model import Fit
+from chainmix.model.predict import (
+    as_running,
+    id_index,
+    likeliest_labels,
+    log_likelihoods,
+    score_and_check,
+)
 
 
 class MarkovMixture(SequenceClusterer):
@@ -157,9 +171,9 @@ class MarkovMixture(SequenceClusterer):
         -------
         self
         """
-        sequences = admit(X, y, sample_weight, covariates, actions)
+        sequences = validate_sequences(X, y, sample_weight, covariates, actions)
         warn_of_partial_labels(y, len(sequences))
-        return self._first_fit(replace(sequences, known=names_by_row(known, sequences.ids)))
+        return self._first_fit(replace(sequences, known=align_known_labels(known, sequences.ids)))
 
     def ask(
         self, X: Any, n: int, *, known: Any = None, covariates: Any = None, actions: Any = None
@@ -184,16 +198,12 @@ class MarkovMixture(SequenceClusterer):
         # Positions name the same sequences only in the same data.
         has_ids = sequences.ids != list(range(len(sequences)))
         table = getattr(self, "_known", None)
-        if (
-            known is None
-            and table is not None
-            and (has_ids or arguments.were_fitted(self, sequences))
-        ):
+        if known is None and table is not None and (has_ids or were_fitted(self, sequences)):
             known = table["cluster"][table.index.isin(sequences.ids)]
         sequences = replace(
-            arguments.as_fitted(self, sequences), known=names_by_row(known, sequences.ids)
+            as_fitted(self, sequences), known=align_known_labels(known, sequences.ids)
         )
-        rows = steering.asked(self.model_, sequences, n, generator(self.random_state))
+        rows = choose_questions(self.model_, sequences, n, make_generator(self.random_state))
         return [sequences.ids[row] for row in rows]
 
     def join_clusters(self, first: int | str, second: int | str) -> Self:
@@ -210,11 +220,11 @@ class MarkovMixture(SequenceClusterer):
         -------
         self
         """
-        self.model_, numbers = editing.joined(self._fitted(), first, second)
+        self.model_, numbers = join_clusters(self._fitted(), first, second)
         self.n_clusters = self.n_clusters_
         if hasattr(self, "labels_"):
             self.memberships_ = self.memberships_ @ one_hot(numbers, self.n_clusters_).T
-            self.labels_ = placing.labels_of(self.memberships_, self.labels_ >= 0)
+            self.labels_ = likeliest_labels(self.memberships_, self.labels_ >= 0)
         if (table := getattr(self, "_known", None)) is not None:
             own, predicted = (numbers[table[column]] for column in ("cluster", "predicted"))
             still = table["looks_mistaken"] & (own != predicted)
@@ -256,16 +266,16 @@ class MarkovMixture(SequenceClusterer):
         self
         """
         if not hasattr(self, "model_"):
-            sequences = admit(X, y, sample_weight, None, actions)
+            sequences = validate_sequences(X, y, sample_weight, None, actions)
             warn_of_partial_labels(y, len(sequences))
             if sequences.covariates is not None:
                 raise InputError("partial_fit takes no covariates. Leave them out, or use fit")
-            return self._first_fit(sequences, keep_all=not arguments.is_auto(self.n_clusters))
+            return self._first_fit(sequences, keep_all=not is_auto(self.n_clusters))
         before, sequences = self.model_, self._new_data(X, None, actions, sample_weight, y)
-        updating.require_same_parameters(before, self.get_params())
-        model = updating.begun(before, sequences.file_digests)
-        model, memberships, surprise = updating.with_batch(model, sequences, self.random_state)
-        updating.review(before, model)
+        require_same_parameters(before, self.get_params())
+        model = begin_update(before, sequences.file_digests)
+        model, memberships, surprise = add_batch(model, sequences, self.random_state)
+        review_update(before, model)
         self._keep(model, sequences, memberships, surprise)
         return self
 
@@ -337,7 +347,7 @@ class MarkovMixture(SequenceClusterer):
         scores = self._fitted().scores
         if scores and getattr(self, "_known", None) is not None:
             return "Each known name has a cluster, and so has each group with no known sequence."
-        return k_scores.summary(scores, self.n_clusters_)
+        return describe_k_scores(scores, self.n_clusters_)
 
     @property
     def n_parameters_(self) -> int:
@@ -365,7 +375,7 @@ class MarkovMixture(SequenceClusterer):
         array
             A row a sequence and a column a cluster.
         """
-        return placing.judged(self._fitted(), self._new_data(X, covariates, actions))[0]
+        return score_and_check(self._fitted(), self._new_data(X, covariates, actions))[0]
 
     def chance_of_reaching(
         self,
@@ -394,7 +404,7 @@ class MarkovMixture(SequenceClusterer):
             By id; or without `X`, by cluster and from the start.
         """
         index, running = self._outlook(X, covariates, actions, channel)
-        chances = outlook.chance_of_reaching(state, *running)
+        chances = forecast.chance_of_reaching(state, *running)
         return pd.Series(chances, index, name="chance_of_reaching")
 
     def steps_left(
@@ -413,7 +423,7 @@ class MarkovMixture(SequenceClusterer):
             By id; or without `X`, by cluster and from the first state.
         """
         index, running = self._outlook(X, covariates, actions, None)
-        steps = outlook.steps_left(*running)
+        steps = forecast.steps_left(*running)
         return pd.Series(steps, index, name="steps_left")
 
     def score_samples(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Floats:
@@ -429,7 +439,7 @@ class MarkovMixture(SequenceClusterer):
         array
             In nats.
         """
-        return placing.log_likelihoods(self._fitted(), self._new_data(X, covariates, actions))
+        return log_likelihoods(self._fitted(), self._new_data(X, covariates, actions))
 
     def score(
         self,
@@ -453,9 +463,7 @@ class MarkovMixture(SequenceClusterer):
             In nats.
         """
         sequences = self._new_data(X, covariates, actions, sample_weight, y)
-        return float(
-            np.sum(sequences.case_weights() * placing.log_likelihoods(self.model_, sequences))
-        )
+        return float(np.sum(sequences.case_weights() * log_likelihoods(self.model_, sequences)))
 
     def aic(
         self, X: Any, sample_weight: Any = None, *, covariates: Any = None, actions: Any = None
@@ -496,7 +504,7 @@ class MarkovMixture(SequenceClusterer):
 
     def uncertainty(
         self, X: Any, sample_weight: Any = None, *, resamples: int = 30, actions: Any = None
-    ) -> resampling.Uncertainty:
+    ) -> Uncertainty:
         """95% intervals and each cluster's stability, from new fits to random halves of the data.
 
         Parameters
@@ -517,16 +525,16 @@ class MarkovMixture(SequenceClusterer):
             An attribute of that pair: by id, the share of fits that agree on its cluster.
         """
         sequences = self._training_data(X, sample_weight, None, actions)
-        if not arguments.were_fitted(self, sequences):
+        if not were_fitted(self, sequences):
             raise InputError(
                 "uncertainty needs the sequences that this estimator was just fitted to, in the "
                 "same order"
             )
         with closing(ProgressBar(self.verbose)) as bar:
-            found = resampling.uncertainty(
-                self, sequences, resamples, generator(self.random_state), bar
+            found = estimate_uncertainty(
+                self, sequences, resamples, make_generator(self.random_state), bar
             )
-        if unstable := resampling.instability(found):
+        if unstable := describe_instability(found):
             warn("unstable-clusters", unstable)
         return found
 
@@ -551,40 +559,38 @@ class MarkovMixture(SequenceClusterer):
         """
         if self.channels_[1:]:
             raise InputError("sample draws one channel. Call it on for_channel(name)")
-        rng = generator(self.random_state if random_state is None else random_state)
-        sizes = whole_number("n_samples", n_samples), whole_number("length", length)
+        rng = make_generator(self.random_state if random_state is None else random_state)
+        sizes = check_whole_number("n_samples", n_samples), check_whole_number("length", length)
         paths, labels = Forecaster(self._fitted()).sample(*sizes, rng)
         return [
             [self.states_[code] for code in path if code >= 0] for path in paths.tolist()
         ], labels
 
     def _training_data(self, X: Any, weights: Any, covariates: Any, actions: Any) -> Sequences:
-        sequences = arguments.as_fitted(self, self._new_data(X, covariates, actions, weights))
-        return arguments.in_units(sequences, None, self.relative_weights)[0]
+        sequences = as_fitted(self, self._new_data(X, covariates, actions, weights))
+        return scale_weights(sequences, None, self.relative_weights)[0]
 
     def _outlook(
         self, X: Any, covariates: Any, actions: Any, channel: Any
-    ) -> tuple[pd.Index, outlook.Running]:
+    ) -> tuple[pd.Index, forecast.Running]:
         if X is None:
-            running = outlook.of_each_cluster(self._of_channel(channel))
+            running = forecast.start_each_cluster(self._of_channel(channel))
             return pd.RangeIndex(self.n_clusters_, name="cluster"), running
         sequences = self._new_data(X, covariates, actions)
-        place = channels.place_of(self.channels_, channel)
-        return placing.id_index(sequences.ids), placing.running(self.model_, sequences, place)
+        place = channel_index(self.channels_, channel)
+        return id_index(sequences.ids), as_running(self.model_, sequences, place)
 
     def _first_fit(self, sequences: Sequences, **options: Any) -> Self:
-        asked = learning.dynamics_for(
-            sequences, self.order, self.periods, self.ends, self.first_states
-        )
+        asked = dynamics_for(sequences, self.order, self.periods, self.ends, self.first_states)
         options["bands"] = None
         if self.waits:
-            sequences, options["bands"] = channels.with_learnt_waits(sequences)
+            sequences, options["bands"] = with_learnt_waits(sequences)
         # Spells that begin in different periods are lined up, if the period matters.
         first_period = None
         if asked.periods > 1 and sequences.begins is not None:
             first_period = int(sequences.begins.min())
         sequences, one_event_counts = (
-            in_periods(sequences, first_period),
+            align_periods(sequences, first_period),
             asked.first_states or asked.ends,
         )
         options |= {"asked": asked, "first_period": first_period}
@@ -593,10 +599,10 @@ class MarkovMixture(SequenceClusterer):
     def _found(
         self, sequences: Sequences, K: int | None, rng: np.random.Generator, **options: Any
     ) -> Fit:
-        most = whole_number("max_clusters", self.max_clusters, arguments.MOST_CLUSTERS)
+        most = check_whole_number("max_clusters", self.max_clusters, MOST_CLUSTERS)
         with closing(ProgressBar(self.verbose)) as bar:
             options |= {"most": most, "fixed_chains": self.fixed_chains, "progress": bar}
-            fit = learning.first_fit(sequences, K, rng, **options)
+            fit = first_fit(sequences, K, rng, **options)
         if K is None and len(fit.model.shares) == most > 1:
             warn(
                 "most-clusters",

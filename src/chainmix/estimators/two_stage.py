@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from chainmix.algorithms.two_stage.fitting import fit_two_stage
-from chainmix.core.model import Fit
-from chainmix.core.sequences import Sequences
+from chainmix.data.sequences import Sequences
+from chainmix.data.validation import check_whole_number
 from chainmix.errors import InputError, warn
-from chainmix.estimators.arguments import whole_number
 from chainmix.estimators.base import SequenceClusterer
+from chainmix.inference.two_stage.fit import fit_two_stage
+from chainmix.model.model import Fit
 
 # From the figure `parameter_free`.
 _EVENTS_TO_CHOOSE_K = 2000
@@ -63,7 +63,9 @@ class TwoStageClustering(SequenceClusterer):
             )
         if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
             raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")
-        fit = fit_two_stage(sequences, K, rng, whole_number("rounds", self.rounds), self.smoothing)
+        fit = fit_two_stage(
+            sequences, K, rng, check_whole_number("rounds", self.rounds), self.smoothing
+        )
         if K is None and np.median(sequences.event_counts()) < _EVENTS_TO_CHOOSE_K:
             warn(
                 "too-short-to-choose-k",

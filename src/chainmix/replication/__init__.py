@@ -1,1 +1,1 @@
-"""What concerns this paper alone. Only `lastfm.genre_sequences` and `method` are public."""
+"""The whole pipeline. The library imports none of it."""

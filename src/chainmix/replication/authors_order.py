@@ -4,14 +4,14 @@ The baseline's published numbers depend on that order. Anywhere else it would le
 """
 
 from chainmix import instances
-from chainmix.experiments.config import Instance
-from chainmix.experiments.functions import reference_to
-from chainmix.experiments.methods.dense_two_stage import dense_two_stage
-from chainmix.experiments.methods.kausik import kausik
-from chainmix.experiments.methods.parameter_free import parameter_free
-from chainmix.experiments.methods.timed_two_stage import timed_two_stage
-from chainmix.experiments.methods.two_stage import two_stage
-from chainmix.experiments.methods.unknown_k import unknown_k
+from chainmix.replication.experiments.config import Instance
+from chainmix.replication.experiments.functions import reference_to
+from chainmix.replication.methods.dense_two_stage import dense_two_stage
+from chainmix.replication.methods.kausik import kausik
+from chainmix.replication.methods.parameter_free import parameter_free
+from chainmix.replication.methods.timed_two_stage import timed_two_stage
+from chainmix.replication.methods.two_stage import two_stage
+from chainmix.replication.methods.unknown_k import unknown_k
 
 _METHODS = [
     reference_to(function)

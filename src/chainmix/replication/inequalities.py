@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.special import rel_entr
 
 from chainmix import theory
-from chainmix.core.arrays import Floats, normalised
-from chainmix.core.chains import Chains
+from chainmix.data.arrays import Floats, normalised
 from chainmix.errors import InputError
-from chainmix.experiments.jobs import FigureJob
+from chainmix.model.chains import Chains
+from chainmix.replication.experiments.jobs import FigureJob
 
 FAMILIES = ("dense", "peaked", "nearby", "same_law")
 _LEMMA_CONSTANT = np.log(np.e / 2)

@@ -13,13 +13,12 @@ from typing import IO
 
 import numpy as np
 
-from chainmix.core.arrays import Ints
+from chainmix.data.arrays import Ints
 from chainmix.errors import InputError, warn
-from chainmix.experiments.datasets.groups import collapse_runs, save_groups
-from chainmix.experiments.datasets.receipts import received
-from chainmix.experiments.jobs import DatasetJob
-from chainmix.files import PathLike
-from chainmix.replication.sources import ARTIST_TAGS, LOG_ARCHIVE, TAG_ARCHIVE, TAGS
+from chainmix.io.files import PathLike
+from chainmix.replication.datasets.groups import collapse_runs, save_groups
+from chainmix.replication.datasets.receipts import received
+from chainmix.replication.experiments.jobs import DatasetJob
 
 LOG = "userid-timestamp-artid-artname-traid-traname.tsv"
 PUBLISHED_SIZES = {
@@ -28,6 +27,11 @@ PUBLISHED_SIZES = {
     "lines of tags": 952_810,
     "tagged artists": 20_907,
 }
+LOG_ARCHIVE = "lastfm-dataset-1K.tar.gz"
+TAG_ARCHIVE = "Lastfm-ArtistTags2007.tar.gz"
+TAGS, ARTIST_TAGS = "tags.txt", "ArtistTags.dat"
+
+LASTFM_NEEDS = [[[LOG_ARCHIVE]], [[TAG_ARCHIVE], [TAGS, ARTIST_TAGS]]]
 
 
 def genre_sequences(

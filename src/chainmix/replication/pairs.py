@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainmix.core.chains import Chains
+from chainmix.model.chains import Chains
 
 
 def chains_of_pairs(chains: Chains) -> Chains:

@@ -9,11 +9,11 @@ from math import isclose
 from pathlib import Path
 
 from chainmix.errors import InputError, warn
-from chainmix.experiments.jobs import FigureJob
-from chainmix.experiments.latex import write_comparison
-from chainmix.experiments.tables import write_table
-from chainmix.files import replacing, write_text
+from chainmix.io.files import replacing, write_text
 from chainmix.replication.article.writing import Article, typeset
+from chainmix.replication.experiments.jobs import FigureJob
+from chainmix.replication.experiments.latex import write_comparison
+from chainmix.replication.experiments.tables import write_table
 from chainmix.replication.inequalities import inequalities_table
 from chainmix.replication.reference import kept_repeats
 from chainmix.replication.verdicts.findings import findings

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from chainmix.errors import InputError, warn
-from chainmix.experiments.summaries import read_table
-from chainmix.files import replacing, write_text
+from chainmix.io.files import replacing, write_text
+from chainmix.replication.experiments.summaries import read_table
 from chainmix.replication.verdicts import agreement
 
 # Over a hundred curves, 4 standard errors keep false alarms below one run in a hundred.

@@ -7,11 +7,10 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from chainmix.core.arrays import Ints, normalised
-from chainmix.experiments.datasets.receipts import write_receipt
-from chainmix.files import replacing
-from chainmix.replication.lastfm import LOG
-from chainmix.replication.sources import ARTIST_TAGS, LOG_ARCHIVE, TAG_ARCHIVE, TAGS
+from chainmix.data.arrays import Ints, normalised
+from chainmix.io.files import replacing
+from chainmix.replication.datasets.receipts import write_receipt
+from chainmix.replication.lastfm import ARTIST_TAGS, LOG, LOG_ARCHIVE, TAG_ARCHIVE, TAGS
 
 _TAGS = 120
 _ARTISTS_A_TAG = 150

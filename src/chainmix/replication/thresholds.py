@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainmix.core.arrays import Floats
+from chainmix.data.arrays import Floats
 from chainmix.errors import InputError
-from chainmix.experiments import naming
-from chainmix.experiments.intervals import interval
-from chainmix.experiments.jobs import FigureJob
-from chainmix.experiments.tables import exact_values
+from chainmix.replication.experiments import naming
+from chainmix.replication.experiments.intervals import interval
+from chainmix.replication.experiments.jobs import FigureJob
+from chainmix.replication.experiments.tables import exact_values
 
 ERROR = 0.05
 # The metrics. Those for a threshold outside the grid give the grid's end, which only bounds it.

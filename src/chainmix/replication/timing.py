@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from chainmix.core.arrays import Floats
+from chainmix.data.arrays import Floats
 
 PARTS = {
     "embedding_time": "Embedding",

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from chainmix.colouring import Palette, Selection
-from chainmix.core.arrays import Floats, Ints, floored_log
-from chainmix.core.contexts import Outcome
-from chainmix.core.model import Model
-from chainmix.core.sequences import STICKY, Sequences
-from chainmix.estimators import tables
-from chainmix.estimators.coding import numbers_of
+from chainmix.analysis.palette import Palette, Selection
+from chainmix.analysis.profiles import Mark, Profiler
+from chainmix.data.arrays import Floats, Ints, floored_log
+from chainmix.data.sequences import STICKY, Sequences
+from chainmix.data.spelling import numbers_of
+from chainmix.model import tables
+from chainmix.model.contexts import Outcome
+from chainmix.model.model import Model
 from chainmix.report import pictures
 from chainmix.report.paths import main_paths
-from chainmix.report.profiles import Mark, Profiler
 
 _ROUNDING = 1e-9
 

@@ -6,15 +6,20 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from chainmix.colouring import Palette, Selection
-from chainmix.comparing import words
-from chainmix.comparing.groups import Groups
-from chainmix.core.sequences import Layout
-from chainmix.report.description import describe
+from chainmix.analysis.differences import (
+    clear_findings,
+    describe_agreement,
+    describe_verdict,
+    format_figures,
+    unclear_goal,
+)
+from chainmix.analysis.groups import Groups
+from chainmix.analysis.palette import Palette, Selection
+from chainmix.data.description import describe
+from chainmix.data.sequences import Layout
+from chainmix.report.markup import Drawing, render_template
 from chainmix.report.paths import main_paths
-from chainmix.report.rendering import rendered
 from chainmix.report.summary import LOGS
-from chainmix.report.svg import Drawing
 
 _MOST_LISTED, _MOST_GROUPS_DRAWN = 15, 6
 _WIDTH, _HEIGHT = 140, 16
@@ -31,21 +36,21 @@ def render_comparison(
             if has_events[groups.numbers == number].any():
                 chosen = Selection(own, palette, groups.numbers, number)
                 paths[group] = main_paths(chosen, goal, f"Main paths in {group}")
-    findings = words.findings(table)
-    return rendered(
+    findings = clear_findings(table)
+    return render_template(
         "comparison.html.jinja",
         name=name,
         description=describe(sequences),
         unit="id" if sequences.layout is Layout.SESSIONS else "sequence",
         notes=notes,
-        verdict=words.verdict(table),
+        verdict=describe_verdict(table),
         sections=[
             (heading, _rows(rows[:_MOST_LISTED]), len(rows[_MOST_LISTED:]))
             for heading, rows in findings.items()
         ],
-        unclear_goal=_rows(words.unclear_goal(table)),
+        unclear_goal=_rows(unclear_goal(table)),
         paths=paths,
-        agreement=words.agreement(table),
+        agreement=describe_agreement(table),
         **table.attrs,
     )
 
@@ -53,7 +58,7 @@ def render_comparison(
 def _rows(table: pd.DataFrame) -> list[tuple[Any, dict[str, str], Markup]]:
     """Each with its figures, and its interval on a scale that they share."""
     reach = table[["low", "high"]].abs().max(axis=None)
-    return [(row, words.figures(row), _interval(row, reach)) for row in table.itertuples()]
+    return [(row, format_figures(row), _interval(row, reach)) for row in table.itertuples()]
 
 
 def _interval(row: Any, reach: float) -> Markup:

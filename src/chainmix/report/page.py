@@ -6,14 +6,14 @@ from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
+from chainmix.analysis.uncertainty import UNSTABLE, Uncertainty, describe_instability
+from chainmix.data.description import describe
+from chainmix.data.weights import as_fitted
 from chainmix.estimators import MarkovMixture, SequenceClusterer
-from chainmix.estimators.arguments import as_fitted
-from chainmix.estimators.placing import admitted
-from chainmix.estimators.resampling import UNSTABLE, Uncertainty, instability
-from chainmix.files import PathLike, replacing
-from chainmix.report.description import describe
+from chainmix.io.files import PathLike, replacing
+from chainmix.model.predict import conform_sequences
+from chainmix.report.markup import render_template
 from chainmix.report.pictures import MAPPED_STATES
-from chainmix.report.rendering import rendered
 from chainmix.report.summary import Summary
 
 _MOST_CARDS_A_ROW = 5
@@ -61,7 +61,9 @@ def write_report(
     None
     """
     check_is_fitted(model, "model_")
-    sequences = as_fitted(model, admitted(model.model_, X, covariates, actions, sample_weight))
+    sequences = as_fitted(
+        model, conform_sequences(model.model_, X, covariates, actions, sample_weight)
+    )
     page = render(name, Summary(model, sequences, uncertainty, goal, names, channel))
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
@@ -69,8 +71,8 @@ def write_report(
 
 def render(name: str, summary: Summary, notes: Sequence[str] = ()) -> str:
     model, K = summary.model, len(summary.names)
-    unstable = summary.uncertainty and instability(summary.uncertainty)
-    return rendered(
+    unstable = summary.uncertainty and describe_instability(summary.uncertainty)
+    return render_template(
         "report.html.jinja",
         name=name,
         description=describe(summary.sequences),

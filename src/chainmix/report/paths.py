@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from chainmix.colouring import GREY, Selection
-from chainmix.core.arrays import Floats
-from chainmix.estimators.coding import numbers_of
-from chainmix.report.svg import Drawing
-from chainmix.text import percent, shortened
+from chainmix.analysis.palette import GREY, Selection
+from chainmix.data.arrays import Floats
+from chainmix.data.description import percent, shortened
+from chainmix.data.spelling import numbers_of
+from chainmix.report.markup import Drawing
 
 _MOST_STATES, _MOST_ARROWS, _LEAST_SHARE = 7, 14, 0.03
 _WIDTH, _LEFT, _RIGHT, _BOX_HEIGHT, _ROW = 360, 95, 255, 22, 44

@@ -7,10 +7,10 @@ from math import ceil
 import numpy as np
 from markupsafe import Markup
 
-from chainmix.colouring import Selection, evenly_spaced
-from chainmix.core.counts import MISSING
-from chainmix.report.svg import LETTER_WIDTH, LINE_HEIGHT, Drawing, round_step
-from chainmix.text import percent, shortened
+from chainmix.analysis.palette import Selection, evenly_spaced
+from chainmix.data.arrays import MISSING
+from chainmix.data.description import percent, shortened
+from chainmix.report.markup import LETTER_WIDTH, LINE_HEIGHT, Drawing, round_step
 
 _CARD, _PANEL = (230, 140), (360, 250)
 _TOP, _RIGHT, _BOTTOM = 8, 12, 34

@@ -8,21 +8,24 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, hstack
 
-from chainmix.core.sequences import Layout, Sequences
-from chainmix.core.waits import FIRST, TIED, WAITS, in_words
+from chainmix.analysis import covariates, naming
+from chainmix.analysis.examples import Example, example_of, typical
+from chainmix.analysis.n_clusters import count_supported_clusters
+from chainmix.analysis.observed import Observed
+from chainmix.analysis.profiles import headline
+from chainmix.analysis.uncertainty import Uncertainty
+from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.transforms import channel_index
+from chainmix.data.waits import FIRST, TIED, WAITS, in_words
+from chainmix.data.weights import were_fitted
 from chainmix.errors import InputError, listing
-from chainmix.estimators import MarkovMixture, SequenceClusterer, placing, tables
-from chainmix.estimators.arguments import were_fitted
-from chainmix.estimators.cautions import FAIRLY_SURE
-from chainmix.estimators.channels import channel_models, place_of
-from chainmix.estimators.outlook import goal_number
-from chainmix.estimators.resampling import Uncertainty
-from chainmix.estimators.support import count_supported_clusters
-from chainmix.report import covariates, naming
+from chainmix.estimators import MarkovMixture, SequenceClusterer
+from chainmix.inference.cautions import FAIRLY_SURE
+from chainmix.model import tables
+from chainmix.model.channel_models import channel_models
+from chainmix.model.forecast import goal_number
+from chainmix.model.predict import assign_clusters
 from chainmix.report.channel import ChannelSummary
-from chainmix.report.examples import Example, example_of, typical
-from chainmix.report.observed import Observed
-from chainmix.report.profiles import headline
 
 _ODDEST_SHOWN, _MISTAKEN_SHOWN = 8, 10
 LOGS = (Layout.LOG, Layout.LOG_IN_FILE_ORDER, Layout.SESSIONS)
@@ -41,13 +44,13 @@ class Summary:
         channel: Any = None,
     ) -> None:
         self.model, self.sequences, self.uncertainty = model, sequences, uncertainty
-        self.goal, self.goal_channel = goal, place_of(model.model_.channels.names, channel)
+        self.goal, self.goal_channel = goal, channel_index(model.model_.channels.names, channel)
         if goal is not None and not isinstance(model, MarkovMixture):
             raise InputError("a goal needs a MarkovMixture")
         if were_fitted(model, sequences):
             self.assignments, self.surprise = model.assignments(), model.surprise()
         else:
-            self.assignments, self.surprise = placing.assigned(model.model_, sequences)
+            self.assignments, self.surprise = assign_clusters(model.model_, sequences)
         self.labels = self.assignments["cluster"].fillna(-1).to_numpy(dtype=int)
         if not np.any(self.labels >= 0):
             raise InputError("no sequence has an event")

@@ -13,10 +13,10 @@ import typst
 from jinja2 import Environment, StrictUndefined, Undefined
 from markupsafe import Markup
 
-from chainmix.experiments import comparison, naming
-from chainmix.experiments.jobs import FigureJob
-from chainmix.experiments.summaries import read_table
-from chainmix.files import replacing, write_text
+from chainmix.io.files import replacing, write_text
+from chainmix.replication.experiments import comparison, naming
+from chainmix.replication.experiments.jobs import FigureJob
+from chainmix.replication.experiments.summaries import read_table
 from chainmix.replication.thresholds import slope_in_words
 from chainmix.replication.verdicts.findings import Sources, findings
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from chainmix.experiments.summaries import by_repeat
+from chainmix.replication.experiments.summaries import by_repeat
 
 CURVE_AXES = ["method", "threshold", "c1", "c2", "embedding"]
 POINT_AXES = ["instance", "T", "H", "S", "K", "q", "speed", "skew", "tilt"]

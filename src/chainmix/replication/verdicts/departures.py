@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from chainmix.experiments import naming
+from chainmix.replication.experiments import naming
 from chainmix.replication.verdicts.agreement import CURVE_AXES, curve_name
 from chainmix.replication.verdicts.evidence import MATERIAL, Estimate, NotRun, Results, estimate
 

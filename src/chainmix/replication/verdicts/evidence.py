@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainmix.core.arrays import Floats
-from chainmix.experiments.intervals import interval
+from chainmix.data.arrays import Floats
+from chainmix.replication.experiments.intervals import interval
 from chainmix.replication.verdicts.agreement import CURVE_AXES, POINT_AXES
 
 # The least difference in error that counts as one.

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from chainmix.errors import InputError
-from chainmix.experiments.datasets.receipts import received
-from chainmix.experiments.summaries import failed_cells, read_repeats, read_table
+from chainmix.replication.datasets.receipts import received
+from chainmix.replication.experiments.summaries import failed_cells, read_repeats, read_table
 from chainmix.replication.verdicts import agreement
 from chainmix.replication.verdicts.departures import effects
 from chainmix.replication.verdicts.evidence import MATERIAL, Results

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from chainmix.core.arrays import Floats
-from chainmix.experiments.intervals import interval
+from chainmix.data.arrays import Floats
+from chainmix.replication.experiments.intervals import interval
 from chainmix.replication.verdicts.evidence import (
     LEAST_ERROR,
     Check,

@@ -8,10 +8,10 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from matplotlib import rc_context
 
-from chainmix.experiments.drawing import save_figure
-from chainmix.experiments.plots.style import THEME
-from chainmix.experiments.provenance import provenance
-from chainmix.files import write_text
+from chainmix.io.files import write_text
+from chainmix.replication.experiments.drawing import save_figure
+from chainmix.replication.experiments.provenance import provenance
+from chainmix.replication.plots.style import THEME
 from chainmix.replication.verdicts.findings import Sources, findings
 from chainmix.replication.verdicts.scatter import scatter
 

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from chainmix.experiments.plots import style
+from chainmix.replication.plots import style
 
 _FAMILIES = {
     "oracle": ("Oracle", "#009E73"),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from chainmix import instances, theory
-from chainmix.core.chains import Chains
+from chainmix.model.chains import Chains
 from chainmix.replication import rates
 from chainmix.replication.pairs import chains_of_pairs
 from chainmix.replication.verdicts.evidence import (

@@ -1,1 +1,0 @@
-"""Counts in, labels or a model out."""

@@ -1,1 +1,0 @@
-"""Our estimator. `fitting` is the way in, and docs/estimator.md explains the parts."""

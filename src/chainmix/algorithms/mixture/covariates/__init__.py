@@ -1,1 +1,0 @@
-"""Shares that depend on what is known of each sequence."""

@@ -1,1 +1,0 @@
-"""Let a few known labels choose among the many groupings that the data hold."""

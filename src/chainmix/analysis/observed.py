@@ -1,0 +1,92 @@
+"""What is counted among each cluster's members. Batches of a large log add up."""
+
+from dataclasses import dataclass, replace
+from operator import add
+
+import numpy as np
+import pandas as pd
+
+from chainmix.data.arrays import Floats, Ints, one_hot
+from chainmix.data.sequences import Sequences
+from chainmix.model import tables
+from chainmix.model.channel_models import channel_models
+from chainmix.model.coding import recode
+from chainmix.model.model import Model
+from chainmix.model.statistics import SmoothingSettings, SufficientStatistics
+from chainmix.model.steps import count_steps
+
+CERTAINTY_BANDS = {
+    "0.99 or more": 0.99,
+    "0.9 to 0.99": 0.9,
+    "0.7 to 0.9": 0.7,
+    "0.5 to 0.7": 0.5,
+    "below 0.5": 0.0,
+}
+
+
+@dataclass(frozen=True)
+class Observed:
+    model: Model
+    by_channel: list[
+        SufficientStatistics
+    ]  # weighted, with each sequence wholly in its likeliest cluster
+    sizes: Ints
+    probabilities: Floats  # each cluster's sum over its members
+    at_least: Ints  # how many reach each of the bands
+
+    @classmethod
+    def of(cls, model: Model, sequences: Sequences, assignments: pd.DataFrame) -> "Observed":
+        members = one_hot(assignments["cluster"].fillna(-1).to_numpy(dtype=int), len(model.shares))
+        pairs = zip(channel_models(model), sequences.by_channel(), strict=True)
+        stated = assignments["probability"]
+        return cls(
+            model,
+            [_counted(*pair, members) for pair in pairs],
+            members.sum(axis=1).astype(int),
+            members @ stated.fillna(0).to_numpy(),
+            np.array([np.sum(stated >= low) for low in CERTAINTY_BANDS.values()]),
+        )
+
+    def __add__(self, other: "Observed") -> "Observed":
+        summed = ("sizes", "probabilities", "at_least")
+        return replace(
+            self,
+            by_channel=list(map(add, self.by_channel, other.by_channel)),
+            **{name: getattr(self, name) + getattr(other, name) for name in summed},
+        )
+
+    @property
+    def weights(self) -> Floats:
+        """Of each cluster's members together."""
+        return self.by_channel[0].sizes
+
+    @property
+    def certainty(self) -> Floats:
+        return self.probabilities / np.maximum(self.sizes, 1)
+
+    @property
+    def bands(self) -> dict[str, int]:
+        return dict(zip(CERTAINTY_BANDS, np.diff(self.at_least, prepend=0), strict=True))
+
+    def transitions(self) -> pd.DataFrame:
+        """Weighted counts, and their share of all the steps from their context."""
+        return tables.by_channel(
+            self.model, map(_transitions, channel_models(self.model), self.by_channel)
+        )
+
+
+def _counted(model: Model, sequences: Sequences, members: Floats) -> SufficientStatistics:
+    recoded = recode(model, sequences, quiet=True)
+    counts = count_steps(recoded, model.dynamics)
+    totals = SufficientStatistics.of(counts, counts, members, SmoothingSettings())
+    return replace(totals, reached=(members * counts.weights) @ recoded.visited())
+
+
+def _transitions(model: Model, totals: SufficientStatistics) -> pd.DataFrame:
+    steps = totals.where(~totals.contexts.is_start[totals.source])
+    leaving = np.array([np.bincount(steps.source, row)[steps.source] for row in steps.counts])
+    cluster, step = np.nonzero(steps.counts)
+    table = tables.step_table(model, totals.contexts.keys[steps.source[step]], steps.target[step])
+    table.insert(0, "cluster", cluster)
+    count = steps.counts[cluster, step]
+    return table.assign(count=count, probability=count / leaving[cluster, step])

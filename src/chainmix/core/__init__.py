@@ -1,1 +1,0 @@
-"""Values and no algorithm: sequences, counts, chains and the fitted model."""

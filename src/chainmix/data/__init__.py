@@ -1,0 +1,1 @@
+"""What was observed, and the checks on it."""

@@ -1,0 +1,167 @@
+"""Which sequence each weight, covariate, label or group belongs to."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chainmix.data.arrays import MISSING
+from chainmix.data.encoding import as_pandas
+from chainmix.data.sequences import Sequences
+from chainmix.data.spelling import folded, plain_value
+from chainmix.errors import InputError, listing, warn
+
+_WANTED = "a dictionary or a Series of names by id, or a list with None where there is no name"
+
+
+def align_known_labels(known: Any, ids: list[Any]) -> list[Any] | None:
+    """Each sequence's name or None; or just None, if no sequence has one."""
+    if known is None:
+        return None
+    if isinstance(known, Mapping | pd.Series):
+        names = _by_id(known.items(), ids)
+    elif isinstance(known, str | pd.DataFrame) or not isinstance(
+        known := as_pandas(known), Iterable
+    ):
+        raise InputError(f"known must be {_WANTED}, not a {type(known).__name__}")
+    elif len(names := list(map(_name, known))) != len(ids):
+        raise InputError(
+            f"known has {len(names):,} entries for {len(ids):,} sequences. Give {_WANTED}"
+        )
+    distinct = list(dict.fromkeys(name for name in names if name is not None))
+    uses = Counter(folded(str(name)) for name in distinct)
+    if twins := sorted(
+        (name for name in distinct if uses[folded(str(name))] > 1),
+        key=lambda name: folded(str(name)),
+    ):
+        warn(
+            "lookalike-names",
+            f"names that differ only in case are different clusters, such as {listing(twins[:2])}",
+        )
+    return names if distinct else None
+
+
+def one_name_each(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """The names by id, without any that are missing."""
+    found: dict[Any, Any] = {}
+    for key, given in pairs:
+        if (name := _name(given)) is not None and found.setdefault(key, name) != name:
+            raise InputError(
+                f"the id {key!r} has two names, {found[key]!r} and {name!r}. Keep one", "two-names"
+            )
+    return found
+
+
+def warn_of_partial_labels(y: Any, n_sequences: int) -> None:
+    """scikit-learn's semi-supervised estimators take these in `y`, which ours never reads."""
+    if y is None or not hasattr(y, "__len__") or isinstance(y, str):
+        return
+    values = pd.Series(
+        list(y.values()) if isinstance(y, Mapping) else np.ravel(np.asarray(y, object))
+    )
+    # Two classes are often written as -1 and 1.
+    is_marked = values.isin([-1]).any() and not values.isin([-1, 1]).all()
+    if (
+        is_marked
+        or values.isna().any()
+        or values.isin([""]).any()
+        or (isinstance(y, Mapping) and len(y) < n_sequences)
+    ):
+        warn(
+            "y-ignored",
+            "y has unlabelled entries, but y is ignored. To use those labels, pass them as known=",
+        )
+
+
+def _by_id(pairs: Iterable[tuple[Any, Any]], ids: list[Any]) -> list[Any]:
+    """Files give ids as text and frames as numbers, so either finds the other."""
+    exact, place = set(ids), {plain_value(str(each)): each for each in ids}
+    names = one_name_each(
+        (key if key in exact else place.get(plain_value(str(key)), key), name)
+        for key, name in pairs
+    )
+    if absent := [key for key in names if key not in exact]:
+        raise InputError(
+            f"the known id(s) {listing(absent)} are not in the data, whose ids are such as "
+            f"{listing(ids[:3])}. Correct or remove them",
+            "unknown-id",
+        )
+    uses = Counter(ids)
+    if repeated := [key for key in names if uses[key] > 1]:
+        raise InputError(
+            f"several sequences have the known id(s) {listing(repeated)}. Give each its own id"
+        )
+    return [names.get(each) for each in ids]
+
+
+def _name(given: Any) -> Any:
+    """A name is text or a whole number, as JSON can hold it."""
+    if not np.isscalar(given) and pd.isna(given) is not True:
+        raise InputError(f"a name must be text or a number, not {given!r}")
+    if pd.isna(given):
+        return None
+    given = given.item() if isinstance(given, np.generic) else given
+    if isinstance(given, float) and given.is_integer():
+        return int(given)
+    return given if isinstance(given, int) else str(given).strip() or None
+
+
+def align(values: Any, ids: list[Any], name: str) -> Any:
+    """Values go by position, unless they are labelled by exactly the ids.
+
+    A pandas index labels them if it has a name or holds text, and so do a dictionary's keys.
+    """
+    values = pd.Series(values) if isinstance(values, Mapping) else as_pandas(values)
+    if not isinstance(values, pd.Series | pd.DataFrame) or len(values) != len(ids):
+        return values
+    index = values.index
+    if index.names == [None] and pd.api.types.is_integer_dtype(index):
+        return values
+    texts = [":".join(map(str, label)) if index.nlevels > 1 else str(label) for label in index]
+    wanted = list(map(str, ids))
+    if len(set(texts)) == len(texts) and set(texts) == set(wanted):
+        return values.iloc[pd.Index(texts).get_indexer(wanted)]
+    if ids != list(range(len(ids))) and texts != wanted:
+        warn(
+            "taken-by-position",
+            f"the index of {name} does not hold the sequences' ids, such as {listing(ids, 2)}, so "
+            "its rows were taken by position",
+        )
+    return values
+
+
+def align_labels(labels: Any, sequences: Sequences) -> np.ndarray:
+    """Each sequence's cluster, and MISSING if it has none."""
+    if labels is None:
+        return np.zeros(len(sequences), int)
+    found = pd.Series(align(labels, sequences.ids, "labels")).fillna(MISSING).to_numpy()
+    if len(found) != len(sequences):
+        raise InputError(f"there are {len(found):,} labels for {len(sequences):,} sequences")
+    return found
+
+
+def align_weights(given: Any, ids: list[Any]) -> np.ndarray:
+    try:
+        weights = np.asarray(align(given, ids, "sample_weight"), dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("sample_weight must be numbers") from None
+    weights = weights[:, 0] if weights.shape == (len(ids), 1) else weights
+    if weights.shape != (len(ids),) or not np.all(np.isfinite(weights) & (weights >= 0)):
+        raise InputError(f"sample_weight must be {len(ids)} finite numbers, none negative")
+    return weights
+
+
+def align_covariates(given: Any, ids: list[Any]) -> pd.DataFrame:
+    try:
+        frame = pd.DataFrame(as_pandas(given)).rename(columns=str)
+    except (TypeError, ValueError):
+        raise InputError("covariates must be a data frame, with a row for each sequence") from None
+    if len(frame) != len(ids):
+        raise InputError(
+            f"covariates has {len(frame):,} rows, and there are {len(ids):,} sequences"
+        )
+    if frame.columns.empty or not frame.columns.is_unique:
+        raise InputError("covariates must have one or more columns, each with its own name")
+    return align(frame, ids, "covariates")

@@ -1,0 +1,165 @@
+"""New sequences from old: simplified, concatenated, lined up in time, or with channels combined."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from chainmix.data.arrays import MISSING, Ints
+from chainmix.data.limits import require_within
+from chainmix.data.options import FLAG, Names
+from chainmix.data.sequences import Channel, Sequences, in_sorted_order, offsets_of
+from chainmix.data.spelling import folded, plain_value
+from chainmix.errors import InputError, listing, warn
+
+_ARRAYS = ("weights", "times", "keys", "first_rows", "begins")
+
+
+def simplify(sequences: Sequences, drop_states: Names, collapse: bool) -> Sequences:
+    """States are dropped first, so a run may form where they were. A second call does nothing."""
+    if not (drop_states or collapse):
+        return sequences
+    own_case = sequences.in_own_case and simplify(sequences.in_own_case, drop_states, collapse)
+    if drop_states:
+        unwanted = _unwanted(sequences, drop_states)
+        dropped = [
+            np.array([*(plain_value(state) in unwanted for state in states), False])[codes]
+            for _, codes, states in sequences.channels
+        ]
+        sequences = _keeping(sequences, ~np.any(dropped, axis=0))
+    if collapse:
+        same = [np.diff(channel.codes, prepend=0) == 0 for channel in sequences.channels]
+        repeats = np.all(same, axis=0) & sequences.is_event & (sequences.places > 0)
+        if sequences.actions is not None and repeats.any():
+            # A run is left by the action of its last event.
+            lasts = np.flatnonzero(np.append(~repeats[1:], True))
+            sequences = replace(
+                sequences, actions=sequences.actions[lasts][np.cumsum(~repeats) - 1]
+            )
+        sequences = _keeping(sequences, ~repeats)
+    return replace(sequences, in_own_case=own_case)
+
+
+def review_dropped(sequences: Sequences, drop_states: Names) -> None:
+    """Before they are dropped, since a misspelt name would otherwise pass unnoticed."""
+    unwanted, states = _unwanted(sequences, drop_states), _states_of(sequences)
+    if absent := sorted(unwanted - states):
+        warn(
+            "no-such-state",
+            f"{FLAG.drop_states} names {listing(absent)}, which the data do not have. The states "
+            f"are {listing(sorted(states), 20)}",
+        )
+    if states <= unwanted:
+        raise InputError(f"{FLAG.drop_states} names every state. Keep some")
+
+
+def _unwanted(sequences: Sequences, names: Names) -> set[str]:
+    """A state whose own name has a comma wins over a list."""
+    if isinstance(names, str):
+        names = [names] if names in _states_of(sequences) else names.split(",")
+    return {plain_value(name.strip()) for name in names or ()}
+
+
+def _states_of(sequences: Sequences) -> set[str]:
+    return {plain_value(state) for channel in sequences.channels for state in channel.states}
+
+
+def _keeping(sequences: Sequences, kept: np.ndarray) -> Sequences:
+    """Once events have moved up, their places no longer stand for a column or a period."""
+    if kept.all():
+        return sequences
+    offsets = np.append(0, np.cumsum(kept))[sequences.offsets]
+    return replace(sequences.of_events(kept, offsets), step_names=None, begins=None)
+
+
+def concatenate(parts: Sequence[Sequences]) -> Sequences:
+    """What any of the parts lacks, such as times, the whole lacks too."""
+
+    def of_all(name: str, join: Any) -> Any:
+        values = [getattr(part, name) for part in parts]
+        return None if any(value is None for value in values) else join(values)
+
+    channels = list(map(_end_to_end, zip(*(part.channels for part in parts), strict=True)))
+    whole = replace(
+        parts[0].with_channels(channels),
+        offsets=offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
+        ids=[name for part in parts for name in part.ids],
+        details=of_all("details", pd.concat),
+        covariates=of_all("covariates", pd.concat),
+        in_own_case=of_all("in_own_case", concatenate),
+        **{name: of_all(name, np.concatenate) for name in _ARRAYS},
+    )
+    taken = [
+        Channel("", part.actions, list(part.action_names))
+        for part in parts
+        if part.actions is not None
+    ]
+    _, actions, names = _end_to_end(taken) if len(taken) == len(parts) else ("", None, [])
+    return replace(whole, actions=actions, action_names=names)
+
+
+def _end_to_end(pieces: Sequence[Channel]) -> Channel:
+    number: dict[Any, int] = {}
+    codes = []
+    for _, own, states in pieces:
+        numbers = [number.setdefault(state, len(number)) for state in states]
+        codes.append(np.array([*numbers, MISSING], np.int32)[own])
+    return Channel(pieces[0].name, *in_sorted_order(np.concatenate(codes), list(number)))
+
+
+def align_periods(sequences: Sequences, first_period: int | None) -> Sequences:
+    """Spells with gaps in front, so that each one's first place is that period."""
+    if first_period is None or sequences.begins is None:
+        return sequences
+    late = sequences.begins - first_period
+    if (late < 0).any():
+        raise InputError(
+            f"the spells of {listing([sequences.ids[row] for row in np.flatnonzero(late < 0)])} "
+            f"begin before {sequences.period_name(first_period)}, the model's first period. Cut "
+            "them there, or fit again"
+        )
+    offsets = offsets_of(np.diff(sequences.offsets) + late)
+    require_within("events", offsets[-1])
+    gaps = np.repeat(sequences.offsets[:-1], late)
+    channels = [
+        own._replace(codes=np.insert(own.codes, gaps, MISSING)) for own in sequences.channels
+    ]
+    names = [sequences.period_name(first_period + place) for place in range(np.diff(offsets).max())]
+    return replace(
+        sequences.with_channels(channels),
+        offsets=offsets,
+        begins=sequences.begins - late,
+        step_names=names,
+    )
+
+
+def combine_channels(channels: Sequence[Channel]) -> Channel:
+    """One channel whose states are the tuples that occur. It is missing wherever any of them is."""
+    complete = np.flatnonzero(np.all([each.codes != MISSING for each in channels], axis=0))
+    combination: Ints = np.zeros(len(complete), np.int64)
+    for channel in channels:
+        combination = pd.factorize(combination * len(channel.states) + channel.codes[complete])[0]
+    examples = np.empty(combination.max(initial=-1) + 1, int)
+    examples[combination] = complete
+    values = ([each.states[code] for code in each.codes[examples].tolist()] for each in channels)
+    codes = np.full(len(channels[0].codes), MISSING, np.int32)
+    codes[complete] = combination
+    return Channel(
+        " + ".join(each.name for each in channels), codes, list(zip(*values, strict=True))
+    )
+
+
+def channel_index(names: Sequence[str], channel: Any) -> int:
+    """Of a channel that is given by its name or its number. None is the first."""
+    if channel is None:
+        return 0
+    if isinstance(channel, Integral) and 0 <= int(channel) < len(names):
+        return int(channel)
+    matches = [at for at, name in enumerate(names) if folded(name) == folded(str(channel))]
+    if matches:
+        return names.index(channel) if channel in names else matches[0]
+    has = f"The channels are {listing(names, len(names))}" if names[1:] else "There is only one"
+    raise InputError(f"there is no channel {channel!r}. {has}", "no-channel")

@@ -1,0 +1,104 @@
+"""Which sequences count, and how many each counts for."""
+
+from dataclasses import replace
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+
+from chainmix.data.sequences import Sequences
+from chainmix.errors import InputError, listing, warn
+
+_MOST_COPIES = 10**15
+# Whole weights with a higher mean than this get a warning.
+_INFLATING_WEIGHT = 2
+
+
+def record_of(sequences: Sequences) -> dict[str, Any]:
+    """What a fit was given beside its sequences, and a fingerprint by which to know those."""
+    beside = {
+        "weights": sequences.weights,
+        "covariates": sequences.covariates,
+        "known": sequences.known,
+    }
+    return {"fingerprint": _fingerprint(sequences), "beside": beside}
+
+
+def were_fitted(estimator: Any, sequences: Sequences) -> bool:
+    """Whether these are the estimator's training sequences, in their order."""
+    return getattr(estimator, "training_", {}).get("fingerprint") == _fingerprint(sequences)
+
+
+def as_fitted(estimator: Any, sequences: Sequences) -> Sequences:
+    """The training sequences get back what `fit` was given apart from them."""
+    beside = estimator.training_["beside"] if were_fitted(estimator, sequences) else {}
+    lacking = {name: own for name, own in beside.items() if getattr(sequences, name) is None}
+    return replace(sequences, **lacking)
+
+
+def _fingerprint(sequences: Sequences) -> tuple[int, int]:
+    codes = np.concatenate([channel.codes for channel in sequences.channels], dtype=np.int32)
+    return crc32(codes.tobytes()), crc32(sequences.offsets.astype(np.int64).tobytes())
+
+
+def scale_weights(
+    sequences: Sequences, unit: float | None, relative: bool
+) -> tuple[Sequences, float | None]:
+    """With weights as numbers of sequences; and the weight that counts as one.
+
+    If that `unit` is not yet decided, it is 1 for whole weights, and the mean of relative ones.
+    """
+    weights = sequences.weights
+    if weights is None:
+        return sequences, unit
+    unit = unit or sequences.weight_unit
+    if unit is None:
+        is_relative = relative or np.any(weights % 1)
+        unit = float(weights.max() * np.mean(weights / weights.max())) if is_relative else 1.0
+    if weights.max() / unit > _MOST_COPIES or np.sum(weights / unit) > _MOST_COPIES:
+        raise InputError(
+            f"whole weights count as copies, and these pass the limit of {_MOST_COPIES:,}. Scale "
+            "them down"
+        )
+    return replace(sequences, weights=weights / unit), unit
+
+
+def is_informative(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
+    """Which sequences can be learnt from."""
+    used = sequences.event_counts() > 0
+    if not one_event_counts:
+        used = np.any([own.counts().lengths > 1 for own in sequences.by_channel()], axis=0)
+    return used if sequences.weights is None else used & (sequences.weights > 0)
+
+
+def require_informative(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
+    """The informative sequences, with a warning of empty ones, and an error if there are none."""
+    warn_of_empty(sequences)
+    if not (used := is_informative(sequences, one_event_counts)).any():
+        raise InputError(
+            f"no sequence has both {'an event' if one_event_counts else 'a step'} and a "
+            "weight above 0"
+        )
+    return used
+
+
+def warn_of_empty(sequences: Sequences) -> np.ndarray:
+    filled = sequences.event_counts() > 0
+    if not filled.all():
+        empty = [sequences.ids[row] for row in np.flatnonzero(~filled)]
+        warn(
+            "no-events",
+            f"{len(empty):,} sequence(s) have no events and get no cluster: {listing(empty)}",
+            count=len(empty),
+        )
+    return filled
+
+
+def warn_of_whole_weights(sequences: Sequences) -> None:
+    if sequences.weights is not None and sequences.weights.mean() > _INFLATING_WEIGHT:
+        warn(
+            "whole-weights",
+            f"whole weights count as copies, so {len(sequences):,} sequences give the "
+            f"certainty of {sequences.weights.sum():,.0f}. If they are relative, as survey "
+            "weights are, add --relative-weights (relative_weights=True in Python)",
+        )

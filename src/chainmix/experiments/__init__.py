@@ -1,1 +1,0 @@
-"""Data × methods × metrics, with no knowledge of Snakemake."""

@@ -1,1 +1,0 @@
-"""Fetch labelled data, and store them as numbers."""

@@ -1,9 +1,0 @@
-import numpy as np
-
-from chainmix.core.arrays import Ints
-from chainmix.experiments.method import Sample
-
-
-def one_cluster(sample: Sample) -> Ints:
-    """Finds nothing. Where one group is most of the data, its error is still low."""
-    return np.zeros(sample.counts.n_sequences, dtype=int)

@@ -1,0 +1,1 @@
+"""Counts in, a model out. `fit.py` is the way in."""

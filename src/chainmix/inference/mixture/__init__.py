@@ -1,0 +1,1 @@
+"""The parts of our estimator, which docs/fit.md follows in order."""

@@ -1,0 +1,181 @@
+"""Find the clusters in a tally: by the sampler, by the search, or by both and the better."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from chainmix.data.arrays import Floats, Ints, hardened, log_sum_exp, one_hot, softmax
+from chainmix.inference.mixture import starts
+from chainmix.inference.mixture.backoff import BackoffLikelihood
+from chainmix.inference.mixture.interfaces import Likelihood, Prior, after_sweeps, sum_statistics
+from chainmix.inference.mixture.pilot import PilotFit, fit_pilot, fit_shrinkage_likelihood
+from chainmix.inference.mixture.sampler import sample
+from chainmix.inference.mixture.search import search
+from chainmix.inference.mixture.selection import MAINLAND, choose_k, find_islands
+from chainmix.inference.mixture.shrinkage import ShrinkageLikelihood
+from chainmix.inference.progress import Progress, no_progress
+from chainmix.model.model import Scores, largest_first
+from chainmix.model.smoothing import smooth
+from chainmix.model.statistics import BackoffStrengths
+from chainmix.model.transition_counts import TransitionCounts
+
+# With fewer distinct sequences a cluster than this, the sampler's prior outweighs the data.
+_FEW_ROWS_A_CLUSTER = 10
+# With fewer still, a sequence that is left out has almost nothing to be like.
+_HANDFUL_A_CLUSTER = 3
+_LIGHT_SMOOTHING = BackoffStrengths(1.0, 0.5, 5.0, 1.0)
+# In nats a sequence. Below this gain from a cluster's own states, the sampler may do better.
+_SAMPLER_MAY_WIN = 0.01
+# In standard errors of the paired difference in left-out likelihood, which the search has climbed
+# and the sampler has not.
+_CLEAR_LEAD = 3.0
+# Mean probabilities of the labels.
+_VAGUE, _CERTAIN = 0.9, 0.99
+_EM_STEPS_ON_ALL_ROWS = 6
+
+
+@dataclass(frozen=True)
+class Clusters:
+    likelihood: Likelihood
+    memberships: Floats  # (clusters, rows)
+    scores: Scores  # of each K, if it was chosen
+
+
+def find_clusters(
+    tally: TransitionCounts,
+    K: int | None,
+    rng: np.random.Generator,
+    most: int = 10,
+    progress: Progress = no_progress,
+) -> Clusters:
+    """With K None, it is chosen from 1 to `most`. Rows are distinct, and none is empty."""
+    island = find_islands(tally)
+    scores: Scores = {}
+    n_islands, mainland = int(island.max()), island == MAINLAND
+    K_mainland = K
+    if K is None or (n_islands and K > 1):
+        # Islands get the clusters that the mainland has no use for.
+        choosing = partial(progress, "Choosing K")
+        K_mainland, scores = choose_k(tally.of_rows(mainland), K or most, rng, choosing)
+        K_mainland = max(K_mainland, (K or 0) - n_islands)
+        n_islands = min(n_islands, (K or most) - K_mainland)
+        scores = {} if K else {tried + n_islands: score for tried, score in scores.items()}
+    assert K_mainland is not None
+    if n_islands and K != 1:
+        island = np.where(island <= n_islands, island, MAINLAND)
+        return Clusters(*_with_islands(tally, island, K_mainland, rng, progress), scores)
+    return Clusters(*_clustered(tally, K_mainland, rng, progress), scores)
+
+
+def _with_islands(
+    tally: TransitionCounts,
+    island: Ints,
+    K_mainland: int,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[Likelihood, Floats]:
+    mainland = island == MAINLAND
+    _, own = _clustered(tally.of_rows(mainland), K_mainland, rng, progress)
+    memberships = np.pad(one_hot(island, island.max() + 1)[1:], [(len(own), 0), (0, 0)])
+    memberships[: len(own), mainland] = own
+    # Only kernels that back off to their own states keep a new sequence on its island.
+    prior = Prior.free(len(memberships), tally.weights)
+    return BackoffLikelihood.of(tally).tuned(memberships, prior), memberships
+
+
+def _clustered(
+    tally: TransitionCounts, K: int, rng: np.random.Generator, progress: Progress
+) -> tuple[Likelihood, Floats]:
+    """This is the one place that chooses between the search and the sampler."""
+    prior = Prior.free(K := min(K, tally.n_rows), tally.weights)
+    if K == 1:
+        return ShrinkageLikelihood(tally), np.ones((1, tally.n_rows))
+    if tally.n_rows < _HANDFUL_A_CLUSTER * K:
+        return _of_a_handful(tally, prior, rng)
+    first, few = fit_pilot(tally, K, rng), tally.n_rows < _FEW_ROWS_A_CLUSTER * K
+    if first.states_differ and first.fallback_gain >= _SAMPLER_MAY_WIN:
+        return _for_all_rows(tally, *_searched(first, K, [], rng, progress))
+    shrunk = fit_shrinkage_likelihood(tally, K, rng)
+    sampled = sample(shrunk, prior, rng, progress=progress)
+    rival = sampled[:, : first.tally.n_rows]
+    if (first.states_differ or (few and not first.follows_policies)) and not _confirms(
+        first, rival
+    ):
+        likelihood, found = _searched(first, K, [rival.argmax(axis=0)], rng, progress)
+        if _search_wins(likelihood, found, rival, few):
+            return _for_all_rows(tally, likelihood, found)
+    return shrunk, sampled
+
+
+def _confirms(first: PilotFit, sampled: Floats) -> bool:
+    """Whether the sampler is sure of the survey's own clusters, so that no search is needed."""
+    weights, clusters = first.tally.weights, one_hot(first.labels, len(sampled))
+    agreement = np.sum(starts.matched(clusters, sampled, weights) * sampled, axis=0)
+    return bool(np.average(agreement, weights=weights) > _CERTAIN)
+
+
+def _searched(
+    first: PilotFit, K: int, guesses: list[Ints], rng: np.random.Generator, progress: Progress
+) -> tuple[BackoffLikelihood, Floats]:
+    """The memberships of the rows that the survey saw, and the likelihood tuned on them."""
+    prior = Prior.free(K, first.tally.weights)
+    guesses = [first.labels, *guesses, *starts.for_the_search(first.tally, first.vectors, K, rng)]
+    found = search(first.likelihood, prior, guesses, first.vectors[:, : 2 * K], rng, progress)
+    return first.likelihood.tuned(hardened(found), prior), found
+
+
+def _of_a_handful(
+    tally: TransitionCounts, prior: Prior, rng: np.random.Generator
+) -> tuple[Likelihood, Floats]:
+    """Unless the sequences are long enough for the sampler, the paper's Stage I decides."""
+    K = prior.n_clusters
+    shrunk = fit_shrinkage_likelihood(tally, K, rng)
+    sampled = sample(shrunk, prior, rng)
+    if len(largest_first(sampled, tally.weights)) == K and sampled.max(axis=0).mean() > _VAGUE:
+        return shrunk, sampled
+    likelihood = replace(BackoffLikelihood.of(tally), smoothing=_LIGHT_SMOOTHING)
+    guess = one_hot(starts.by_stage_one(tally, K, rng), K)
+    totals = sum_statistics(likelihood, tally, guess[guess.any(axis=1)], _LIGHT_SMOOTHING)
+    return likelihood, smooth(totals).memberships(tally)
+
+
+def _search_wins(likelihood: BackoffLikelihood, found: Floats, sampled: Floats, few: bool) -> bool:
+    """It needs a clear lead, or a tie that the sampler is known to settle badly.
+
+    Groups that keep to different states tie with one chain that never crosses between them. The
+    sampler then leaves its labels vague, or most of its clusters empty.
+    """
+    weights, labels = likelihood.counted.weights, hardened(found)
+    prior = Prior.free(len(found), weights)
+
+    def left_out(memberships: Floats) -> Floats:
+        return likelihood.tuned(memberships, prior).left_out(memberships, prior)
+
+    log_joint = likelihood.chain_scores(labels) + prior.log_shares(labels)
+    leads = log_sum_exp(log_joint) - left_out(hardened(sampled))
+    lead = np.average(leads, weights=weights)
+    margin = _CLEAR_LEAD * np.sqrt(np.average((leads - lead) ** 2, weights=weights) / weights.sum())
+    if abs(lead) > margin:
+        return bool(lead > 0)
+    left_empty = 2 * len(largest_first(sampled, weights)) <= len(largest_first(found, weights))
+    one_chain = likelihood.chain_scores(np.ones((1, len(weights))))[0]
+    if left_empty and (left_out(found) - one_chain) @ weights > 0:
+        return True
+    certain, sampler_certain = (
+        np.average(each.max(axis=0), weights=weights) > _CERTAIN
+        for each in (softmax(log_joint), sampled)
+    )
+    return bool((few or certain) and not sampler_certain)
+
+
+def _for_all_rows(
+    tally: TransitionCounts, likelihood: BackoffLikelihood, found: Floats
+) -> tuple[Likelihood, Floats]:
+    """Place the rows that the search did not see, and settle all of them by EM."""
+    if found.shape[1] == tally.n_rows:
+        return likelihood, found
+    whole = replace(BackoffLikelihood.of(tally), smoothing=likelihood.smoothing)
+    prior, placed = Prior.free(len(found), tally.weights), whole.extended(found)
+    _, log_joint = after_sweeps(whole, prior, placed[:, None], _EM_STEPS_ON_ALL_ROWS, None)
+    return whole, softmax(log_joint[:, 0].astype(float) / whole.times_counted)

@@ -1,0 +1,195 @@
+"""Choose the number of clusters by held-out likelihood.
+
+A fold is a set of distinct rows, so identical sequences are held out together.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from chainmix.data.arrays import Floats, Ints, log_sum_exp, merging, one_hot
+from chainmix.inference.mixture import starts
+from chainmix.inference.mixture.backoff import BackoffLikelihood
+from chainmix.inference.mixture.interfaces import Prior, after_sweeps, sum_statistics
+from chainmix.inference.mixture.pilot import PilotFit, fit_pilot, fit_shrinkage_likelihood
+from chainmix.inference.mixture.sampler import sample
+from chainmix.inference.mixture.shrinkage import ShrinkageLikelihood
+from chainmix.model.model import Scores
+from chainmix.model.smoothing import smooth
+from chainmix.model.transition_counts import TransitionCounts
+
+_FOLDS = 5
+# Large data hold out enough sequences in fewer folds.
+_ENTRIES_TO_SAMPLE, _ENTRIES_TO_SEARCH = 2_000_000, 100_000
+_SURVEYED_CLUSTERS = 4
+# Stop once this many values of K in a row have failed to replace the choice.
+_PATIENCE = 3
+_BUDGET_SHARE = 0.02
+_EM_STEPS = 6
+# In nats a sequence. Counting clusters asks less of the search than placing sequences does.
+_FALLBACK_GAIN_TO_SEARCH = 0.002
+# What a further cluster must earn: this share of the whole gain, or this many nats a sequence.
+_PRICE_SHARE, _HIGHEST_PRICE = 0.05, 0.4
+MAINLAND = 0
+# An island has this many different sequences, or this share of all the steps.
+_LEAST_ROWS, _LEAST_SHARE = 5, 0.05
+
+
+def choose_k(
+    tally: TransitionCounts,
+    most: int,
+    rng: np.random.Generator,
+    progress: Callable[[float], None],
+    parsimonious: bool = True,
+) -> tuple[int, Scores]:
+    """The smallest K that the best does not clearly beat, and the score of each K tried.
+
+    A score is the held-out log-likelihood a sequence over that of one chain, and the standard
+    error of its difference from the best K's. If `parsimonious`, each cluster must also earn a
+    price.
+    """
+    most = min(most, tally.n_rows)
+    if most == 1:
+        return 1, {1: (0.0, 0.0)}
+    first = fit_pilot(tally, min(most, _SURVEYED_CLUSTERS), rng, most)
+    curves, weights = _held_out_curves(first, tally, most, rng)
+    likelihoods = []
+    for K in range(1, most + 1):
+        progress((K - 1) / most)
+        likelihoods.append(np.concatenate([next(curve) for curve in curves]))
+        gains, errors = _gains(np.array(likelihoods), weights)
+        choice = _first_near_best(gains, errors, weights)
+        if parsimonious and first.states_differ:
+            choice = min(choice, _elbow(gains))
+        if choice + _PATIENCE <= K:
+            break
+    scores = dict(enumerate(zip(gains.tolist(), errors.tolist(), strict=True), 1))
+    return choice, scores
+
+
+def held_out_gain(tally: TransitionCounts, K: int, rng: np.random.Generator) -> float:
+    """What K quickly found clusters gain over one chain, in nats for each held-out sequence."""
+    if (K := min(K, tally.n_rows - 1)) <= 1:
+        return 0.0
+    first, gains, weights = fit_pilot(tally.sample(_ENTRIES_TO_SEARCH), K, rng), [], []
+    for held_out in _folds(first.tally, _ENTRIES_TO_SEARCH, rng):
+        likelihood = _without(first, held_out)
+        training = likelihood.counted.weights
+        start = one_hot(starts.by_k_means(first.vectors[:, : 2 * K], training, K, rng), K)
+        runs, _ = after_sweeps(likelihood, Prior.free(K, training), start[:, None], _EM_STEPS, None)
+        apart, together = (
+            _score_left_out(likelihood, own) for own in (runs[:, 0], np.ones((1, len(training))))
+        )
+        gains.append((apart - together)[held_out])
+        weights.append(first.tally.weights[held_out])
+    return float(np.average(np.concatenate(gains), weights=np.concatenate(weights)))
+
+
+def _without(first: PilotFit, held_out: np.ndarray) -> BackoffLikelihood:
+    counted = replace(first.likelihood.counted, weights=first.tally.weights * ~held_out)
+    return replace(first.likelihood, counted=counted)
+
+
+def _score_left_out(likelihood: BackoffLikelihood, memberships: Floats) -> Floats:
+    """Each row's left-out log-likelihood, with the smoothing that suits those clusters."""
+    prior = Prior.free(len(memberships), likelihood.counted.weights)
+    return likelihood.tuned(memberships, prior).left_out(memberships, prior)
+
+
+def _held_out_curves(
+    first: PilotFit, tally: TransitionCounts, most: int, rng: np.random.Generator
+) -> tuple[list[Iterator[Floats]], Floats]:
+    """For each fold, its rows' log-likelihoods at K = 1, 2, …; and the weights of those rows."""
+    if first.states_differ and first.fallback_gain > _FALLBACK_GAIN_TO_SEARCH:
+        tally = first.tally
+        folds = _folds(tally, _ENTRIES_TO_SEARCH, rng)
+        curves = [_held_out_by_search(first, fold, rng) for fold in folds]
+    else:
+        counted = fit_shrinkage_likelihood(tally, most, rng).counted
+        folds = _folds(tally, _ENTRIES_TO_SAMPLE, rng)
+        curves = [_held_out_by_sampler(first, counted, fold, rng) for fold in folds]
+    return curves, np.concatenate([tally.weights[fold] for fold in folds])
+
+
+def _folds(
+    tally: TransitionCounts, most_entries: int, rng: np.random.Generator
+) -> list[np.ndarray]:
+    fold_of = rng.permutation(tally.n_rows) % _FOLDS
+    n_folds = np.clip(most_entries // tally.matrix.nnz, 1, min(_FOLDS, tally.n_rows))
+    return [fold_of == fold for fold in range(n_folds)]
+
+
+def _held_out_by_sampler(
+    first: PilotFit, tally: TransitionCounts, held_out: np.ndarray, rng: np.random.Generator
+) -> Iterator[Floats]:
+    """The held-out rows' log-likelihoods at K = 1, 2, …, from short runs of the sampler."""
+    training, test = tally.of_rows(~held_out), tally.of_rows(held_out)
+    likelihood = ShrinkageLikelihood(training)
+    for K in count(1):
+        prior = Prior.free(min(K, training.n_rows), training.weights)
+        memberships = sample(likelihood, prior, rng, _BUDGET_SHARE)
+        totals = sum_statistics(likelihood, training, memberships, first.likelihood.smoothing)
+        yield log_sum_exp(smooth(totals).log_joint(test))
+
+
+def _held_out_by_search(
+    first: PilotFit, held_out: np.ndarray, rng: np.random.Generator
+) -> Iterator[Floats]:
+    """The same by EM. Each K starts from the last with one cluster split, and from k-means."""
+    likelihood = _without(first, held_out)
+    weights = likelihood.counted.weights
+    memberships: Floats = np.ones((1, len(weights)))
+    for K in count(2):
+        yield _score_left_out(likelihood, memberships)[held_out]
+        vectors, prior = first.vectors[:, : 2 * K], Prior.free(K, weights)
+        guesses = [
+            starts.split(memberships.argmax(axis=0), K - 1, vectors, weights, rng),
+            starts.by_k_means(vectors, weights, K, rng),
+        ]
+        runs = np.stack([one_hot(labels, K) for labels in guesses], axis=1)
+        runs, _ = after_sweeps(likelihood, prior, runs, _EM_STEPS, None)
+        memberships = runs[:, np.argmax(likelihood.left_out(runs, prior) @ weights)]
+
+
+def _gains(likelihoods: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    gains = np.average(likelihoods - likelihoods[0], axis=1, weights=weights)
+    deviations = likelihoods - likelihoods[gains.argmax()] - (gains - gains.max())[:, None]
+    # A row's copies rise and fall together, so its error grows with its weight.
+    return gains, np.linalg.norm(deviations * weights, axis=1) / weights.sum()
+
+
+def _first_near_best(gains: Floats, errors: Floats, weights: Floats) -> int:
+    """The first K that trails the best by what noise explains, or by too little to matter."""
+    effective_rows = weights.sum() ** 2 / np.sum(weights**2)
+    # A few sequences that gain a great deal have a large error, but are not noise.
+    noise = np.minimum(3 * errors, 20 / effective_rows)
+    slack = np.maximum(noise, min(0.05 * gains.max(), 0.05)) + 1e-9
+    return 1 + int(np.argmax(gains >= gains.max() - slack))
+
+
+def _elbow(gains: Floats) -> int:
+    """Real groups have subgroups without end, so there each cluster must earn a price."""
+    price = min(_PRICE_SHARE * gains.max(), _HIGHEST_PRICE)
+    return 1 + int(np.argmax(gains - price * np.arange(len(gains))))
+
+
+def find_islands(tally: TransitionCounts) -> Ints:
+    """Each row's island, numbered from the heaviest. Those too small to count join the mainland."""
+    visits, S = tally.visited(), tally.contexts.dynamics.n_states
+    # Each row ties all its states to one of them. A row of nothing but an end has none.
+    filled = np.diff(visits.indptr) > 0
+    anchor = np.full(tally.n_rows, S)
+    anchor[filled] = visits.indices[visits.indptr[:-1][filled]]
+    links = merging(anchor, S + 1).T @ visits
+    links.resize(S + 1, S + 1)
+    piece = connected_components(links, directed=False)[1][anchor]
+    weights = np.bincount(piece, tally.weights)
+    moves = np.bincount(piece, tally.weights * (tally.matrix @ ~tally.is_start))
+    counts = (np.bincount(piece) >= _LEAST_ROWS) | (moves > _LEAST_SHARE * moves.sum())
+    order = np.argsort(-weights * counts, kind="stable")[: counts.sum()]
+    number = np.full(len(weights), MAINLAND)
+    number[order] = np.arange(len(order))
+    return number[piece]

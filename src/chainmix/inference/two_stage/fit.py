@@ -1,0 +1,76 @@
+"""Fit the paper's method to a user's data, as a model that can assign new sequences."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chainmix.data.arrays import Ints, normalised
+from chainmix.data.sequences import Sequences
+from chainmix.errors import InputError
+from chainmix.inference.two_stage.refinement import refine, smoothed_rows
+from chainmix.inference.two_stage.spectral import (
+    C1,
+    C2,
+    cluster_unknown_k,
+    estimate_gap,
+    l_embedding,
+    stage_one,
+)
+from chainmix.model.counts import Counts
+from chainmix.model.kernels import Kernels
+from chainmix.model.model import Fit, Model, largest_first
+from chainmix.model.transition_counts import (
+    TransitionCounts,
+    merge_identical_rows,
+    with_first_states,
+)
+
+# Without K, Stage I compares every pair of sequences.
+_MOST_WITHOUT_K = 20_000
+_K_MEANS_RUNS = 10
+
+
+def fit_two_stage(
+    sequences: Sequences, K: int | None, rng: np.random.Generator, rounds: int, smoothing: float
+) -> Fit:
+    """With K None, Stage I is the appendix's parameter-free one."""
+    every = sequences.counts()
+    tally, row_of, examples = merge_identical_rows(with_first_states(every), sequences.weights)
+    counts = every.take(examples)
+    if K is None:
+        coded = sequences.coded()
+        labels = _parameter_free(counts, [coded[row] for row in examples], tally.copies, rng)
+    else:
+        seed = int(rng.integers(2**31))
+        labels = stage_one(counts, K, _K_MEANS_RUNS, seed, weights=tally.weights)
+    # The last round is the model's own assignment, so `predict` repeats `labels_`.
+    labels = [labels, *refine(counts, labels, rounds - 1, smoothing, tally.weights)][-1]
+    kernels = additive_kernels(tally, labels, smoothing)
+    model = Model(sequences.states, np.ones(1), kernels, transitions_only=True)
+    order = largest_first(model.memberships(tally), tally.weights)
+    model = replace(model, kernels=kernels.of(order))
+    memberships = model.memberships(tally)
+    sizes = np.bincount(memberships.argmax(axis=0), tally.weights, len(order))
+    return Fit(replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of])
+
+
+def additive_kernels(tally: TransitionCounts, labels: Ints, smoothing: float) -> Kernels:
+    """Stage II's kernels for the clusters that have members, with the start as one more row."""
+    members = labels == np.unique(labels)[:, None]
+    pooled = tally.transition_counts(members * tally.weights)
+    rows = smoothed_rows(pooled, tally.source, len(tally.contexts), tally.n_outcomes, smoothing)
+    return Kernels(tally.contexts, tally.source, tally.target, *rows)
+
+
+def _parameter_free(
+    counts: Counts, paths: list[Ints], copies: Ints, rng: np.random.Generator
+) -> Ints:
+    if copies.sum() > _MOST_WITHOUT_K:
+        raise InputError(
+            f"the paper's method can choose K for at most {_MOST_WITHOUT_K:,} sequences. "
+            "Give the number of clusters"
+        )
+    rows = np.repeat(np.arange(len(copies)), copies)
+    gap = estimate_gap([paths[row] for row in rows], rng)
+    W, H = l_embedding(counts)[rows], counts.lengths[rows].mean()
+    return cluster_unknown_k(W, counts.n_states, H, gap, C1, C2)[np.cumsum(copies) - 1]

@@ -1,0 +1,1 @@
+"""Files, folders and frames in; and batches of a log that outgrows memory."""

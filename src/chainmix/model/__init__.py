@@ -1,0 +1,1 @@
+"""Counts, kernels, forecasts and the saved form. Nothing here fits a model."""

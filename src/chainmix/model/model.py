@@ -1,0 +1,200 @@
+"""A fitted mixture as a plain value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from chainmix.data.arrays import Floats, Ints, floored_log, log_sum_exp
+from chainmix.model.channels import Channels
+from chainmix.model.contexts import Contexts, Dynamics
+from chainmix.model.covariates import Logit
+from chainmix.model.kernels import Kernels
+from chainmix.model.statistics import SufficientStatistics
+from chainmix.model.transition_counts import TransitionCounts, discount_repeats
+
+SKETCH_SIZE = 2048
+# For each K tried, its gain over one chain and a standard error.
+Scores = dict[int, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class History:
+    # The weight that counts as one sequence: 1 for copies. It is None until weights are given.
+    weight_unit: float | None = None
+    # In nats: the most that an ordinary sequence gains from a chain of its own. None is no limit.
+    influence_limit: float | None = None
+    founders: int = 0  # how many sequences the clusters, and their number, were found on
+    batches: int = 1
+    files: tuple[str, ...] = ()  # a digest of each file that has been counted
+    sketch: tuple[int, ...] = ()  # the least hashes of the sequences' ids, in order
+
+    def has_seen(self, keys: Ints) -> np.ndarray:
+        """For each row of hashes, whether the sketch holds any of them."""
+        return np.count_nonzero(np.isin(keys, self.sketch), axis=1) > 0
+
+    def having_seen(self, keys: Ints | None, files: tuple[str, ...]) -> "History":
+        """With these files, and with the first hash of each row."""
+        sketch = np.union1d(np.array(self.sketch, np.int64), [] if keys is None else keys[:, 0])
+        least = tuple(sketch[:SKETCH_SIZE].astype(np.int64).tolist())
+        return replace(self, files=tuple(dict.fromkeys(self.files + files)), sketch=least)
+
+
+@dataclass(frozen=True)
+class Bursts:
+    """What assigns bursty sequences: β, and kernels fitted to the discounted counts."""
+
+    concentration: float
+    pooled: Kernels
+    kernels: Kernels
+
+
+class SurpriseBaseline(NamedTuple):
+    """The surprise of training sequences, each under a model that had not counted it."""
+
+    mean: float
+    spread: float
+
+    @classmethod
+    def of(cls, surprise: Floats, weights: Floats) -> "SurpriseBaseline":
+        mean = float(np.average(surprise, weights=weights))
+        return cls(mean, float(np.sqrt(np.average((surprise - mean) ** 2, weights=weights))))
+
+
+class Subclusters(NamedTuple):
+    """A young model's totals in finer groups, which later batches may still move."""
+
+    totals: SufficientStatistics
+    clusters: Ints  # the one that each is in
+
+
+@dataclass(frozen=True)
+class Model:
+    states: list[Any]
+    shares: Floats
+    kernels: Kernels
+    bursts: Bursts | None = None
+    # The paper's Stage II goes by transitions alone, with no start law and no shares.
+    transitions_only: bool = False
+    actions: Sequence[Any] = ()
+    period_names: Sequence[str] = ()
+    # Models of formats 1 and 2, and those of the paper's method, have neither of these.
+    totals: SufficientStatistics | None = None
+    usual: SurpriseBaseline | None = None
+    history: History = field(default_factory=History)
+    logit: Logit | None = None
+    scores: Scores = field(default_factory=dict)
+    params: dict[str, Any] = field(default_factory=dict)  # the estimator's, when it was fitted
+    reading: dict[str, Any] = field(default_factory=dict)  # the keywords of `read_sequences`
+    folds_case: bool = False  # whether its letters were read from FASTA as capitals
+    names: Sequence[Any] = ()  # the user's, by cluster; empty if no cluster has one
+    subclusters: Subclusters | None = None
+    first_period: int | None = None  # of the spells that its periods count from
+    # With several channels, `states` are those of all its chains. See `model/channels.py`.
+    channels: Channels = field(default_factory=Channels)
+
+    def name_of(self, cluster: int) -> Any:
+        return self.names[cluster] if self.names else None
+
+    def title_of(self, cluster: int) -> str:
+        """The cluster's number, and its name if it has one."""
+        name = self.name_of(cluster)
+        return str(cluster) if name is None else f"{cluster} ({name})"
+
+    @cached_property
+    def goal_scales(self) -> dict[int, Floats]:
+        """What forecasts have so far worked out for each goal; see `model/forecaster.py`."""
+        return {}
+
+    @cached_property
+    def chain_models(self) -> dict[int, "Model"]:
+        """The chains that have so far been taken out of it; see `model/channel_models.py`."""
+        return {}
+
+    @property
+    def contexts(self) -> Contexts:
+        return self.kernels.contexts
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return self.contexts.dynamics
+
+    def log_joint(self, tally: TransitionCounts, log_shares: Floats | None = None) -> Floats:
+        """Log of share times likelihood, (clusters, rows). The tally must have these contexts.
+
+        With covariates, each row has its own `log_shares`.
+        """
+        return _log_likelihoods(tally, self.kernels) + self._log_shares(log_shares)
+
+    def surprise(
+        self, tally: TransitionCounts, unseen: tuple[Ints, Ints], log_shares: Floats | None = None
+    ) -> Floats:
+        """The nats that each sequence costs a step."""
+        scores = log_sum_exp(self.log_joint(tally, log_shares)) + self.log_chance_of(unseen)
+        # All chains share the start, and at order 0 every context. The kernels also spend some of
+        # those on linked channels' own chains, which the training data's surprise did not.
+        n_chains, n_marginals = len(self.channels.chains), len(self.dynamics.marginals)
+        n_shared = tally.matrix @ tally.is_start if self.dynamics.order else tally.lengths
+        scores += n_shared * np.log(n_chains / (n_chains - n_marginals))
+        n_steps = tally.lengths + sum(unseen)
+        return -scores / np.where(n_steps > 0, n_steps, np.nan)
+
+    def log_chance_of(self, unseen: tuple[Ints, Ints]) -> Floats:
+        """`unseen` counts each row's steps into and out of states that the model never saw.
+
+        Such a state is as unlikely as the least likely step, and any state may follow it.
+        """
+        into, out_of = unseen
+        least = floored_log(np.array(self.kernels.least))
+        return into * least - out_of * np.log(self.contexts.n_outcomes + 1)
+
+    def with_repeats_discounted(self, tally: TransitionCounts) -> TransitionCounts:
+        if not self.bursts:
+            return tally
+        pooled = self.bursts.pooled.at(tally.source, tally.target)[0, tally.matrix.indices]
+        return tally.with_values(
+            discount_repeats(tally.matrix.data, pooled, self.bursts.concentration)
+        )
+
+    def memberships(self, tally: TransitionCounts, log_shares: Floats | None = None) -> Floats:
+        """(clusters, rows)."""
+        kernels = self.bursts.kernels if self.bursts else self.kernels
+        tally = self.with_repeats_discounted(tally)
+        if self.transitions_only:
+            is_step = ~tally.is_start[tally.matrix.indices]
+            scores = _log_likelihoods(tally.with_values(tally.matrix.data * is_step), kernels)
+        else:
+            step_weight = self.totals.recipe.step_weight if self.totals else 1.0
+            scores = step_weight * _log_likelihoods(tally, kernels) + self._log_shares(log_shares)
+        return softmax(scores, axis=0)
+
+    def _log_shares(self, by_row: Floats | None) -> Floats:
+        return np.log(self.shares)[:, None] if by_row is None else by_row
+
+
+def _log_likelihoods(tally: TransitionCounts, kernels: Kernels) -> Floats:
+    return (tally.matrix @ floored_log(kernels.at(tally.source, tally.target)).T).T
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The model, and what it says of each training sequence."""
+
+    model: Model
+    memberships: Floats  # (sequences, clusters)
+    surprise: Floats | None = None
+    limited: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # given less weight
+    # With known labels: each labelled sequence's probabilities when its own label is left out,
+    # (sequences, clusters); and the number of each cluster's name, or -1.
+    left_out: Floats | None = None
+    groups: Ints | None = None
+
+
+def largest_first(memberships: Floats, weights: Floats) -> np.ndarray:
+    """The clusters that are some row's likeliest, by the weight of those rows."""
+    sizes = np.bincount(memberships.argmax(axis=0), weights, len(memberships))
+    order = np.lexsort((-memberships @ weights, -sizes))
+    return order[sizes[order] > 0]

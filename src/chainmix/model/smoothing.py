@@ -1,0 +1,103 @@
+"""From each cluster's sufficient statistics to its kernels."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chainmix.data.arrays import Floats, normalised
+from chainmix.model.kernels import Kernels
+from chainmix.model.model import Bursts, Model
+from chainmix.model.priors import ROW_COUNT, STATE_COUNT, backoff_kernels, mean_kernels
+from chainmix.model.statistics import BackoffStrengths, SufficientStatistics
+from chainmix.model.transition_counts import TransitionCounts
+
+
+def smooth(totals: SufficientStatistics) -> Model:
+    """The kernels and shares that these totals give. The model's states are still numbers."""
+    dynamics, recipe, steps = totals.contexts.dynamics, totals.recipe, totals.with_marginals()
+    is_start = steps.contexts.is_start[steps.source]
+    used = steps if dynamics.first_states else steps.where(~is_start)
+
+    def finished(kernels: Kernels) -> Kernels:
+        S, K = dynamics.n_states, len(kernels.unseen)
+        if not dynamics.first_states:
+            # The same law in every cluster, so that first states say nothing.
+            firsts = steps.where(is_start)
+            starts = np.bincount(firsts.target, firsts.counts.sum(axis=0), S) + 1 / S
+            return _with_start_laws(kernels, np.tile(starts, (K, 1)))
+        if dynamics.ends:
+            # No sequence ends before it starts.
+            return _with_start_laws(kernels, kernels.row(steps.source[is_start][0])[:, :S])
+        return kernels
+
+    plain, bursts = used.as_tally(used.counts), None
+    if recipe.concentration:
+        kernels = _kernels(used.as_tally(used.discounted), recipe.discounted_smoothing)
+        pooled = _pooled_kernel(plain, used.discounted, kernels)
+        bursts = Bursts(recipe.concentration, finished(pooled), finished(kernels))
+    kernels = finished(_kernels(plain, recipe.smoothing))
+    states = list(range(dynamics.n_states))
+    return Model(states, normalised(totals.sizes), kernels, bursts, totals=totals)
+
+
+def resmooth(model: Model, totals: SufficientStatistics) -> Model:
+    """The model with these totals, and with the kernels and shares that they give."""
+    new = smooth(totals)
+    return replace(model, shares=new.shares, kernels=new.kernels, bursts=new.bursts, totals=totals)
+
+
+def with_first_events(
+    totals: SufficientStatistics, counts: TransitionCounts
+) -> SufficientStatistics:
+    """If the clusters were found without first events, add those of `counts` for a start law."""
+    if totals.contexts.dynamics.first_states:
+        return totals
+    S = totals.contexts.dynamics.n_states
+    alike = np.full((len(totals.sizes), counts.n_rows), 1 / len(totals.sizes))
+    firsts = SufficientStatistics.of(counts, counts, alike, totals.recipe).where(counts.is_start)
+    return totals + replace(firsts, sizes=0 * firsts.sizes, reached=np.zeros((len(alike), S)))
+
+
+def _kernels(by_cluster: TransitionCounts, smoothing: BackoffStrengths | None) -> Kernels:
+    if smoothing:
+        return backoff_kernels(by_cluster, smoothing)
+    # Leave room in each row for unseen steps: one more count, spread over all outcomes.
+    source, n_contexts, width = by_cluster.source, len(by_cluster.contexts), by_cluster.n_outcomes
+    unseen = 1 / (width * (np.bincount(source, by_cluster.totals, n_contexts) + 1))
+    left_over = 1 - unseen * (width - np.bincount(source, minlength=n_contexts))
+    chances = mean_kernels(by_cluster, np.eye(by_cluster.n_rows)) * left_over[source]
+    unseen = np.tile(unseen, (by_cluster.n_rows, 1))
+    return Kernels(by_cluster.contexts, source, by_cluster.target, chances, unseen)
+
+
+def _pooled_kernel(plain: TransitionCounts, discounted: Floats, like: Kernels) -> Kernels:
+    """The kernel that a new sequence's repeats are discounted against, over the steps of `like`."""
+    reach = normalised(
+        np.bincount(plain.target, discounted.sum(axis=0), plain.n_outcomes) + STATE_COUNT
+    )
+    counts = np.hstack([level.summed(plain.totals) for level in plain.levels])
+    leaving = np.bincount(like.source, counts, len(like.contexts)) + ROW_COUNT
+    unseen, chances = ROW_COUNT / leaving[None], (counts / leaving[like.source])[None]
+    pooled = replace(like, probabilities=chances, unseen=unseen, fallback=reach[None])
+    # Each pass completes one more length of context, from the roots up.
+    for _ in plain.levels:
+        pooled = replace(
+            pooled, probabilities=chances + pooled.fallen_back(like.source, like.target)
+        )
+    return pooled
+
+
+def _with_start_laws(kernels: Kernels, odds: Floats) -> Kernels:
+    """The kernels with these odds, (clusters, states), as their law of first events."""
+    contexts, S = kernels.contexts, odds.shape[1]
+    kept, start = ~contexts.is_start[kernels.source], contexts.dynamics.start
+    at = np.full(S, np.searchsorted(kernels.source[kept], start))
+    unseen = np.where(contexts.is_start, 1.0, kernels.unseen)
+    unseen[:, start] = 0
+    return replace(
+        kernels,
+        source=np.insert(kernels.source[kept], at, start),
+        target=np.insert(kernels.target[kept], at, np.arange(S)),
+        probabilities=np.insert(kernels.probabilities[:, kept], at, normalised(odds), axis=1),
+        unseen=unseen,
+    )

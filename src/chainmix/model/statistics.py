@@ -1,0 +1,154 @@
+"""Each cluster's summed counts: all that a model is built from, and that later data add to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from chainmix.data.arrays import MISSING, Floats, Ints, merging
+from chainmix.model.contexts import Contexts, Dynamics
+from chainmix.model.transition_counts import TransitionCounts
+
+
+class BackoffStrengths(NamedTuple):
+    """The strengths in the formula of `priors.py`."""
+
+    row_strength: float = 100.0  # a, at a root
+    pooled_share: float = 0.5  # w, at a root
+    state_strength: float = 500.0  # b
+    longer_strength: float = 100.0  # a, in longer contexts
+    longer_pooled_share: float = 0.5  # w, in longer contexts
+
+
+class SmoothingSettings(NamedTuple):
+    """How totals become kernels. With no smoothing, they shrink to the pooled kernel."""
+
+    smoothing: BackoffStrengths | None = None
+    concentration: float | None = None  # β, if repeats are discounted
+    discounted_smoothing: BackoffStrengths | None = None
+    searched: bool = False  # whether the search found the clusters, and not the sampler
+    # What one step counts for as evidence. It is below 1 where neighbouring steps are correlated.
+    step_weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class SufficientStatistics:
+    """`source` is a whole context and `target` an outcome, sorted by both."""
+
+    contexts: Contexts
+    source: Ints
+    target: Ints
+    counts: Floats  # (clusters, steps)
+    discounted: Floats  # the same, with repeats discounted as the recipe says
+    sizes: Floats  # (clusters,)
+    recipe: SmoothingSettings
+    # How many sequences ever had each state: (clusters, states). Format 3 did not count them.
+    reached: Floats | None
+
+    @classmethod
+    def of(
+        cls,
+        tally: TransitionCounts,
+        discounted: TransitionCounts,
+        memberships: Floats,
+        recipe: SmoothingSettings,
+    ) -> "SufficientStatistics":
+        members = memberships * tally.weights
+        counts, effective = (members @ each.matrix for each in (tally, discounted))
+        sizes, reached = members.sum(axis=1), members @ tally.visited()
+        steps = tally.contexts, tally.source, tally.target
+        return cls(*steps, counts, effective, sizes, recipe, reached)
+
+    def as_tally(self, counts: Floats) -> TransitionCounts:
+        """A row a cluster."""
+        K = len(counts)
+        ones = np.ones(K), np.ones(K, dtype=int)
+        return TransitionCounts(csr_array(counts), self.source, self.target, *ones, self.contexts)
+
+    def where(self, kept: np.ndarray) -> "SufficientStatistics":
+        return replace(
+            self,
+            source=self.source[kept],
+            target=self.target[kept],
+            counts=self.counts[:, kept],
+            discounted=self.discounted[:, kept],
+        )
+
+    def regrouped(self, memberships: Floats) -> "SufficientStatistics":
+        """A new cluster for each row of `memberships`, with that much of each of these."""
+        return self._each(lambda values: memberships @ values)
+
+    def of_clusters(self, clusters: Ints) -> "SufficientStatistics":
+        return self._each(lambda values: values[clusters])
+
+    def _each(self, change: Callable[[Floats], Floats]) -> "SufficientStatistics":
+        counts, discounted, sizes = map(change, (self.counts, self.discounted, self.sizes))
+        reached = None if self.reached is None else change(self.reached)
+        return replace(self, counts=counts, discounted=discounted, sizes=sizes, reached=reached)
+
+    def renumbered(self, dynamics: Dynamics, states: Ints, actions: Ints) -> "SufficientStatistics":
+        """Over more states and actions. The arrays give each one's new number, in order."""
+        keys = self.contexts.keys[self.source]
+        keys = self.contexts.dynamics.translated(keys, dynamics, states, actions)
+        contexts, target = Contexts.among(dynamics, keys), np.append(states, dynamics.n_states)
+        reached = (
+            None if self.reached is None else self.reached @ merging(states, dynamics.n_states)
+        )
+        source = contexts.find(keys)
+        return replace(
+            self, contexts=contexts, source=source, target=target[self.target], reached=reached
+        )
+
+    def with_marginals(self) -> "SufficientStatistics":
+        """With each step of a joint chain also counted in the chains of its channels."""
+        whole, dynamics = self, self.contexts.dynamics
+        for marginal in dynamics.marginals:
+            own = self._translated(dynamics, marginal.states)
+            whole = replace(whole + own, sizes=self.sizes, reached=self.reached)
+        return whole
+
+    def of_states(self, kept: np.ndarray) -> "SufficientStatistics":
+        """The steps that keep to those states, with the states numbered from 0 again."""
+        dynamics = replace(self.contexts.dynamics, n_states=int(kept.sum()), marginals=())
+        own = self._translated(dynamics, np.where(kept, np.cumsum(kept) - 1, MISSING))
+        return replace(own, reached=None if self.reached is None else self.reached[:, kept])
+
+    def _translated(self, dynamics: Dynamics, states: Ints) -> "SufficientStatistics":
+        """The steps whose states all have a new number. `reached` is left out."""
+        keys, actions = self.contexts.keys[self.source], np.arange(dynamics.n_actions)
+        keys = self.contexts.dynamics.translated(keys, dynamics, states, actions)
+        kept = (keys != MISSING) & (np.append(states, dynamics.n_states)[self.target] != MISSING)
+        return replace(self.where(kept), reached=None).renumbered(dynamics, states, actions)
+
+    def over_steps_of(self, tally: TransitionCounts) -> "SufficientStatistics":
+        """With a column of zeros for each of the tally's steps that these lack."""
+        return self + SufficientStatistics.of(
+            tally, tally, np.zeros((len(self.sizes), tally.n_rows)), self.recipe
+        )
+
+    def columns_of(self, tally: TransitionCounts) -> Ints:
+        """Where each of the tally's steps is among these, which must have them all."""
+        theirs = tally.in_contexts(self.contexts).source * tally.n_outcomes + tally.target
+        return np.searchsorted(self.source * tally.n_outcomes + self.target, theirs)
+
+    def __add__(self, other: "SufficientStatistics") -> "SufficientStatistics":
+        """Both must have the same dynamics. The recipe is the other's."""
+        keys = np.concatenate([each.contexts.keys[each.source] for each in (self, other)])
+        contexts = Contexts.among(self.contexts.dynamics, keys)
+        pairs = contexts.find(keys) * contexts.n_outcomes + np.append(self.target, other.target)
+        steps, column = np.unique(pairs, return_inverse=True)
+
+        def summed(ours: Floats, theirs: Floats) -> Floats:
+            return np.array([np.bincount(column, row) for row in np.hstack([ours, theirs])])
+
+        return SufficientStatistics(
+            contexts,
+            *np.divmod(steps, contexts.n_outcomes),
+            summed(self.counts, other.counts),
+            summed(self.discounted, other.discounted),
+            self.sizes + other.sizes,
+            other.recipe,
+            None if self.reached is None or other.reached is None else self.reached + other.reached,
+        )

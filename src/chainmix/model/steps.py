@@ -1,0 +1,70 @@
+"""Turn sequences into steps, each a context and an outcome, and count them."""
+
+import numpy as np
+
+from chainmix.data.arrays import MISSING, UNSEEN, Ints
+from chainmix.data.sequences import Sequences
+from chainmix.model.contexts import Contexts, Dynamics
+from chainmix.model.counts import count_pairs
+from chainmix.model.transition_counts import TransitionCounts
+
+
+def count_steps(
+    sequences: Sequences, over: Contexts | Dynamics, finished: bool = True
+) -> TransitionCounts:
+    """Count over a model's contexts, or over those that occur, with the sequences' weights.
+
+    Nothing is counted across a gap or an unseen state. An unfinished sequence has no end yet.
+    Each channel is one of the model's chains, and all have their states in one numbering.
+    """
+    dynamics = over if isinstance(over, Dynamics) else over.dynamics
+    rows, keys, outcomes = _every_step(sequences, dynamics, finished)
+    contexts = Contexts.among(over, keys) if isinstance(over, Dynamics) else over
+    shape = len(sequences), len(contexts), contexts.n_outcomes
+    pairs = count_pairs(rows, contexts.find(keys), outcomes, shape)
+    return TransitionCounts(
+        *pairs, sequences.case_weights(), np.ones(len(sequences), int), contexts
+    )
+
+
+def count_unseen_steps(
+    sequences: Sequences, dynamics: Dynamics, finished: bool
+) -> tuple[Ints, Ints]:
+    """How many of each sequence's steps lead into an unseen state, and how many out of one."""
+    each = [_unseen_steps(own, dynamics, finished) for own in sequences.by_channel()]
+    into, out_of = np.sum(each, axis=0)
+    return into, out_of
+
+
+def _unseen_steps(sequences: Sequences, dynamics: Dynamics, finished: bool) -> tuple[Ints, Ints]:
+    at = np.flatnonzero(sequences.codes == UNSEEN)
+    rows = np.searchsorted(sequences.offsets, at, "right") - 1
+    is_last = at + 1 == sequences.extents[1][rows]
+    goes_on = np.where(
+        is_last, dynamics.ends and finished, sequences.codes.take(at + 1, mode="clip") >= 0
+    )
+    leaving = rows[goes_on & (dynamics.order > 0)]
+    return np.bincount(rows, minlength=len(sequences)), np.bincount(
+        leaving, minlength=len(sequences)
+    )
+
+
+def _every_step(
+    sequences: Sequences, dynamics: Dynamics, finished: bool
+) -> tuple[Ints, Ints, Ints]:
+    """The sequence, context and outcome of each step that counts, in every chain."""
+    at = np.flatnonzero(sequences.is_event)
+    rows = np.repeat(np.arange(len(sequences), dtype=np.int32), np.diff(sequences.offsets))[at]
+    outcomes = np.array([channel.codes[at] for channel in sequences.channels])
+    if dynamics.ends and finished:
+        first, after = sequences.extents
+        ended = np.flatnonzero(after > first)
+        at, rows = np.append(at, after[ended]), np.append(rows, ended)
+        outcomes = np.pad(outcomes, [(0, 0), (0, len(ended))], constant_values=dynamics.n_states)
+    keys = np.empty(outcomes.shape, np.int64)
+    for chain in range(len(keys)):
+        keys[chain] = dynamics.keys(*sequences.past(rows, at, dynamics.memory, chain))
+    counted = (keys != MISSING) & (outcomes >= 0)
+    for marginal in dynamics.marginals:
+        counted[marginal.own_chain] &= ~counted[marginal.joint_chain]
+    return np.broadcast_to(rows, keys.shape)[counted], keys[counted], outcomes[counted]

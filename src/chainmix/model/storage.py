@@ -1,0 +1,443 @@
+"""Save a model as versioned JSON, and read it back. docs/python.md describes the format."""
+
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+)
+
+from chainmix.data.arrays import Floats, Ints
+from chainmix.data.options import Options
+from chainmix.data.sequences import ChainState
+from chainmix.data.waits import Bands
+from chainmix.errors import InputError
+from chainmix.io.files import PathLike, write_text
+from chainmix.model.channels import Channels
+from chainmix.model.contexts import MOST_ORDER, MOST_PERIODS, Contexts, Dynamics, Marginal
+from chainmix.model.covariates import Logit, terms
+from chainmix.model.kernels import Kernels
+from chainmix.model.model import Bursts, History, Model, Subclusters, SurpriseBaseline
+from chainmix.model.statistics import BackoffStrengths, SmoothingSettings, SufficientStatistics
+
+FORMAT, VERSION = "chainmix-model", 4
+# Each format only adds keys that may be absent, so none needs a migration.
+_VERSIONS_READ = (1, 2, 3, 4)
+MOST_BYTES = 2**31
+_KEPT_AS_THEY_ARE = ("params", "reading", "folds_case", "scores", "first_period")
+_COEFFICIENTS = ("estimate", "low", "high")
+Probability = Annotated[float, Field(ge=0, le=1 + 1e-9)]
+Index = Annotated[int, Field(ge=0, lt=2**31)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class _Kernels(_Part):
+    probabilities: list[list[Probability]]
+    unseen: list[list[Probability]]
+    fallback: list[list[Probability]] | None = None
+
+
+class _Bursts(_Part):
+    concentration: PositiveFloat
+    pooled: _Kernels
+    kernels: _Kernels
+
+
+class _Dynamics(_Part):
+    order: Annotated[int, Field(ge=0, le=MOST_ORDER)] = 1
+    periods: Annotated[int, Field(ge=1, le=MOST_PERIODS)] = 1
+    ends: bool = False
+    span: Annotated[int, Field(ge=1, lt=2**31)] = 1
+    first_states: bool = True
+
+
+class _Recipe(_Part):
+    smoothing: BackoffStrengths | None = None
+    concentration: PositiveFloat | None = None
+    discounted_smoothing: BackoffStrengths | None = None
+    searched: bool = False
+    step_weight: PositiveFloat = Field(1.0, alias="worth")
+
+
+class _History(_Part):
+    weight_unit: PositiveFloat | None = None
+    influence_limit: PositiveFloat | None = None
+    founders: NonNegativeInt = 0
+    batches: PositiveInt = 1
+    files: tuple[str, ...] = ()
+    sketch: tuple[Annotated[int, Field(ge=0, lt=2**63)], ...] = ()
+
+
+class _Statistics(_Part):
+    source: list[Index]
+    target: list[Index]
+    counts: list[list[NonNegativeFloat]]
+    discounted: list[list[NonNegativeFloat]] | None
+    sizes: list[PositiveFloat]
+    recipe: _Recipe
+    reached: list[list[NonNegativeFloat]] | None = None
+
+
+class _Subclusters(_Part):
+    """Each subcluster has few of the steps, so `totals` lists its counts only at its `columns`."""
+
+    totals: _Statistics
+    clusters: list[Index]
+    columns: list[list[Index]]
+
+
+class _Logit(_Part):
+    categories: dict[str, list[str] | None]
+    estimate: list[list[float]]
+    low: list[list[float]]
+    high: list[list[float]]
+
+
+class _Bands(_Part):
+    edges: tuple[PositiveFloat, ...]
+    in_seconds: bool
+
+
+class _Channels(_Part):
+    names: Annotated[tuple[str, ...], Field(min_length=1)] = ("",)
+    linked: tuple[tuple[Index, ...], ...] = ()
+    bands: _Bands | None = None
+
+
+class Saved(_Part):
+    estimator: Literal["MarkovMixture", "TwoStageClustering"]
+    params: dict[str, bool | int | float | str | None]
+    scores: dict[int, tuple[float, float]]
+    reading: Options
+    states: list[Any]
+    shares: list[Annotated[float, Field(gt=0, le=1)]]
+    source: list[Index]
+    target: list[Index]
+    kernels: _Kernels
+    bursts: _Bursts | None
+    covariates: _Logit | None = None
+    folds_case: bool = False
+    dynamics: _Dynamics = _Dynamics()
+    actions: list[Any] = []
+    period_names: list[str] = []
+    contexts: list[Annotated[int, Field(ge=0, lt=2**63)]] = []
+    totals: _Statistics | None = None
+    usual: SurpriseBaseline | None = None
+    history: _History | None = None
+    first_period: int | None = None
+    names: list[str | bool | int | None] = []
+    subclusters: _Subclusters | None = None
+    channels: _Channels = _Channels()
+
+
+def estimator_of(model: Model) -> str:
+    return "TwoStageClustering" if model.transitions_only else "MarkovMixture"
+
+
+def document_of(model: Model) -> dict[str, Any]:
+    """The saved form: only dictionaries, lists, text and numbers, beside the user's own names."""
+    logit = model.logit
+    bursts = model.bursts and {
+        "concentration": model.bursts.concentration,
+        "pooled": _plain(model.bursts.pooled),
+        "kernels": _plain(model.bursts.kernels),
+    }
+    return {
+        "format": FORMAT,
+        "format_version": VERSION,
+        "estimator": estimator_of(model),
+        **{name: getattr(model, name) for name in _KEPT_AS_THEY_ARE},
+        "names": list(model.names),
+        "subclusters": model.subclusters and _plain_subclusters(model.subclusters, model.contexts),
+        "history": asdict(model.history),
+        "channels": asdict(model.channels),
+        "states": [tuple(each) if isinstance(each, ChainState) else each for each in model.states],
+        "actions": list(model.actions),
+        "period_names": list(model.period_names),
+        "dynamics": {name: getattr(model.dynamics, name) for name in _Dynamics.model_fields},
+        "contexts": model.contexts.keys[model.dynamics.start + 1 :].tolist(),
+        "usual": model.usual and model.usual._asdict(),
+        "shares": model.shares.tolist(),
+        "source": model.kernels.source.tolist(),
+        "target": model.kernels.target.tolist(),
+        "kernels": _plain(model.kernels),
+        "bursts": bursts,
+        "totals": model.totals and _plain_totals(model.totals, model.contexts),
+        "covariates": logit
+        and {
+            "categories": logit.categories,
+            **{name: getattr(logit, name).tolist() for name in _COEFFICIENTS},
+        },
+    }
+
+
+def save_model(path: PathLike, model: Model) -> None:
+    """Write the file, but only if it can be read back."""
+    document = document_of(model)
+    document |= {key: list(map(_storable, document[key])) for key in ("states", "actions")}
+    lines = (
+        f"{json.dumps(key)}: {json.dumps(value, default=str)}" for key, value in document.items()
+    )
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    if len(text) > MOST_BYTES:
+        raise InputError(
+            f"the model is above the limit of {MOST_BYTES:,} bytes. Use fewer clusters or states"
+        )
+    try:
+        _model(Saved.model_validate(json.loads(text)))
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"this model could not be read back ({_cause(error)}), so it was not saved"
+        ) from None
+    write_text(path, text)
+
+
+def load_model(path: PathLike) -> Model:
+    if Path(path).is_file() and Path(path).stat().st_size > MOST_BYTES:
+        raise InputError(
+            f"{path} is above the limit of {MOST_BYTES:,} bytes. Give the model.json of a fit"
+        )
+    try:
+        document = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give the model.json of a fit") from None
+    except (ValueError, RecursionError) as error:
+        raise _damaged(path, f"it is not JSON: {error}") from None
+    return model_in(document, path)
+
+
+def model_in(document: Any, path: PathLike) -> Model:
+    """The model in a saved form of any version. `path` names it in a message."""
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path} is not a chainmix model. Give the model.json of a fit")
+    if (version := document.get("format_version")) not in _VERSIONS_READ:
+        raise InputError(
+            f"{path} has format version {version!r}, and this release reads up to {VERSION}. "
+            "Upgrade chainmix"
+        )
+    try:
+        return _model(Saved.model_validate(document))
+    except (ValueError, TypeError, KeyError) as error:
+        raise _damaged(path, _cause(error)) from None
+
+
+def _cause(error: Exception) -> str:
+    if not isinstance(error, ValidationError):
+        return str(error)
+    problem = error.errors()[0]
+    return f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}"
+
+
+def _model(saved: Saved) -> Model:
+    (channels, states), shares = _channels_and_states(saved), np.array(saved.shares)
+    if len(set(states)) < len(states) or not np.isclose(shares.sum(), 1):
+        raise ValueError("its states repeat, or its shares do not add up to 1")
+    if saved.names and len(saved.names) != len(shares):
+        raise ValueError("its names do not match its clusters")
+    contexts, bursts = _contexts(saved, channels.marginals(states)), None
+    if part := saved.bursts:
+        pooled, discounted = (
+            _kernels(saved, contexts, part.pooled, 1),
+            _kernels(saved, contexts, part.kernels, len(shares)),
+        )
+        bursts = Bursts(part.concentration, pooled, discounted)
+    kernels = _kernels(saved, contexts, saved.kernels, len(shares))
+    return Model(
+        states,
+        shares,
+        kernels,
+        bursts,
+        saved.estimator == "TwoStageClustering",
+        [_hashable(action) for action in saved.actions],
+        saved.period_names,
+        _totals(saved, saved.totals, len(shares), contexts),
+        saved.usual,
+        History(**dict(saved.history)) if saved.history else History(),
+        _logit(saved),
+        saved.scores,
+        saved.params,
+        saved.reading.given,
+        saved.folds_case,
+        saved.names,
+        _subclusters(saved, contexts),
+        saved.first_period,
+        channels,
+    )
+
+
+def _channels_and_states(saved: Saved) -> tuple[Channels, list[Any]]:
+    part, states = saved.channels, [_hashable(state) for state in saved.states]
+    channels = Channels(part.names, part.linked, Bands(**dict(part.bands)) if part.bands else None)
+    if channels == Channels(part.names[:1]):
+        return channels, states
+    states = [ChainState(*state) for state in states]
+    widths = {(chain, len(members)) for chain, members in enumerate(channels.chains)}
+    in_range = all(max(members, default=np.inf) < len(part.names) for members in part.linked)
+    if (
+        {(state.chain, len(state.values)) for state in states} != widths
+        or not in_range
+        or not saved.totals
+    ):
+        raise ValueError("its states do not match its channels")
+    return channels, states
+
+
+def _contexts(saved: Saved, marginals: tuple[Marginal, ...]) -> Contexts:
+    dynamics = Dynamics(
+        len(saved.states), n_actions=len(saved.actions), marginals=marginals, **dict(saved.dynamics)
+    )
+    keys = np.array([*range(dynamics.start + 1), *saved.contexts])
+    in_order = np.all(np.diff(keys) > 0) and keys[-1] < np.prod(dynamics.radices)
+    if not (in_order and np.isin(dynamics.shortened(keys), keys).all()):
+        raise ValueError("its contexts do not match its states")
+    if (dynamics.periods > 1 or not dynamics.order) and len(saved.period_names) != dynamics.periods:
+        raise ValueError("its periods do not match their names")
+    return Contexts(dynamics, keys)
+
+
+def _subclusters(saved: Saved, contexts: Contexts) -> Subclusters | None:
+    if not (part := saved.subclusters):
+        return None
+
+    def in_full(rows: list[list[float]] | None) -> list[Floats] | None:
+        if rows is None:
+            return None
+        full = np.zeros((len(rows), len(part.totals.source)))
+        for row, columns, values in zip(full, part.columns, rows, strict=True):
+            if max(columns, default=0) >= len(row):
+                raise ValueError("its subclusters do not match its steps")
+            row[columns] = values
+        return list(full)
+
+    counts = {name: in_full(getattr(part.totals, name)) for name in ("counts", "discounted")}
+    totals = _totals(saved, part.totals.model_copy(update=counts), len(part.clusters), contexts)
+    if not totals or not saved.totals or max(part.clusters) >= len(saved.shares):
+        raise ValueError("its subclusters do not match its clusters")
+    return Subclusters(totals, np.array(part.clusters))
+
+
+def _totals(
+    saved: Saved, part: _Statistics | None, K: int, contexts: Contexts
+) -> SufficientStatistics | None:
+    if not part:
+        if saved.actions or saved.usual:
+            raise ValueError("it has no totals")
+        return None
+    source, target = _steps(part.source, part.target, contexts)
+    counts, discounted = np.array(part.counts), np.array(part.discounted or part.counts)
+    if {counts.shape, discounted.shape, (len(part.sizes), len(source))} != {(K, len(source))}:
+        raise ValueError("its lists differ in length")
+    if not saved.usual or not contexts.is_whole[source].all():
+        raise ValueError("its totals do not match its kernels")
+    reached = None if part.reached is None else np.array(part.reached)
+    if reached is not None and reached.shape != (len(counts), len(saved.states)):
+        raise ValueError("its lists differ in length")
+    sizes, recipe = np.array(part.sizes), SmoothingSettings(**dict(part.recipe))
+    return SufficientStatistics(
+        contexts, source, target, counts, discounted, sizes, recipe, reached
+    )
+
+
+def _steps(sources: list[int], targets: list[int], contexts: Contexts) -> tuple[Ints, Ints]:
+    if not len(sources) == len(targets) > 0:
+        raise ValueError("its lists differ in length")
+    source, target, width = np.array(sources), np.array(targets), contexts.n_outcomes
+    in_order = np.all(np.diff(source * width + target) > 0)
+    if source.max() >= len(contexts) or target.max() >= width or not in_order:
+        raise ValueError("its transitions do not match its states")
+    return source, target
+
+
+def _logit(saved: Saved) -> Logit | None:
+    if not (part := saved.covariates):
+        return None
+    shape = len(saved.shares) - 1, len(terms(part.categories))
+    return Logit(
+        part.categories, *(np.reshape(getattr(part, name), shape) for name in _COEFFICIENTS)
+    )
+
+
+def _kernels(saved: Saved, contexts: Contexts, part: _Kernels, K: int) -> Kernels:
+    source, target = _steps(saved.source, saved.target, contexts)
+    probabilities, unseen = np.array(part.probabilities), np.array(part.unseen)
+    fallback = None if part.fallback is None else np.array(part.fallback)
+    widths = [
+        (probabilities, len(source)),
+        (unseen, len(contexts)),
+        (fallback, contexts.n_outcomes),
+    ]
+    if any(array is not None and array.shape != (K, width) for array, width in widths):
+        raise ValueError("its lists differ in length")
+    kernels = Kernels(contexts, source, target, probabilities, unseen, fallback)
+    if not np.allclose(kernels.row_totals, 1):
+        raise ValueError("its probabilities do not add up to 1")
+    return kernels
+
+
+def _plain(kernels: Kernels) -> dict[str, Any]:
+    return {
+        "probabilities": kernels.probabilities.tolist(),
+        "unseen": kernels.unseen.tolist(),
+        "fallback": None if kernels.fallback is None else kernels.fallback.tolist(),
+    }
+
+
+def _plain_totals(totals: SufficientStatistics, contexts: Contexts) -> dict[str, Any]:
+    totals = replace(totals, source=contexts.find(totals.contexts.keys[totals.source]))
+    plain = {
+        name: getattr(totals, name).tolist() for name in ("source", "target", "counts", "sizes")
+    }
+    discounted = totals.discounted.tolist() if totals.recipe.concentration else None
+    recipe = _Recipe.model_construct(**totals.recipe._asdict()).model_dump(
+        mode="json", by_alias=True
+    )
+    reached = None if totals.reached is None else totals.reached.tolist()
+    return plain | {"discounted": discounted, "recipe": recipe, "reached": reached}
+
+
+def _plain_subclusters(subclusters: Subclusters, contexts: Contexts) -> dict[str, Any]:
+    totals = subclusters.totals
+    columns = [np.flatnonzero(row) for row in totals.counts]
+    plain = _plain_totals(
+        replace(totals, counts=totals.counts[:0], discounted=totals.discounted[:0]), contexts
+    )
+    for name in ("counts", "discounted"):
+        rows = zip(getattr(totals, name), columns, strict=True)
+        plain[name] = [row[own].tolist() for row, own in rows]
+    listed = [own.tolist() for own in columns]
+    return {"totals": plain, "clusters": subclusters.clusters.tolist(), "columns": listed}
+
+
+def _storable(state: Any) -> Any:
+    state = state.item() if isinstance(state, np.generic) else state
+    if isinstance(state, tuple):
+        return [_storable(part) for part in state]
+    if state is None or isinstance(state, str | int | float):
+        return state
+    raise InputError(
+        f"the state {state!r} cannot be saved as JSON. Use text, numbers or tuples of them, "
+        "or pickle the estimator"
+    )
+
+
+def _hashable(state: Any) -> Any:
+    return tuple(map(_hashable, state)) if isinstance(state, list) else state
+
+
+def _damaged(path: PathLike, cause: str) -> InputError:
+    return InputError(
+        f"{path} is damaged ({cause}). Restore it from a copy, or fit again", "damaged"
+    )

@@ -1,0 +1,1 @@
+"""Rivals, and variants of the paper's method, that only the pipeline runs."""

@@ -1,0 +1,1 @@
+"""Download data sets, and prepare them for cells."""

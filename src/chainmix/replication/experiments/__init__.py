@@ -1,0 +1,1 @@
+"""Data × methods × metrics: cells, scores and tables."""

@@ -1,0 +1,1 @@
+"""A file for each method, since its cells' digest covers that file."""

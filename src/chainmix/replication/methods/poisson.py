@@ -1,0 +1,13 @@
+from pydantic import PositiveInt
+
+from chainmix.data.arrays import Ints
+from chainmix.inference.projection import tfidf
+from chainmix.model.transition_counts import with_first_states
+from chainmix.replication.algorithms import semi_supervised
+from chainmix.replication.method import Sample
+
+
+def poisson(sample: Sample, known: Ints, neighbours: PositiveInt = 20) -> Ints:
+    """Poisson learning over the graph that links each sequence to its nearest by tf-idf."""
+    links = semi_supervised.neighbour_graph(tfidf(with_first_states(sample.counts)), neighbours)
+    return semi_supervised.poisson_learning(links, known).argmax(axis=1)

@@ -1,0 +1,1 @@
+"""The plots that a figure of the config may name."""

@@ -1,0 +1,58 @@
+"""Who pays for the compiled loops, and where they are kept."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+FIT = """
+from chainmix import MarkovMixture
+X = [[n % 2, 2 + n % 2] * (2 + n % 7) + [4] * (n % 5) for n in range(60)]
+print(MarkovMixture(2).fit_predict(X).tolist())
+"""
+WITHOUT_A_FIT = """
+import sys, yaml, chainmix
+from chainmix.replication.runner.plan import Plan
+Plan(yaml.safe_load(open("config.yaml")))
+chainmix.TwoStageClustering(2).fit([list("abab"), list("aabb"), list("baba")])
+chainmix.MarkovMixture.load("tests/released/48b900e/backed-off.json").predict([["a", "b"]])
+assert "numba" not in sys.modules
+"""
+
+
+def started(code, **environment):
+    command = [sys.executable, "-W", "ignore", "-c", code]
+    return subprocess.Popen(command, cwd=ROOT, env=os.environ | environment, stdout=subprocess.PIPE)
+
+
+def test_the_pipelines_plan_the_papers_method_and_predict_do_not_import_numba():
+    with started(WITHOUT_A_FIT) as process:
+        assert process.wait() == 0
+
+
+@pytest.mark.slow
+def test_workers_may_start_together_on_an_empty_cache(tmp_path):
+    workers = [started(FIT, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)]
+    answers = {worker.communicate()[0] for worker in workers}
+    kept = {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.nb?")}
+    answers.add(started(FIT, NUMBA_CACHE_DIR=str(tmp_path)).communicate()[0])
+    assert len(answers) == 1
+    assert answers.pop().startswith(b"[")
+    assert kept
+    assert kept == {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.nb?")}
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it names numba's folder in the home of a Unix user")
+def test_a_fit_works_where_no_cache_can_be_written(tmp_path):
+    """A file stands where each folder would go, which stops even a user who may write anywhere."""
+    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "src/chainmix/inference/mixture/__pycache__").touch()
+    (home := tmp_path / "home").touch()
+    places = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
+    worker = started(FIT, PYTHONPATH=str(tmp_path / "src"), MPLCONFIGDIR=str(tmp_path), **places)
+    assert worker.communicate()[0].startswith(b"[")
+    assert not list(tmp_path.rglob("*.nbi"))
