@@ -76,7 +76,7 @@ def test_each_channels_counts_are_its_own_steps_however_they_were_shared_out(ord
         own = model.for_channel(name).model_
         rows = log.groupby("id")[name].agg(list)
         steps = [step for row in rows for step in pairwise(row) if not pd.isna(list(step)).any()]
-        totals, counted = own.totals, Counter()
+        totals, counted = own.statistics, Counter()
         roots = own.dynamics.unpacked(totals.contexts.keys[totals.source])[0]
         for root, target, count in zip(roots, totals.target, totals.counts.sum(0), strict=True):
             if root < own.dynamics.start:

@@ -128,7 +128,7 @@ def test_looking_ahead_agrees_with_simulation(order, periods, acts):
     model = MarkovMixture(2, order=order, periods=periods, ends=True)
     model.fit(X, actions=actions if acts else None)
     # Without the counts of who reached each state, the chance is that of the chains alone.
-    model.model_ = replace(model.model_, totals=replace(model.model_.totals, reached=None))
+    model.model_ = replace(model.model_, statistics=replace(model.model_.statistics, reached=None))
     paths, labels = model.sample(40_000, 150, random_state=1)
     drawn = pd.DataFrame({"reached": ["c" in row for row in paths], "steps": list(map(len, paths))})
     means = drawn.groupby(labels).mean()

@@ -183,7 +183,7 @@ def test_format_version_1_still_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 5}, "Upgrade"),
+        ({"format_version": 6}, "Upgrade"),
         ({"format": "other"}, "not a chainmix model"),
         ({"shares": [0.6, 0.6]}, "damaged"),
         ({"shares": [1.0]}, "damaged"),

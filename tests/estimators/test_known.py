@@ -150,13 +150,13 @@ def test_names_that_differ_in_case_and_a_partial_y_are_warnings():
 
 def test_joined_clusters_have_the_counts_of_both(tmp_path):
     model = MarkovMixture(4).fit(X).rename_clusters({1: "kept", 2: "other"})
-    shares, labels, counts = model.shares_, model.labels_, model.model_.totals.counts
+    shares, labels, counts = model.shares_, model.labels_, model.model_.statistics.counts
     model.join_clusters(3, "kept").save(tmp_path / "model.json")
     assert model.labels_.tolist() == np.array([0, 1, 2, 1])[labels].tolist()
     saved = MarkovMixture.load(tmp_path / "model.json")
     assert saved.cluster_names_ == [None, "kept", "other"]
     assert saved.shares_ == pytest.approx([shares[0], shares[1] + shares[3], shares[2]])
-    assert saved.model_.totals.counts[1] == pytest.approx(counts[1] + counts[3])
+    assert saved.model_.statistics.counts[1] == pytest.approx(counts[1] + counts[3])
     assert saved.partial_fit(visits(600, seed=1)[0]).n_clusters_ == 3
     with pytest.raises(InputError, match="two clusters would be called 'kept'"):
         saved.rename_clusters({0: "kept"})

@@ -83,7 +83,7 @@ def test_a_small_start_is_regrouped_by_later_batches(monkeypatch):
     )
     error, model = batches_error(X, truth, 40)
     assert error < 0.02
-    assert model.model_.subclusters.totals.sizes.min() >= 2
+    assert model.model_.subclusters.statistics.sizes.min() >= 2
     monkeypatch.setattr(subclusters, "_SMALL_START", 0)
     assert batches_error(X, truth, 40)[0] > 0.1
 
@@ -114,9 +114,9 @@ def test_the_scale_of_the_weights_is_decided_once(first, later, expected, tmp_pa
     X = draw(T=120, H=30)[0]
     MarkovMixture(2).fit(X[:100], sample_weight=first and np.full(100, first)).save(tmp_path / "m")
     model = MarkovMixture.load(tmp_path / "m")
-    before = model.model_.totals.sizes.sum()
+    before = model.model_.statistics.sizes.sum()
     model.partial_fit(X[100:], sample_weight=np.full(20, later))
-    assert model.model_.totals.sizes.sum() - before == pytest.approx(expected)
+    assert model.model_.statistics.sizes.sum() - before == pytest.approx(expected)
 
 
 def test_junk_that_comes_alone_is_held_to_the_first_fits_limit():

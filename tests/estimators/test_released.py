@@ -141,10 +141,10 @@ def test_an_older_forecast_stays_and_says_that_it_is_uncalibrated():
 @pytest.mark.parametrize("name", OF_FORMAT_3)
 def test_a_model_of_format_3_can_be_updated(name, tmp_path):
     model, X = MarkovMixture.load(THIRD / f"{name}.json"), THIRD_ANSWERS["sequences"]
-    before = model.model_.totals.sizes.sum()
+    before = model.model_.statistics.sizes.sum()
     model.partial_fit(X, **beside(name)).save(tmp_path / "model.json")
     saved = json.loads((tmp_path / "model.json").read_text())
-    assert saved["format_version"] == 4
+    assert saved["format_version"] == 5
     assert sum(saved["totals"]["sizes"]) == pytest.approx(before + len(X), abs=1)
 
 
@@ -152,7 +152,7 @@ def test_format_3_with_survey_weights_does_not_take_later_ones_as_copies():
     model = MarkovMixture.load(THIRD / "survey-weights.json")
     with pytest.warns(DataWarning, match="without the scale of its weights"):
         model.partial_fit(THIRD_ANSWERS["later"], sample_weight=np.full(40, 900))
-    assert model.model_.totals.sizes.sum() == pytest.approx(160)
+    assert model.model_.statistics.sizes.sum() == pytest.approx(160)
 
 
 def test_a_model_of_format_3_from_the_command_line_reads_as_it_did(tmp_path):

@@ -50,7 +50,7 @@ def test_every_layout_gives_the_same_channels(form):
     text, options = FORMS[form]
     X = read(text, **options)
     assert (dict(zip(X.ids, X, strict=True)), X.channel_names) == (LIVES, ["work", "place"])
-    assert list(read_sequences(pd.read_csv("data.csv"), **X.options)) == list(X)
+    assert list(read_sequences(pd.read_csv("data.csv"), **X.origin.options)) == list(X)
 
 
 def test_a_column_with_a_comma_in_its_name_is_one_channel():
@@ -84,9 +84,9 @@ def test_dropping_joins_neighbours_and_collapsing_keeps_the_action_that_left():
         {"id": 1, "t": [0, 1, 3, 6, 10, 15], "s": list("aa-abb"), "did": list("uvwxyz")}
     )
     X = read_sequences(log, id="id", time="t", state="s", action="did", drop_states="-")
-    assert (X[0], np.diff(X.times).tolist()) == (list("aaabb"), [1, 5, 4, 5])
-    X = read_sequences(log, **X.options, collapse=True)
-    assert (X[0], X.actions_of(0), X.times.tolist()) == (["a", "b"], ["x", "z"], [0, 10])
+    assert (X[0], np.diff(X.timeline.elapsed).tolist()) == (list("aaabb"), [1, 5, 4, 5])
+    X = read_sequences(log, **X.origin.options, collapse=True)
+    assert (X[0], X.actions_of(0), X.timeline.elapsed.tolist()) == (["a", "b"], ["x", "z"], [0, 10])
 
 
 def test_a_run_ends_at_a_gap_at_a_change_in_any_channel_and_with_its_sequence():

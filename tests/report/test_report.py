@@ -57,18 +57,21 @@ def test_a_few_extreme_members_do_not_describe_a_cluster():
 
 def test_separation_is_traced_to_first_states():
     paths = draw(T=60, H=300)[0]
-    by_steps = Summary(MarkovMixture(3).fit(paths), validate_sequences(paths))
+    by_steps = Summary(MarkovMixture(3).fit(paths).result_, validate_sequences(paths))
     assert by_steps.channels[0].first_states["separation"] < 0.05
     doors = validate_sequences([list("xaa")] * 30 + [list("yaa")] * 30)
     assert (
-        Summary(MarkovMixture(2).fit(doors), doors).channels[0].first_states["told_by_start"] == 1
+        Summary(MarkovMixture(2).fit(doors).result_, doors)
+        .channels[0]
+        .first_states["told_by_start"]
+        == 1
     )
 
 
 def test_mvads_headlines_are_true_of_most_members(data, tmp_path):
     people = read_sequences(data / "sequences/mvad.csv", id="id", columns="Jul.93:Jun.99")
     model = MarkovMixture(3).fit(people)
-    for marks in Summary(model, people).headlines:
+    for marks in Summary(model.result_, people).headlines:
         assert min(mark.members[0] for mark in marks) >= 0.5
     model.save(tmp_path / "model.json")
     write_report(MarkovMixture.load(tmp_path / "model.json"), people, tmp_path / "report.html")
@@ -77,7 +80,9 @@ def test_mvads_headlines_are_true_of_most_members(data, tmp_path):
 
 def test_a_mark_is_shown_by_the_figure_on_which_it_differs():
     rows = [list("llllllllxy")] * 20 + [list("lxyxyxyxyx")] * 20
-    summary = Summary(MarkovMixture(2).fit(rows), validate_sequences(rows), names=["", "Busy"])
+    summary = Summary(
+        MarkovMixture(2).fit(rows).result_, validate_sequences(rows), names=["", "Busy"]
+    )
     mark = next(mark for mark in summary.headlines[summary.labels[0]] if mark.states == ("l",))
     assert mark.evidence == "80% of events, against 10%"
     assert summary.names[1] == "Busy" != summary.names[0]
@@ -85,7 +90,7 @@ def test_a_mark_is_shown_by_the_figure_on_which_it_differs():
 
 def test_fitted_transitions_account_for_every_outcome():
     paths = draw(T=20, H=8)[0]
-    summary = Summary(MarkovMixture(2).fit(paths), validate_sequences(paths))
+    summary = Summary(MarkovMixture(2).fit(paths).result_, validate_sequences(paths))
     listed, whole = (
         table.groupby(["cluster", "from"])["probability"].sum()
         for table in (summary.model.transitions_, summary.fitted_transitions_in_full)
@@ -109,7 +114,7 @@ def test_axes_and_periods_use_the_files_own_names(tmp_path):
         assert plotting.state_distribution(each, ax=axes()).get_xticklabels()[0].get_text() == first
     model = MarkovMixture(2, order=0, periods=2).fit(people)
     assert model.kernels_[0].index.tolist() == ["Jan to Feb", "Mar to Apr"]
-    assert Summary(model, people).names == ["s, then w", "w, then s"]
+    assert Summary(model.result_, people).names == ["s, then w", "w, then s"]
 
 
 @pytest.mark.filterwarnings("ignore::chainmix.errors.DataWarning")
@@ -161,7 +166,7 @@ def test_main_paths_count_each_sequence_once_and_stop_at_the_goal():
 
 def test_typical_sequences_are_the_common_ones_with_their_counts():
     rows = [list("abc")] * 2 + [list("ccccccc")] * 20 + [list("ab")] * 5 + [list("abcabc")]
-    [examples] = Summary(MarkovMixture(1).fit(rows), validate_sequences(rows)).typical
+    [examples] = Summary(MarkovMixture(1).fit(rows).result_, validate_sequences(rows)).typical
     assert [(each.runs[0], each.copies) for each in examples[:3]] == [
         (("c", 7), 20),
         (("a", 1), 5),
@@ -172,7 +177,7 @@ def test_typical_sequences_are_the_common_ones_with_their_counts():
 
 def test_cards_share_an_axis_and_stop_where_few_are_left():
     rows = [list("ab" * 5)] * 60 + [list("ab" * 100)] + [list("cd" * 20)] * 40
-    [channel] = Summary(MarkovMixture(2).fit(rows), validate_sequences(rows)).channels
+    [channel] = Summary(MarkovMixture(2).fit(rows).result_, validate_sequences(rows)).channels
     short, long = (fromstring(channel.over_time(cluster)) for cluster in (0, 1))
     assert list(short.itertext()) == list(long.itertext())
     ends = [float(re.findall(r"H([\d.]+)", each[0].get("d"))[-1]) for each in (short, long)]

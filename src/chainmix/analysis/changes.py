@@ -16,16 +16,18 @@ from chainmix.analysis.measures import (
     step_numbers,
 )
 from chainmix.analysis.significance import sums_by_group
-from chainmix.data.arrays import MISSING, Floats
+from chainmix.data.arrays import Floats
 from chainmix.data.description import percent
 from chainmix.data.sequences import Sequences
 from chainmix.data.spelling import numbers_of
 from chainmix.data.weights import is_informative, scale_weights
+from chainmix.errors import warn
 from chainmix.model import tables
 from chainmix.model.channel_models import channel_models
 from chainmix.model.coding import recode
 from chainmix.model.model import Model
 from chainmix.model.statistics import SufficientStatistics
+from chainmix.model.tables import at_steps_of
 
 OLD, NEW = "the earlier data", "the new data"
 # With fewer units that have a hit, the batch says too little about how units vary.
@@ -39,12 +41,12 @@ _STATES_NAMED = 5
 
 def changes_since(before: Model, after: Model, batch: Sequences) -> pd.DataFrame | None:
     """A table as `compare` gives, or None if there are too few units. `after` has the batch."""
-    assert before.totals is not None
+    assert before.statistics is not None
     batch = batch.subset(is_informative(batch, one_event_counts=True))
     unit = after.history.weight_unit
     batch, _ = scale_weights(batch, unit, relative=False)
     units = Units.of(batch, np.zeros(len(batch), int), unit not in (None, 1))
-    sizes = {OLD: float(before.totals.sizes.sum()), NEW: float(units.sizes[0])}
+    sizes = {OLD: float(before.statistics.sizes.sum()), NEW: float(units.sizes[0])}
     if min(sizes.values()) < LEAST_UNITS:
         return None
     each = map(channel_models, (before, after))
@@ -64,7 +66,7 @@ def _with_old_counts(
     old: Model, batch: Sequences, prefix: str
 ) -> Iterator[tuple[Measures, Floats, Floats]]:
     """One channel's measures, with the earlier data's hits and trials."""
-    totals, S = old.totals, len(batch.states)
+    totals, S = old.statistics, len(batch.states)
     assert totals is not None
     numbers = np.append(numbers_of(old.states, batch.states), S)
     if totals.reached is not None:
@@ -99,26 +101,12 @@ def _test_against_totals(
     return rows_of(measured, NEW, tested, counts, (effect, np.array([effect, effect])))
 
 
-def at_steps_of(listed: Model, other: Model) -> Floats:
-    """The other's probability of each step in `transitions_`, and 0 for a state that it lacks."""
-    steps, kernels = tables.listed_steps(listed), listed.kernels
-    states, actions = (
-        numbers_of(listed.states, other.states),
-        numbers_of(listed.actions, other.actions),
-    )
-    keys = listed.contexts.keys[kernels.source[steps]]
-    keys = listed.dynamics.translated(keys, other.dynamics, states, actions)
-    target = np.append(states, len(other.states))[kernels.target[steps]]
-    known = (keys != MISSING) & (target >= 0)
-    return other.kernels.at(other.contexts.find(keys * known), target * known) * known
-
-
 def moved_steps(before: Model, after: Model, new_data: SufficientStatistics) -> pd.DataFrame:
     """Each step's `old` and `new` probability, and its observed one `in_new_data` alone.
 
     They are sorted by the change times how often the step's context occurs.
     """
-    totals = after.totals
+    totals = after.statistics
     assert totals is not None
     table = tables.transitions(after).rename(columns={"probability": "new"})
     old = at_steps_of(after, before)
@@ -143,14 +131,14 @@ def shifted_states(before: Model, after: Model) -> list[str]:
 
 
 def _shifted_states(before: Model, after: Model) -> list[str]:
-    assert before.totals is not None
-    assert after.totals is not None
-    n_old, places = before.totals.sizes.sum(), numbers_of(before.states, after.states)
-    n_new = after.totals.sizes.sum() - n_old
-    if before.totals.reached is None or after.totals.reached is None:
+    assert before.statistics is not None
+    assert after.statistics is not None
+    n_old, places = before.statistics.sizes.sum(), numbers_of(before.states, after.states)
+    n_new = after.statistics.sizes.sum() - n_old
+    if before.statistics.reached is None or after.statistics.reached is None:
         return _vanished_states(before, after, n_new / n_old)
-    old = before.totals.reached.sum(axis=0)
-    new = np.maximum(after.totals.reached.sum(axis=0)[places] - old, 0)
+    old = before.statistics.reached.sum(axis=0)
+    new = np.maximum(after.statistics.reached.sum(axis=0)[places] - old, 0)
     # This is Fisher's exact test, with sequences as the units.
     sizes = np.round([n_old + n_new, n_new]).astype(int)
     both, hits = np.minimum(np.round(old + new), sizes[0]).astype(int), np.round(new).astype(int)
@@ -170,7 +158,7 @@ def _vanished_states(before: Model, after: Model, growth: float) -> list[str]:
     """Format 3 counted only events, which are not independent, so only a clear loss is named."""
     old, every = (
         np.bincount(totals.target, totals.counts.sum(axis=0), totals.contexts.n_outcomes)
-        for totals in (before.totals, after.totals)
+        for totals in (before.statistics, after.statistics)
         if totals
     )
     old = old[: len(before.states)]
@@ -180,3 +168,11 @@ def _vanished_states(before: Model, after: Model, growth: float) -> list[str]:
         f"{before.states[state]!r} is in none of the new sequences"
         for state in gone[:_STATES_NAMED]
     ]
+
+
+def warn_of_shifted_states(before: Model, after: Model) -> None:
+    if shifted := shifted_states(before, after):
+        warn(
+            "states-shifted",
+            f"the new data differ from the old: {'; '.join(shifted)}. Check the export",
+        )

@@ -29,7 +29,9 @@ def form_groups(
     sequences: Sequences, by: Any, model: Model | None, baseline: Any, relative_weights: bool
 ) -> Groups:
     """Without the sequences that have no group, no event or no weight."""
-    relative_weights = relative_weights or bool(model and model.params.get("relative_weights"))
+    relative_weights = relative_weights or bool(
+        model and model.history.params.get("relative_weights")
+    )
     codes, names = _groups_of(sequences, by)
     if not 2 <= len(names) <= MOST_GROUPS:
         raise InputError(

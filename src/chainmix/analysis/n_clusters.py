@@ -8,8 +8,9 @@ from chainmix.data.validation import make_generator
 from chainmix.data.weights import is_informative, scale_weights
 from chainmix.inference.mixture.influence import limit_influence
 from chainmix.inference.mixture.selection import MAINLAND, choose_k, find_islands
+from chainmix.inference.result import FitResult
 from chainmix.model.coding import recode
-from chainmix.model.model import Model, Scores
+from chainmix.model.model import Model
 from chainmix.model.steps import count_steps
 from chainmix.model.transition_counts import merge_identical_rows
 
@@ -21,8 +22,8 @@ _CLEAR = 2  # standard errors
 
 def count_supported_clusters(model: Model, sequences: Sequences, K: int) -> tuple[int, int]:
     """How many of K clusters held-out likelihood supports, and on how many sequences."""
-    rng = make_generator(model.params.get("random_state"))
-    used = is_informative(sequences, model.dynamics.first_states or model.dynamics.ends)
+    rng = make_generator(model.history.params.get("random_state"))
+    used = is_informative(sequences, model.dynamics.one_event_counts)
     rows = rng.permutation(np.flatnonzero(used))
     events_so_far = np.cumsum(sequences.event_counts()[rows])
     for n_events in _EVENTS_SAMPLED:
@@ -42,13 +43,16 @@ def _choose_on(model: Model, sample: Sequences, K: int, rng: np.random.Generator
     tally, _ = limit_influence(distinct, model.history.influence_limit)
     island = find_islands(tally)
     mainland = tally.of_rows(island == MAINLAND)
-    chosen, _ = choose_k(mainland, K, rng, lambda share: None, parsimonious=False)
+    chosen, _ = choose_k(mainland, K, rng, parsimonious=False)
     return min(chosen + int(island.max()), K)
 
 
-def describe_k_scores(scores: Scores, chosen: int) -> str:
+def describe_k_scores(result: FitResult) -> str:
+    scores, chosen = result.model.history.k_scores, len(result.model.shares)
     if not scores:
         return "The number of clusters was given."
+    if result.left_out is not None:
+        return "Each known name has a cluster, and so has each group with no known sequence."
     best = max(scores, key=lambda K: scores[K][0])
     level = [
         K for K, (gain, error) in scores.items() if scores[best][0] - gain <= _CLEAR * error + 1e-9

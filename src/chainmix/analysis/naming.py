@@ -42,10 +42,10 @@ def _names_by_course(sequences: Sequences, labels: Ints, K: int) -> list[str]:
 
 def names_by_courses(sequences: Sequences, labels: Ints, K: int) -> list[str]:
     """With several channels, by each one's course."""
-    if not sequences.further_channels:
+    if not sequences.channels[1:]:
         return _names_by_course(sequences, labels, K)
     by_channel = [
-        [f"{own.channel_name}: {name}" for name in _names_by_course(own, labels, K)]
+        [f"{own.channel_names[0]}: {name}" for name in _names_by_course(own, labels, K)]
         for own in sequences.by_channel()
     ]
     return list(map("; ".join, zip(*by_channel, strict=True)))

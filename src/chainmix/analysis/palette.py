@@ -13,6 +13,7 @@ from chainmix.data.arrays import MISSING, Floats, Ints
 from chainmix.data.sequences import Sequences
 from chainmix.data.spelling import numbers_of
 from chainmix.errors import InputError, listing
+from chainmix.model.counts import count_transitions
 
 _COLOURS = [
     *("#4477AA", "#EE9944", "#55AA66", "#CC5566", "#9977BB", "#66CCEE"),
@@ -89,7 +90,7 @@ class Selection:
             palette,
             align_labels(labels, sequences),
         )
-        time = (sequences.options or {}).get("time")
+        time = sequences.origin.options.get("time")
         self.time_name = ",".join(time) if isinstance(time, list) else time
         self._kept = sequences.event_counts() > 0
         if cluster is not None:
@@ -152,7 +153,7 @@ class Selection:
 
     def step_shares(self, states: Sequence[Any], changes_only: bool) -> Floats:
         """Among those states, the share of the steps from each that go to each."""
-        counts = self.members.counts()
+        counts = count_transitions(self.members)
         amounts = (
             self.weights @ counts.matrix * ((counts.source != counts.target) | (not changes_only))
         )

@@ -14,6 +14,7 @@ from chainmix.data.sequences import Sequences
 from chainmix.data.waits import FIRST, WAITS
 from chainmix.model import tables
 from chainmix.model.coding import recode
+from chainmix.model.counts import count_transitions
 from chainmix.model.model import Model
 from chainmix.model.steps import count_steps
 from chainmix.model.transition_counts import with_first_states
@@ -116,7 +117,7 @@ class Profiler:
 
     def __init__(self, model: Model, sequences: Sequences, labels: Ints, channel: str = "") -> None:
         self._model, self._sequences, self._labels = model, sequences, labels
-        plain, self._channel = sequences.counts(), channel
+        plain, self._channel = count_transitions(sequences), channel
         self.first, self._visits = plain.first, with_first_states(plain).outcome_counts()
         counted = count_steps(recode(model, sequences, quiet=True), model.dynamics)
         self.steps = counted.without_starts()

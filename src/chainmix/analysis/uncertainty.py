@@ -5,26 +5,28 @@ truth. Unlike the bootstrap, halves hold no repeated sequences, which would attr
 """
 
 import warnings
-from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from scipy.stats import t as student
-from sklearn.base import clone
 
-from chainmix.analysis.changes import at_steps_of
-from chainmix.data.arrays import Floats, one_hot
+from chainmix.data.arrays import Floats, Ints, one_hot
 from chainmix.data.sequences import Sequences
-from chainmix.data.validation import check_whole_number
-from chainmix.errors import DataWarning, InputError
+from chainmix.data.validation import check_whole_number, make_generator
+from chainmix.data.weights import scale_weights
+from chainmix.errors import DataWarning, InputError, warn
+from chainmix.inference.fit import fit_mixture
+from chainmix.inference.progress import Progress, ProgressBar
+from chainmix.inference.result import FitResult, Training
+from chainmix.inference.settings import MixtureSettings
 from chainmix.model.channel_models import channel_models
+from chainmix.model.model import Model
 from chainmix.model.predict import id_index
-
-if TYPE_CHECKING:
-    from chainmix.estimators.base import SequenceClusterer
+from chainmix.model.tables import all_transitions, at_steps_of
 
 _LEVEL = 0.95
 _MOST_RESAMPLES = 10_000
@@ -43,55 +45,58 @@ class Uncertainty(_Intervals):
 
 
 def estimate_uncertainty(
-    model: "SequenceClusterer",
+    result: FitResult, sequences: Sequences, resamples: int, seed: Any
+) -> Uncertainty:
+    """`sequences` are those of the fit, as its model takes them."""
+    if result.training is None or not result.was_fitted_to(sequences):
+        raise InputError(
+            "uncertainty needs the sequences that this estimator was just fitted to, in the same "
+            "order"
+        )
+    if check_whole_number("resamples", resamples, _MOST_RESAMPLES) < 2:
+        raise InputError("resamples must be 2 or more")
+    settings = MixtureSettings.of(result.model)
+    sequences, _ = scale_weights(result.as_fitted(sequences), None, settings.relative_weights)
+    with closing(ProgressBar(settings.verbose)) as progress:
+        found = _resample(
+            result.model, result.training, sequences, resamples, make_generator(seed), progress
+        )
+    if unstable := describe_instability(found):
+        warn("unstable-clusters", unstable)
+    return found
+
+
+def _resample(
+    whole: Model,
+    training: Training,
     sequences: Sequences,
     resamples: int,
     rng: np.random.Generator,
-    progress: Callable[[str, float], None],
+    progress: Progress,
 ) -> Uncertainty:
-    if check_whole_number("resamples", resamples, _MOST_RESAMPLES) < 2:
-        raise InputError("resamples must be 2 or more")
-    K, table = model.n_clusters_, model.transitions_
-    whole, agreeing = model.model_, np.zeros(len(sequences))
-    longest = int(sequences.lengths.max())  # so that a half has the same periods
+    K, table, labels = len(whole.shares), all_transitions(whole), training.labels
+    agreeing = np.zeros(len(sequences))
     kernels = table["probability"].to_numpy().reshape(K, -1)
     overlaps, share_strays = np.zeros((2, resamples, K))
     kernel_strays, times_matched = np.zeros(kernels.shape), np.zeros(K)
     for done in range(resamples):
         progress("Resampling", done / resamples)
-        weights = _half(sequences, model.labels_ >= 0, rng)
-        half = clone(model).set_params(n_clusters=K, random_state=rng, verbose=False)
-        half.set_params(order=whole.dynamics.order, periods=whole.dynamics.periods)
-        # The sequences already have any waits as a channel, in the whole fit's bands.
-        half.set_params(waits=False)
-        with warnings.catch_warnings(action="ignore", category=DataWarning):
-            # A half has the labels of its own sequences.
-            names = sequences.known and [
-                name if kept else None for name, kept in zip(sequences.known, weights, strict=True)
-            ]
-            half.fit(
-                replace(sequences, weights=weights, covariates=None, longest=longest), known=names
-            )
-        jaccard = _jaccard(
-            one_hot(model.labels_, K), one_hot(half.labels_, half.n_clusters_), weights
-        )
+        weights = _half(sequences, labels >= 0, rng)
+        half, half_labels = _fit_half(whole, sequences, weights, training.known, rng)
+        jaccard = _jaccard(one_hot(labels, K), one_hot(half_labels, len(half.shares)), weights)
         own, matched = linear_sum_assignment(jaccard, maximize=True)
         overlaps[done, own] = jaccard[own, matched]
         shares = np.zeros(K)
-        shares[own] = half.shares_[matched]
-        share_strays[done] = (_angle(shares) - _angle(model.shares_)) ** 2
-        theirs = np.hstack(
-            list(map(at_steps_of, channel_models(whole), channel_models(half.model_)))
-        )
+        shares[own] = half.shares[matched]
+        share_strays[done] = (_angle(shares) - _angle(whole.shares)) ** 2
+        theirs = np.hstack(list(map(at_steps_of, channel_models(whole), channel_models(half))))
         kernel_strays[own] += (_angle(theirs[matched]) - _angle(kernels[own])) ** 2
         times_matched[own] += 1
-        agreeing += (one_hot(model.labels_, K)[own] * (half.labels_ == matched[:, None])).sum(
-            axis=0
-        )
+        agreeing += (one_hot(labels, K)[own] * (half_labels == matched[:, None])).sum(axis=0)
 
     quantile = student.ppf((1 + _LEVEL) / 2, resamples)
-    low, high = _around(model.shares_, quantile * np.sqrt(share_strays.mean(axis=0)))
-    columns = {"share": model.shares_, "low": low, "high": high, "stability": overlaps.mean(axis=0)}
+    low, high = _around(whole.shares, quantile * np.sqrt(share_strays.mean(axis=0)))
+    columns = {"share": whole.shares, "low": low, "high": high, "stability": overlaps.mean(axis=0)}
     # A cluster that no half reproduces gets the widest interval.
     kernel_strays[times_matched == 0] = np.inf
     low, high = _around(
@@ -101,9 +106,39 @@ def estimate_uncertainty(
         pd.DataFrame(columns).rename_axis("cluster").reset_index(),
         table.assign(low=low.ravel(), high=high.ravel()),
     )
-    agreement = np.where(model.labels_ >= 0, agreeing / resamples, np.nan)
+    agreement = np.where(labels >= 0, agreeing / resamples, np.nan)
     found.agreement = pd.Series(agreement, id_index(sequences.ids), name="agreement")
     return found
+
+
+def _fit_half(
+    whole: Model,
+    sequences: Sequences,
+    weights: Floats,
+    known: list[Any] | None,
+    rng: np.random.Generator,
+) -> tuple[Model, Ints]:
+    """With the whole fit's K and periods; and each sequence's label under it."""
+    settings = replace(
+        MixtureSettings.of(whole),
+        n_clusters=len(whole.shares),
+        order=whole.dynamics.order,
+        periods=whole.dynamics.periods,
+        waits=False,  # The sequences already have any as a channel, in the whole fit's bands.
+        random_state=rng,
+        verbose=False,
+    )
+    # A half has the labels of its own sequences.
+    names = [name if kept else None for name, kept in zip(known or (), weights, strict=False)]
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        model, training, _ = fit_mixture(
+            replace(sequences, weights=weights, covariates=None),
+            settings,
+            names if any(name is not None for name in names) else None,
+            longest=int(sequences.lengths.max()),
+        )
+    assert training is not None
+    return model, training.labels
 
 
 def describe_instability(found: Uncertainty) -> str | None:

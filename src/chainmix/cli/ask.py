@@ -7,9 +7,9 @@ from itertools import count, groupby
 import pandas as pd
 
 from chainmix.cli import outputs, say
-from chainmix.cli.folder import claimed
-from chainmix.cli.inputs import Inputs
-from chainmix.cli.predict import open_model, reading_to_place
+from chainmix.cli.folder import claimed, open_model
+from chainmix.cli.inputs import Inputs, reading_to_place
+from chainmix.data.alignment import labels_by_id
 from chainmix.data.description import event_in_words
 from chainmix.data.sequences import Sequences
 from chainmix.data.validation import make_generator
@@ -28,10 +28,10 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack)
         write = stack.enter_context(claimed(arguments.out, "ask", inputs.everything))
-        sequences = conform_sequences(model, inputs.read_like(reading_to_place(model)).sequences)
-        rows = choose_questions(
-            model, sequences, arguments.n, make_generator(model.params.get("random_state"))
-        )
+        data = inputs.read_like(reading_to_place(model))
+        sequences = conform_sequences(model, data.sequences)
+        known, seed = labels_by_id(data.known, sequences.ids), model.history.params["random_state"]
+        rows = choose_questions(model, sequences, known, arguments.n, make_generator(seed))
         table = pd.DataFrame(
             {
                 "id": [sequences.ids[row] for row in rows],

@@ -18,9 +18,8 @@ from chainmix.analysis.differences import (
 )
 from chainmix.analysis.groups import form_groups
 from chainmix.cli import outputs, say
-from chainmix.cli.folder import COMPARISON, DIFFERENCES, claimed
+from chainmix.cli.folder import COMPARISON, DIFFERENCES, claimed, open_model
 from chainmix.cli.inputs import Inputs
-from chainmix.cli.predict import open_model
 from chainmix.data.description import shortened
 from chainmix.data.sequences import Sequences
 from chainmix.data.transforms import channel_index, concatenate
@@ -68,7 +67,9 @@ def _read(arguments: Namespace, stack: ExitStack, model: Model | None) -> tuple[
         inputs = Inputs(Namespace(**vars(arguments) | given), stack, against_passes="compare")
         if model is None:
             return inputs.read().sequences
-        reading = {name: value for name, value in model.reading.items() if name != "covariates"}
+        reading = {
+            name: value for name, value in model.history.reading.items() if name != "covariates"
+        }
         return conform_sequences(model, inputs.read_like(reading).sequences)
 
     if arguments.by:

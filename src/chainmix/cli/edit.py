@@ -4,8 +4,7 @@ from argparse import Namespace
 from functools import partial
 
 from chainmix.cli import say
-from chainmix.cli.folder import MODEL, claimed
-from chainmix.cli.predict import open_model
+from chainmix.cli.folder import MODEL, claimed, open_model
 from chainmix.errors import InputError
 from chainmix.model.editing import cluster_number, join_clusters, rename_clusters
 from chainmix.model.storage import save_model

@@ -2,15 +2,18 @@
 
 from argparse import Namespace
 from contextlib import ExitStack
+from functools import partial
 
 import numpy as np
 
 from chainmix.analysis.naming import names_by_number
 from chainmix.analysis.observed import Observed
+from chainmix.analysis.uncertainty import estimate_uncertainty
 from chainmix.cli import outputs, say
 from chainmix.cli.assignments import AssignmentFiles, forecasts_of_goal
 from chainmix.cli.folder import MODEL, Writer, claimed
 from chainmix.cli.inputs import Data, Inputs
+from chainmix.data.alignment import labels_by_id
 from chainmix.data.arrays import MISSING
 from chainmix.data.description import percent
 from chainmix.data.options import flag
@@ -18,12 +21,19 @@ from chainmix.data.transforms import channel_index
 from chainmix.data.validation import require_clusterable
 from chainmix.data.waits import with_learnt_waits
 from chainmix.errors import InputError, listing, warn
-from chainmix.estimators import MarkovMixture, TwoStageClustering
+from chainmix.inference.fit import fit_mixture
 from chainmix.inference.passes import fit_in_passes
+from chainmix.inference.result import FitResult
+from chainmix.inference.settings import MixtureSettings, TwoStageSettings
+from chainmix.inference.two_stage.fit import fit_two_stage
 from chainmix.io.folders import name_of
 from chainmix.model.coding import single_states
+from chainmix.model.counts import count_transitions
+from chainmix.model.editing import rename_clusters
 from chainmix.model.forecast import goal_number, require_endings
 from chainmix.model.predict import assign_clusters, conform_sequences
+from chainmix.model.storage import save_model
+from chainmix.model.tables import never_left
 from chainmix.report.page import render
 from chainmix.report.summary import Summary
 
@@ -45,13 +55,14 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack, _against_passes(arguments))
         write = stack.enter_context(claimed(arguments.out, "fit", inputs.everything))
-        estimator, data = _estimator(arguments), inputs.read()
+        settings, data = _settings(arguments), inputs.read()
         require_clusterable(data.sequences, name_of(inputs.files))
         _require_reachable(data, arguments)
-        summary, placed = _fitted(estimator, data, arguments)
+        summary = _summarise(_fit(data, settings), data, arguments)
+        placed = _assign(summary, data)
         writers = placed.writers(arguments.exact_names) | _tables(summary, arguments.exact_names)
         page = render(inputs.name, summary, notes)
-        writers[MODEL] = estimator.save
+        writers[MODEL] = partial(save_model, model=summary.model)
         writers["report.html"] = lambda path: path.write_text(page, "utf-8", "replace")
         write(writers)
     _say_what_was_found(summary, chosen=arguments.clusters == "auto")
@@ -65,7 +76,7 @@ def _against_passes(arguments: Namespace) -> str:
     return " and ".join(flag for flag, given in wanted.items() if given)
 
 
-def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
+def _settings(arguments: Namespace) -> MixtureSettings | TwoStageSettings:
     if arguments.resamples < 0 or arguments.resamples == 1:
         raise InputError("--resamples must be 2 or more; 30 is usual")
     if arguments.fixed_chains and not arguments.covariates:
@@ -75,7 +86,7 @@ def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
     if arguments.method == "mixture":
         # Periods that were given win over the choice, and a goal or waits need steps.
         is_settled = arguments.periods is not None or arguments.goal is not None or arguments.waits
-        return MarkovMixture(
+        return MixtureSettings(
             arguments.clusters,
             max_clusters=arguments.max_clusters,
             order=1 if arguments.order == "auto" and is_settled else arguments.order,
@@ -96,7 +107,7 @@ def _estimator(arguments: Namespace) -> MarkovMixture | TwoStageClustering:
     ]
     if given:
         raise InputError(f"{' and '.join(given)} need{'s' * (len(given) == 1)} --method mixture")
-    return TwoStageClustering(arguments.clusters, random_state=arguments.seed)
+    return TwoStageSettings(arguments.clusters, random_state=arguments.seed)
 
 
 def _require_reachable(data: Data, arguments: Namespace) -> None:
@@ -108,60 +119,54 @@ def _require_reachable(data: Data, arguments: Namespace) -> None:
     if not data.log:
         goal_number(arguments.goal, sequences.states)
     if not arguments.ends:
-        counts = sequences.counts()
+        counts = count_transitions(sequences)
         is_final = ~np.isin(counts.last, counts.source[counts.source != counts.target])
         finished = np.mean(is_final[counts.last != MISSING])
         require_endings(0 if arguments.order == 0 else finished)
 
 
-def _fitted(
-    estimator: MarkovMixture | TwoStageClustering, data: Data, arguments: Namespace
-) -> tuple[Summary, AssignmentFiles]:
-    if isinstance(estimator, MarkovMixture) and data.log:
-        fit_in_passes(estimator, data.log, data.sequences)
-    elif isinstance(estimator, MarkovMixture):
-        estimator.fit(data.sequences, known=data.sequences.known)
-    else:
-        estimator.fit(data.sequences)
-    if estimator.never_left_:
-        warn(
-            "never-left",
-            f"never left, so with no transitions out: {listing(estimator.never_left_, 10)}",
-        )
-    uncertainty = None
-    if isinstance(estimator, MarkovMixture) and arguments.resamples:
-        uncertainty = estimator.uncertainty(data.sequences, resamples=arguments.resamples)
+def _fit(data: Data, settings: MixtureSettings | TwoStageSettings) -> FitResult:
+    if isinstance(settings, TwoStageSettings):
+        return fit_two_stage(data.sequences, settings)
+    if data.log:
+        return fit_in_passes(data.log, data.sequences, settings, data.known)
+    return fit_mixture(data.sequences, settings, labels_by_id(data.known, data.sequences.ids))
+
+
+def _summarise(result: FitResult, data: Data, arguments: Namespace) -> Summary:
+    if stuck := never_left(result.model):
+        warn("never-left", f"never left, so with no transitions out: {listing(stuck, 10)}")
+    sequences, uncertainty = conform_sequences(result.model, data.sequences), None
+    if arguments.resamples:
+        uncertainty = estimate_uncertainty(result, sequences, arguments.resamples, arguments.seed)
     if arguments.names:
-        estimator.rename_clusters(
-            names_by_number(arguments.names.split(","), estimator.n_clusters_)
-        )
-    model, goal = estimator.model_, arguments.goal
-    sequences, placed = conform_sequences(model, data.sequences), AssignmentFiles(data, model)
-    summary = Summary(estimator, sequences, uncertainty, goal, channel=arguments.channel)
-    if not data.log or len(sequences) == data.log.n_sequences:
-        agreement = uncertainty.agreement if uncertainty else None
-        ahead = forecasts_of_goal(model, goal, summary.goal_channel, sequences)
-        placed.add(sequences, summary.assignments, summary.surprise, agreement, *ahead)
-        return summary, placed
-    parts = None
+        names = names_by_number(arguments.names.split(","), len(result.model.shares))
+        result = result._replace(model=rename_clusters(result.model, names))
+    return Summary(result, sequences, uncertainty, arguments.goal, channel=arguments.channel)
+
+
+def _assign(summary: Summary, data: Data) -> AssignmentFiles:
+    """In passes, the summary is then given what was observed in the whole log."""
+    model, placed = summary.model, AssignmentFiles(data, summary.model)
+    of_goal = partial(forecasts_of_goal, model, summary.goal, summary.goal_channel)
+    if not data.log or len(summary.sequences) == data.log.n_sequences:
+        agreement = summary.uncertainty.agreement if summary.uncertainty else None
+        columns = summary.surprise, agreement, *of_goal(summary.sequences)
+        placed.add(summary.sequences, summary.assignments, *columns)
+        return placed
+    whole = None
     for batch in data.batches("Assigning"):
         batch = conform_sequences(model, batch)
-        assignments, surprise = assign_clusters(model, batch)
-        placed.add(
-            batch,
-            assignments,
-            surprise,
-            *forecasts_of_goal(model, goal, summary.goal_channel, batch),
-        )
+        known = labels_by_id(data.known, batch.ids)
+        assignments, surprise = assign_clusters(model, batch, known=known)
+        placed.add(batch, assignments, surprise, *of_goal(batch))
         own = Observed.of(model, batch, assignments)
-        parts = own if parts is None else parts + own
-    assert parts is not None
-    summary.observed = parts
-    return summary, placed
+        summary.observed = whole = own if whole is None else whole + own
+    return placed
 
 
 def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
-    states = single_states(summary.model.model_.states)
+    states = single_states(summary.model.states)
     tables = {
         "shares.csv": summary.shares,
         "transitions.csv": outputs.steps_told_apart(summary.observed.transitions(), states),
@@ -178,7 +183,7 @@ def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
         )
     if summary.known is not None:
         tables["known.csv"] = summary.known.reset_index()
-    model = summary.model.model_
+    model = summary.model
     return {
         name: outputs.csv_writer([outputs.with_names(table, model)], exact)
         for name, table in tables.items()
@@ -187,14 +192,14 @@ def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
 
 def _say_what_was_found(summary: Summary, chosen: bool) -> None:
     K, model = len(summary.names), summary.model
-    if getattr(model, "order", None) == "auto" and not model.model_.dynamics.order:
+    if model.history.params.get("order") == "auto" and not model.dynamics.order:
         say(f"\n{summary.model_in_words}")
     if summary.channels_in_words:
         say(f"\n{summary.channels_in_words}")
     how = ", a number chosen from the data" if chosen else ""
     say(f"\n{K} cluster{'s' * (K > 1)}{how}, with observed shares:")
     for row, headline in zip(summary.shares.itertuples(), summary.headlines, strict=True):
-        title = model.model_.title_of(row.cluster)
+        title = model.title_of(row.cluster)
         line = f"  {title}: {row.sequences:,} sequences ({row.observed_share:.0%})"
         if K > 1:
             line += f", mean probability {summary.observed.certainty[row.cluster]:.2f}"
@@ -205,8 +210,8 @@ def _say_what_was_found(summary: Summary, chosen: bool) -> None:
         say(line.replace("→", "->"))
         if doubt := summary.doubt_about(row.cluster):
             say(f"     {doubt}")
-    if chosen and isinstance(model, MarkovMixture):
-        say(model.k_summary_)
+    if chosen and not model.transitions_only:
+        say(summary.k_in_words)
     if summary.support_in_words:
         say(summary.support_in_words)
     if summary.known is not None:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from chainmix.errors import InputError
 from chainmix.io.files import replacing
+from chainmix.model.model import Model
+from chainmix.model.storage import load_model
 
 Writer = Callable[[Path], object]
 
@@ -129,3 +131,7 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         os.close(handle)
+
+
+def open_model(path: Path) -> Model:
+    return load_model(path / MODEL if path.is_dir() else path)

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,6 @@ from chainmix.errors import InputError, warn
 from chainmix.io.batches import (
     Log,
     NotInPasses,
-    batches_like,
     each_warning_once,
     sample_of,
     spill_log,
@@ -30,6 +29,7 @@ from chainmix.io.names import read_known
 from chainmix.io.reader import options_of, read_sequences
 from chainmix.io.sources import naming
 from chainmix.io.spill import Budget, Spill, spilling
+from chainmix.model.model import Model
 
 _LARGE_FILE = 5_000_000
 # For each layout: the options that say that a file has it, and the others that it takes.
@@ -51,13 +51,14 @@ class Data:
     sequences: Sequences
     log: Log | None = None
     spill: Spill | None = None
+    known: dict[Any, Any] = field(default_factory=dict)  # names, by id
 
     @property
     def file_digests(self) -> dict[str, str]:
-        return (self.log or self.sequences).file_digests
+        return (self.log or self.sequences.origin).file_digests
 
     def batches(self, stage: str) -> Iterable[Sequences]:
-        return batches_like(self.log, self.sequences, stage) if self.log else [self.sequences]
+        return self.log.batches(stage) if self.log else [self.sequences]
 
 
 class Inputs:
@@ -155,8 +156,10 @@ class Inputs:
         known = read_known(self._known_files)
         sequences = with_the_known(data.log, data.sequences, known) if data.log else data.sequences
         with naming(name_of(self._known_files)):
-            names = align_known_labels(known, sequences.ids)
-        return replace(data, sequences=replace(sequences, known=names))
+            names = align_known_labels(known, sequences) or []
+        pairs = zip(sequences.ids, names, strict=False)
+        by_id = {key: name for key, name in pairs if name is not None}
+        return replace(data, sequences=sequences, known=by_id)
 
 
 def _without_rivals(fitted: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -174,3 +177,8 @@ def _without_rivals(fitted: dict[str, Any], given: dict[str, Any]) -> dict[str, 
             dropped |= _OF_LAYOUTS - telling - others
             break
     return {name: value for name, value in fitted.items() if name not in dropped}
+
+
+def reading_to_place(model: Model) -> dict[str, Any]:
+    """Weights change no sequence's cluster, so a new file need not have them."""
+    return {name: value for name, value in model.history.reading.items() if name != "weight"}

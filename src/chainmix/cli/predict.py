@@ -2,27 +2,14 @@
 
 from argparse import Namespace
 from contextlib import ExitStack
-from pathlib import Path
-from typing import Any
 
 from chainmix.cli import say
 from chainmix.cli.assignments import AssignmentFiles, forecasts_of_goal
-from chainmix.cli.folder import MODEL, claimed
-from chainmix.cli.inputs import Inputs
+from chainmix.cli.folder import claimed, open_model
+from chainmix.cli.inputs import Inputs, reading_to_place
 from chainmix.data.transforms import channel_index
 from chainmix.errors import InputError
-from chainmix.model.model import Model
 from chainmix.model.predict import assign_clusters, conform_sequences
-from chainmix.model.storage import load_model
-
-
-def open_model(path: Path) -> Model:
-    return load_model(path / MODEL if path.is_dir() else path)
-
-
-def reading_to_place(model: Model) -> dict[str, Any]:
-    """Weights change no sequence's cluster, so a new file need not have them."""
-    return {name: value for name, value in model.reading.items() if name != "weight"}
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:

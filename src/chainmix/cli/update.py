@@ -9,19 +9,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from chainmix.analysis.changes import changes_since, moved_steps
+from chainmix.analysis.changes import changes_since, moved_steps, warn_of_shifted_states
 from chainmix.analysis.differences import LEAST_UNITS, clear_findings
 from chainmix.analysis.observed import Observed
 from chainmix.cli import outputs, say
 from chainmix.cli.assignments import AssignmentFiles
 from chainmix.cli.compare import say_differences
-from chainmix.cli.folder import CHANGES, DIFFERENCES, MODEL, claimed
+from chainmix.cli.folder import CHANGES, DIFFERENCES, MODEL, claimed, open_model
 from chainmix.cli.inputs import Data, Inputs
-from chainmix.cli.predict import open_model
 from chainmix.data.arrays import Floats
 from chainmix.data.description import percent
 from chainmix.data.sequences import Layout, Sequences
 from chainmix.errors import listing, warn
+from chainmix.inference.settings import MixtureSettings
 from chainmix.inference.update import add_batch, begin_update, require_updatable, review_update
 from chainmix.io.sources import naming
 from chainmix.model import tables
@@ -46,16 +46,22 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         before = open_model(arguments.model)
         with naming(arguments.model):
             require_updatable(before)
-        data = inputs.read_like(before.reading)
+        data = inputs.read_like(before.history.reading)
         model = begin_update(before, data.file_digests)
+        settings, log = MixtureSettings.of(before), data.log
+        is_relative = log and (log.has_fractional_weights or settings.relative_weights)
+        mean_weight = log.mean_weight if log and is_relative else None
         for batch in _batches(data, model, "Updating"):
-            model, memberships, _ = add_batch(model, batch, before.params.get("random_state"))
+            model, training, _ = add_batch(model, batch, settings.random_state, mean_weight)
+        warn_of_shifted_states(before, model)
         review_update(before, model)
 
         placed, observed, surprises, n_moved = AssignmentFiles(data, model), None, [], 0
         for batch in _batches(data, model, "Assigning"):
-            if data.log:
+            if data.log or training is None:
                 memberships = score_sequences(model, batch, quiet=True)[0]
+            else:
+                memberships = training.memberships
             earlier, surprise = score_sequences(before, batch, quiet=True)
             labels = likeliest_labels(memberships, filled := batch.event_counts() > 0)
             n_moved += int(np.sum(labels != likeliest_labels(earlier, filled)))
@@ -90,8 +96,6 @@ def _batches(data: Data, model: Model, stage: str) -> Iterator[Sequences]:
             parts = (name.rpartition("#") for name in batch.ids)
             ids = [f"{owner}#{model.history.batches}.{count}" for owner, _, count in parts]
             batch = replace(batch, ids=ids)
-        if data.log and (data.log.has_fractional_weights or model.params.get("relative_weights")):
-            batch = replace(batch, weight_unit=data.log.mean_weight)
         yield conform_sequences(model, batch)
 
 
@@ -128,7 +132,7 @@ def _say_differences(differences: pd.DataFrame | None, is_of_a_sample: bool) -> 
 
 
 def _say_how_they_fit(before: Model, surprise: Floats, n_events: int, has_changed: bool) -> None:
-    assert before.usual is not None
+    assert before.baseline is not None
     if worse := describe_worse_fit(before, surprise, n_events):
         warn("worse-fit", worse)
         return
@@ -136,5 +140,5 @@ def _say_how_they_fit(before: Model, surprise: Floats, n_events: int, has_change
     verdict = "" if has_changed else ", which is no clear sign of a worse fit"
     say(
         f"The new sequences' surprise was {np.nanmean(surprise):.2f} nats a step, against "
-        f"{before.usual.mean:.2f} before{verdict}."
+        f"{before.baseline.mean:.2f} before{verdict}."
     )

@@ -16,10 +16,11 @@ from chainmix.errors import InputError, listing, warn
 _WANTED = "a dictionary or a Series of names by id, or a list with None where there is no name"
 
 
-def align_known_labels(known: Any, ids: list[Any]) -> list[Any] | None:
+def align_known_labels(known: Any, sequences: Sequences) -> list[Any] | None:
     """Each sequence's name or None; or just None, if no sequence has one."""
     if known is None:
         return None
+    ids = sequences.ids
     if isinstance(known, Mapping | pd.Series):
         names = _by_id(known.items(), ids)
     elif isinstance(known, str | pd.DataFrame) or not isinstance(
@@ -41,6 +42,11 @@ def align_known_labels(known: Any, ids: list[Any]) -> list[Any] | None:
             f"names that differ only in case are different clusters, such as {listing(twins[:2])}",
         )
     return names if distinct else None
+
+
+def labels_by_id(known: dict[Any, Any], ids: list[Any]) -> list[Any] | None:
+    """For a batch, from names that are keyed by exactly the sequences' own ids."""
+    return list(map(known.get, ids)) if known else None
 
 
 def one_name_each(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:

@@ -13,7 +13,7 @@ def describe(sequences: Sequences) -> str:
     lengths = sequences.event_counts()
     span = " to ".join(f"{length:,}" for length in sorted({lengths.min(), lengths.max()}))
     states = f"{len(sequences.states):,} states"
-    if sequences.further_channels:
+    if sequences.channels[1:]:
         each = (f"{own.name}: {len(own.states):,} states" for own in sequences.channels)
         states = f"{len(sequences.channels)} channels ({', '.join(each)})"
     text = (
@@ -43,7 +43,7 @@ def preview(sequences: Sequences) -> list[str]:
 
 def event_in_words(event: Any, sequences: Sequences, longest: int) -> str:
     """Its state in each channel."""
-    states = event if sequences.further_channels else [event]
+    states = event if sequences.channels[1:] else [event]
     return " + ".join("(gap)" if each is None else shortened(str(each), longest) for each in states)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from chainmix.data.arrays import MISSING
-from chainmix.data.sequences import Channel, Sequences, Slice, in_sorted_order, offsets_of
+from chainmix.data.sequences import Channel, Sequences, Slice, Timeline, in_sorted_order, offsets_of
 from chainmix.errors import InputError
 
 _WANTED = "a list of sequences, each a list of states, or a 2-D array with a row for each"
@@ -41,27 +41,23 @@ def encode(X: Any, name: str = "X") -> Sequences:
     plain = [name.item() if isinstance(name, np.generic) else name for name in names]
     codes, states = in_sorted_order(codes, plain)
     ids = X.index.tolist() if isinstance(X, pd.DataFrame | pd.Series) else rows.ids
-    step_names = rows.of_origin("step_names", None)
+    timeline = Timeline(list(map(str, X.columns))) if _has_named_columns(X) else rows.timeline
     sequences = Sequences(
-        codes,
+        (Channel("", codes, states),),
         offsets_of(lengths),
-        states,
         ids or list(range(len(lengths))),
         rows.weights,
-        covariates=rows.covariates,
-        begins=rows.begins,
-        step_names=list(map(str, X.columns)) if _has_named_columns(X) else step_names,
-        times=rows.times,
-        times_in_seconds=rows.of_origin("times_in_seconds", False),
+        rows.covariates,
+        timeline=timeline,
     )
-    sequences = in_channels(sequences, rows.of_origin("channel_names", [""]))
+    sequences = in_channels(sequences, rows.channel_names)
     return sequences if rows.actions is None else with_actions(sequences, encode(rows.actions))
 
 
 def in_channels(sequences: Sequences, names: Sequence[str]) -> Sequences:
     """Take apart states that are tuples with a value for each of several channels."""
     are_events = (isinstance(each, tuple) and len(each) == len(names) for each in sequences.states)
-    if len(names) == 1 or sequences.further_channels or not all(are_events):
+    if len(names) == 1 or sequences.channels[1:] or not all(are_events):
         return sequences
     channels = []
     for place, name in enumerate(names):

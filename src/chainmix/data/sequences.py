@@ -13,7 +13,6 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from chainmix.data.arrays import BEFORE_START, MISSING, Floats, Ints
-from chainmix.model.counts import Counts, count_events
 
 # Above this share of steps that stay put, sequences are about time spent and not about moves.
 STICKY = 0.7
@@ -50,6 +49,51 @@ class ChainState(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Timeline:
+    """When the events happened, as far as the data say."""
+
+    step_names: list[str] | None = None  # what each place is called, if all sequences agree
+    # For each event, the time since its sequence began: in seconds, or in the unit of the data.
+    elapsed: Floats | None = None
+    in_seconds: bool = False
+    # For spells, the period of each sequence's first event, and what to call any period.
+    begins: Ints | None = None
+    period_name: Callable[[int], str] = str
+
+    def of_rows(self, rows: np.ndarray) -> "Timeline":
+        return _picked(self, ["begins"], rows)
+
+    def of_events(self, events: np.ndarray) -> "Timeline":
+        return _picked(self, ["elapsed"], events)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the sequences came from, and how they were read."""
+
+    layout: Layout = Layout.LIST
+    options: dict[str, Any] = field(default_factory=dict)  # the keywords of `read_sequences`
+    details: pd.DataFrame | None = None
+    first_rows: Ints | None = None  # in an event log, the row on which each id first appears
+    # FASTA before its letters were made capitals, for a model that tells the cases apart.
+    in_own_case: "Sequences | None" = None
+    # By these a model knows data that it has counted: a digest of each file; and for each
+    # sequence a row of hashes, its own first and then those of any that it could go on from.
+    file_digests: dict[str, str] = field(default_factory=dict)
+    keys: Ints | None = None
+
+    def of_rows(self, kept: np.ndarray) -> "Origin":
+        own = _picked(self, ["details", "first_rows", "keys"], kept)
+        return replace(own, in_own_case=self.in_own_case and self.in_own_case.subset(kept))
+
+
+def _picked(part: Any, names: list[str], index: np.ndarray) -> Any:
+    """With each of those fields, if it has a value, cut down to a mask or an index."""
+    values = {name: getattr(part, name) for name in names}
+    return replace(part, **{name: own[index] for name, own in values.items() if own is not None})
+
+
+@dataclass(frozen=True)
 class Sequences:
     """Behaves as a list of lists of states, with None for a missing event.
 
@@ -75,46 +119,26 @@ class Sequences:
         How the data were laid out, in words.
     """
 
-    codes: Ints = field(repr=False)
-    offsets: Ints = field(repr=False)
-    states: list[Any] = field(repr=False)
-    ids: list[Any] = field(repr=False)
-    weights: Floats | None = field(default=None, repr=False)
-    layout: Layout = Layout.LIST
-    covariates: pd.DataFrame | None = field(default=None, repr=False)
-    # Those of `read_sequences`, which a saved model keeps for later files.
-    options: dict[str, Any] | None = field(default=None, repr=False)
-    actions: Ints | None = field(default=None, repr=False)  # beside `codes`, in `action_names`
-    action_names: Sequence[Any] = field(default=(), repr=False)
-    step_names: list[str] | None = field(default=None, repr=False)
-    channel_name: str = field(default="", repr=False)  # of `codes` and `states`
-    further_channels: tuple[Channel, ...] = field(default=(), repr=False)
-    # Beside `codes`, the time since the sequence began: in seconds, or in the unit of the data.
-    times: Floats | None = field(default=None, repr=False)
-    times_in_seconds: bool = field(default=False, repr=False)
-    details: pd.DataFrame | None = field(default=None, repr=False)
-    # In an event log, the row on which each sequence's id first appears.
-    first_rows: Ints | None = field(default=None, repr=False)
-    # FASTA before its letters were made capitals, for a model that tells the cases apart.
-    in_own_case: "Sequences | None" = field(default=None, repr=False)
-    # For spells, the period of each sequence's first event, and what to call any period.
-    begins: Ints | None = field(default=None, repr=False)
-    period_name: Callable[[int], str] = field(default=str, repr=False)
-    # By these a model knows data that it has counted: a digest of each file; and for each
-    # sequence a row of hashes, its own first and then those of any that it could go on from.
-    file_digests: dict[str, str] = field(default_factory=dict, repr=False)
-    keys: Ints | None = field(default=None, repr=False)
-    known: list[Any] | None = field(default=None, repr=False)  # a cluster's name, or None, for each
-    # For a sample: the longest sequence of all the data, and their mean weight if it is relative.
-    longest: int = field(default=0, repr=False)
-    weight_unit: float | None = field(default=None, repr=False)
+    channels: tuple[Channel, ...]
+    offsets: Ints
+    ids: list[Any]
+    weights: Floats | None = None
+    covariates: pd.DataFrame | None = None
+    actions: Ints | None = None  # beside `codes`, in `action_names`
+    action_names: Sequence[Any] = ()
+    timeline: Timeline = field(default_factory=Timeline)
+    origin: Origin = field(default_factory=Origin)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} sequences, from {self.layout}>"
 
     @classmethod
     def of_codes(cls, rows: Sequence[Ints] | Ints, actions: Ints | None = None) -> "Sequences":
         """From rows of state numbers, which are then the states' names. Ids are positions."""
         flat = np.concatenate([np.zeros(0, np.int32), *rows])
         codes, states = in_sorted_order(flat, list(range(flat.max(initial=0) + 1)))
-        plain = cls(codes, offsets_of([len(row) for row in rows]), states, list(range(len(rows))))
+        offsets = offsets_of([len(row) for row in rows])
+        plain = cls((Channel("", codes, states),), offsets, list(range(len(rows))))
         if actions is None:
             return plain
         taken, names = in_sorted_order(np.ravel(actions), list(range(actions.max() + 1)))
@@ -149,22 +173,48 @@ class Sequences:
         return None if self.actions is None else self._named(self.actions, self.action_names, row)
 
     @property
-    def channels(self) -> list[Channel]:
-        return [Channel(self.channel_name, self.codes, self.states), *self.further_channels]
+    def codes(self) -> Ints:
+        """The first channel's events, end to end."""
+        return self.channels[0].codes
+
+    @property
+    def states(self) -> list[Any]:
+        return self.channels[0].states
+
+    @property
+    def layout(self) -> Layout:
+        return self.origin.layout
+
+    @property
+    def details(self) -> pd.DataFrame | None:
+        return self.origin.details
+
+    @property
+    def step_names(self) -> list[str] | None:
+        return self.timeline.step_names
 
     @property
     def channel_names(self) -> list[str]:
         return [channel.name for channel in self.channels]
 
     def with_channels(self, channels: Sequence[Channel]) -> "Sequences":
-        (name, codes, states), further = channels[0], tuple(channels[1:])
-        return replace(
-            self, channel_name=name, codes=codes, states=states, further_channels=further
+        return replace(self, channels=tuple(channels))
+
+    def with_origin(self, **changes: Any) -> "Sequences":
+        return replace(self, origin=replace(self.origin, **changes))
+
+    def with_timeline(self, **changes: Any) -> "Sequences":
+        return replace(self, timeline=replace(self.timeline, **changes))
+
+    def without_unseen(self) -> "Sequences":
+        """With a gap in the place of each state that a model never saw."""
+        return self.with_channels(
+            [own._replace(codes=np.maximum(own.codes, MISSING)) for own in self.channels]
         )
 
     def by_channel(self) -> list["Sequences"]:
         """The same sequences once for each channel, with that channel alone."""
-        if not self.further_channels:
+        if not self.channels[1:]:
             return [self]
         return [self.with_channels([channel]) for channel in self.channels]
 
@@ -197,9 +247,17 @@ class Sequences:
     @property
     def staying(self) -> float:
         """The share of steps that stay in their state."""
+        is_step = self._is_step()
+        return float(np.mean((np.diff(self.codes) == 0)[is_step])) if is_step.any() else 0.0
+
+    def step_counts(self) -> Ints:
+        """How often each sequence has two states in a row, in the first channel."""
+        return np.diff(np.searchsorted(np.flatnonzero(self._is_step()), self.offsets))
+
+    def _is_step(self) -> np.ndarray:
         is_step = (self.codes[:-1] != MISSING) & (self.codes[1:] != MISSING)
         is_step[self.offsets[(self.offsets > 0) & (self.offsets < len(self.codes))] - 1] = False
-        return float(np.mean((np.diff(self.codes) == 0)[is_step])) if is_step.any() else 0.0
+        return is_step
 
     def past(
         self, rows: Ints, at: Ints, memory: int, channel: int = 0
@@ -235,10 +293,6 @@ class Sequences:
         """Each sequence as places in `states`."""
         return [self.codes[start:end] for start, end in pairwise(self.offsets)]
 
-    def counts(self) -> Counts:
-        """Each sequence's transitions."""
-        return count_events(self.codes, self.offsets, len(self.states))
-
     def event_counts(self) -> Ints:
         """Each sequence's number of events, less the missing ones."""
         gaps = np.searchsorted(np.flatnonzero(~self.is_event), self.offsets)
@@ -249,17 +303,12 @@ class Sequences:
         if kept.all():
             return self
         lengths = np.diff(self.offsets)
+        own = self.of_events(np.repeat(kept, lengths), offsets_of(lengths[kept]))
         return replace(
-            self.of_events(np.repeat(kept, lengths), offsets_of(lengths[kept])),
-            details=None if self.details is None else self.details[kept],
-            first_rows=None if self.first_rows is None else self.first_rows[kept],
-            begins=None if self.begins is None else self.begins[kept],
-            known=self.known and [self.known[row] for row in np.flatnonzero(kept)],
-            keys=None if self.keys is None else self.keys[kept],
-            in_own_case=self.in_own_case and self.in_own_case.subset(kept),
+            _picked(own, ["weights", "covariates"], kept),
             ids=[self.ids[row] for row in np.flatnonzero(kept)],
-            weights=None if self.weights is None else self.weights[kept],
-            covariates=None if self.covariates is None else self.covariates[kept],
+            timeline=own.timeline.of_rows(kept),
+            origin=self.origin.of_rows(kept),
         )
 
     def of_events(self, events: np.ndarray, offsets: Ints) -> "Sequences":
@@ -276,7 +325,7 @@ class Sequences:
             offsets=offsets,
             actions=actions,
             action_names=action_names,
-            times=None if self.times is None else self.times[events],
+            timeline=self.timeline.of_events(events),
         )
 
     def visited(self) -> csr_array:
@@ -296,16 +345,9 @@ class Sequences:
 class Member(list[Any]):
     """A sequence of a slice. It knows where it came from, however the slice is then reordered."""
 
-    def __init__(self, states: list[Any], origin: Sequences, row: int) -> None:
+    def __init__(self, states: list[Any], whole: Sequences, row: int) -> None:
         super().__init__(states)
-        self.id = origin.ids[row]
-        self.weight = None if origin.weights is None else float(origin.weights[row])
-        self.covariates, self.row = origin.covariates, row
-        self.actions, self.step_names = origin.actions_of(row), origin.step_names
-        self.channel_names, self.times_in_seconds = origin.channel_names, origin.times_in_seconds
-        events = slice(origin.offsets[row], origin.offsets[row + 1])
-        self.times = None if origin.times is None else origin.times[events]
-        self.begin = None if origin.begins is None else int(origin.begins[row])
+        self.whole, self.row = whole, row
 
 
 class Slice(list[Any]):
@@ -317,44 +359,64 @@ class Slice(list[Any]):
 
     @property
     def ids(self) -> list[Any]:
-        return [row.id if isinstance(row, Member) else place for place, row in enumerate(self)]
+        found = self._of_members(lambda whole, row: whole.ids[row])
+        return [place if name is None else name for place, name in enumerate(found)]
 
     @property
     def weights(self) -> Floats | None:
-        weights = [row.weight if isinstance(row, Member) else None for row in self]
-        if all(weight is None for weight in weights):
+        found = self._of_members(lambda whole, row: _at(whole.weights, row))
+        if all(weight is None for weight in found):
             return None
-        return np.array([1.0 if weight is None else weight for weight in weights])
+        return np.array([1.0 if weight is None else weight for weight in found])
 
     @property
     def actions(self) -> list[list[Any]] | None:
-        actions: list[Any] = [getattr(row, "actions", None) for row in self]
-        return actions if actions and None not in actions else None
-
-    @property
-    def begins(self) -> Ints | None:
-        begins = [getattr(row, "begin", None) for row in self]
-        return np.array(begins) if begins and None not in begins else None
-
-    @property
-    def times(self) -> Floats | None:
-        """End to end. A sequence that has been changed since it was sliced has none."""
-        times: list[Any] = [getattr(row, "times", None) for row in self]
-        fit = (
-            own is not None and len(own) == len(row) for own, row in zip(times, self, strict=True)
-        )
-        return np.concatenate(times) if times and all(fit) else None
-
-    def of_origin(self, name: str, default: Any) -> Any:
-        """What all sequences of one origin share, such as their `step_names`."""
-        return getattr(self[0], name, default) if self else default
+        found = self._of_members(Sequences.actions_of)
+        return found if found and None not in found else None
 
     @property
     def covariates(self) -> pd.DataFrame | None:
-        frames = [row.covariates if isinstance(row, Member) else None for row in self]
+        return self._rows_of(lambda whole: whole.covariates)
+
+    @property
+    def channel_names(self) -> list[str]:
+        return self[0].whole.channel_names if self and isinstance(self[0], Member) else [""]
+
+    @property
+    def timeline(self) -> Timeline:
+        """A sequence that has been changed since it was sliced has no times."""
+        if not (self and isinstance(self[0], Member)):
+            return Timeline()
+
+        def by_row(name: str) -> np.ndarray | None:
+            found = self._of_members(lambda whole, row: _at(getattr(whole.timeline, name), row))
+            return None if None in found else np.array(found)
+
+        def by_event(name: str) -> np.ndarray | None:
+            found = self._of_members(
+                lambda whole, row: _at(
+                    getattr(whole.timeline, name), slice(*whole.offsets[row:][:2])
+                )
+            )
+            pairs = zip(found, self, strict=True)
+            fit = all(own is not None and len(own) == len(row) for own, row in pairs)
+            return np.concatenate(found) if fit else None
+
+        return replace(self[0].whole.timeline, begins=by_row("begins"), elapsed=by_event("elapsed"))
+
+    def _of_members(self, value: Callable[[Sequences, int], Any]) -> list[Any]:
+        """None for any plain list that was put among them."""
+        return [value(own.whole, own.row) if isinstance(own, Member) else None for own in self]
+
+    def _rows_of(self, frame_of: Callable[[Sequences], pd.DataFrame | None]) -> pd.DataFrame | None:
+        frames = self._of_members(lambda whole, _: frame_of(whole))
         if not frames or frames[0] is None or any(frame is not frames[0] for frame in frames):
             return None
-        return frames[0].iloc[[row.row for row in self]]
+        return frames[0].iloc[[own.row for own in self]]
+
+
+def _at(values: np.ndarray | None, index: int | slice) -> Any:
+    return None if values is None else values[index]
 
 
 def offsets_of(lengths: Any) -> Ints:

@@ -1,6 +1,6 @@
 """New sequences from old: simplified, concatenated, lined up in time, or with channels combined."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -15,14 +15,14 @@ from chainmix.data.sequences import Channel, Sequences, in_sorted_order, offsets
 from chainmix.data.spelling import folded, plain_value
 from chainmix.errors import InputError, listing, warn
 
-_ARRAYS = ("weights", "times", "keys", "first_rows", "begins")
-
 
 def simplify(sequences: Sequences, drop_states: Names, collapse: bool) -> Sequences:
     """States are dropped first, so a run may form where they were. A second call does nothing."""
     if not (drop_states or collapse):
         return sequences
-    own_case = sequences.in_own_case and simplify(sequences.in_own_case, drop_states, collapse)
+    own_case = sequences.origin.in_own_case and simplify(
+        sequences.origin.in_own_case, drop_states, collapse
+    )
     if drop_states:
         unwanted = _unwanted(sequences, drop_states)
         dropped = [
@@ -40,7 +40,7 @@ def simplify(sequences: Sequences, drop_states: Names, collapse: bool) -> Sequen
                 sequences, actions=sequences.actions[lasts][np.cumsum(~repeats) - 1]
             )
         sequences = _keeping(sequences, ~repeats)
-    return replace(sequences, in_own_case=own_case)
+    return sequences.with_origin(in_own_case=own_case)
 
 
 def review_dropped(sequences: Sequences, drop_states: Names) -> None:
@@ -72,25 +72,31 @@ def _keeping(sequences: Sequences, kept: np.ndarray) -> Sequences:
     if kept.all():
         return sequences
     offsets = np.append(0, np.cumsum(kept))[sequences.offsets]
-    return replace(sequences.of_events(kept, offsets), step_names=None, begins=None)
+    return sequences.of_events(kept, offsets).with_timeline(step_names=None, begins=None)
 
 
 def concatenate(parts: Sequence[Sequences]) -> Sequences:
     """What any of the parts lacks, such as times, the whole lacks too."""
 
-    def of_all(name: str, join: Any) -> Any:
-        values = [getattr(part, name) for part in parts]
-        return None if any(value is None for value in values) else join(values)
+    def joined(pieces: Sequence[Any], **joins: Callable[[list[Any]], Any]) -> Any:
+        values = {name: [getattr(piece, name) for piece in pieces] for name in joins}
+        whole = {
+            name: None if any(value is None for value in own) else joins[name](own)
+            for name, own in values.items()
+        }
+        return replace(pieces[0], **whole)
 
-    channels = list(map(_end_to_end, zip(*(part.channels for part in parts), strict=True)))
+    arrays, frames = np.concatenate, pd.concat
+    timelines, origins = [part.timeline for part in parts], [part.origin for part in parts]
     whole = replace(
-        parts[0].with_channels(channels),
+        joined(parts, weights=arrays, covariates=frames),
+        channels=tuple(map(_end_to_end, zip(*(part.channels for part in parts), strict=True))),
         offsets=offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
         ids=[name for part in parts for name in part.ids],
-        details=of_all("details", pd.concat),
-        covariates=of_all("covariates", pd.concat),
-        in_own_case=of_all("in_own_case", concatenate),
-        **{name: of_all(name, np.concatenate) for name in _ARRAYS},
+        timeline=joined(timelines, elapsed=arrays, begins=arrays),
+        origin=joined(
+            origins, details=frames, first_rows=arrays, keys=arrays, in_own_case=concatenate
+        ),
     )
     taken = [
         Channel("", part.actions, list(part.action_names))
@@ -112,14 +118,14 @@ def _end_to_end(pieces: Sequence[Channel]) -> Channel:
 
 def align_periods(sequences: Sequences, first_period: int | None) -> Sequences:
     """Spells with gaps in front, so that each one's first place is that period."""
-    if first_period is None or sequences.begins is None:
+    if first_period is None or sequences.timeline.begins is None:
         return sequences
-    late = sequences.begins - first_period
+    late = sequences.timeline.begins - first_period
     if (late < 0).any():
         raise InputError(
             f"the spells of {listing([sequences.ids[row] for row in np.flatnonzero(late < 0)])} "
-            f"begin before {sequences.period_name(first_period)}, the model's first period. Cut "
-            "them there, or fit again"
+            f"begin before {sequences.timeline.period_name(first_period)}, the model's first "
+            "period. Cut them there, or fit again"
         )
     offsets = offsets_of(np.diff(sequences.offsets) + late)
     require_within("events", offsets[-1])
@@ -127,13 +133,12 @@ def align_periods(sequences: Sequences, first_period: int | None) -> Sequences:
     channels = [
         own._replace(codes=np.insert(own.codes, gaps, MISSING)) for own in sequences.channels
     ]
-    names = [sequences.period_name(first_period + place) for place in range(np.diff(offsets).max())]
-    return replace(
-        sequences.with_channels(channels),
-        offsets=offsets,
-        begins=sequences.begins - late,
-        step_names=names,
-    )
+    names = [
+        sequences.timeline.period_name(first_period + place)
+        for place in range(np.diff(offsets).max())
+    ]
+    aligned = replace(sequences.with_channels(channels), offsets=offsets)
+    return aligned.with_timeline(begins=sequences.timeline.begins - late, step_names=names)
 
 
 def combine_channels(channels: Sequence[Channel]) -> Channel:

@@ -162,15 +162,6 @@ def is_auto(value: Any) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
-def number_of_clusters(value: Any) -> int | None:
-    """None if it is to be chosen."""
-    return (
-        None
-        if is_auto(value)
-        else check_whole_number("n_clusters", value, MOST_CLUSTERS, ' or "auto"')
-    )
-
-
 def check_whole_number(
     name: str, value: Any, most: float = np.inf, otherwise: str = "", least: int = 1
 ) -> int:

@@ -26,7 +26,7 @@ class Bands:
     @classmethod
     def learnt_from(cls, sequences: Sequences) -> "Bands":
         """With about as many of the waits above 0 in each band."""
-        waits, in_seconds = waits_of(sequences), sequences.times_in_seconds
+        waits, in_seconds = waits_of(sequences), sequences.timeline.in_seconds
         weights = np.repeat(sequences.case_weights(), np.diff(sequences.offsets))
         if not (counted := (waits > 0) & (weights > 0)).any():
             raise InputError(
@@ -56,7 +56,7 @@ class Bands:
     def added_to(self, sequences: Sequences) -> Sequences:
         """With the waits as one more channel."""
         waits, names = waits_of(sequences), [*self.names, TIED, FIRST]
-        if sequences.times_in_seconds != self.in_seconds:
+        if sequences.timeline.in_seconds != self.in_seconds:
             kinds = ["plain numbers", "dates or durations"]
             raise InputError(
                 f"the model's waits are from {kinds[self.in_seconds]}, and these times are "
@@ -72,7 +72,7 @@ class Bands:
 
 def waits_of(sequences: Sequences) -> Floats:
     """The time since the row before, whether that has a state or is a gap; NaN for a first row."""
-    if sequences.times is None:
+    if sequences.timeline.elapsed is None:
         raise InputError(
             "waits need the time of each event. Read an event log with --time (time= in Python). "
             "Its times must be numbers, durations, or dates that can be read only one way, which "
@@ -80,7 +80,7 @@ def waits_of(sequences: Sequences) -> Floats:
             "no-times",
         )
     # In single precision, 0.3 − 0.1 is 0.2, and so falls on the right side of that edge.
-    waits = np.diff(sequences.times, prepend=0).astype(np.float32)
+    waits = np.diff(sequences.timeline.elapsed, prepend=0).astype(np.float32)
     return np.where(sequences.places == 0, np.nan, waits)
 
 

@@ -1,8 +1,6 @@
 """Which sequences count, and how many each counts for."""
 
 from dataclasses import replace
-from typing import Any
-from zlib import crc32
 
 import numpy as np
 
@@ -12,33 +10,6 @@ from chainmix.errors import InputError, listing, warn
 _MOST_COPIES = 10**15
 # Whole weights with a higher mean than this get a warning.
 _INFLATING_WEIGHT = 2
-
-
-def record_of(sequences: Sequences) -> dict[str, Any]:
-    """What a fit was given beside its sequences, and a fingerprint by which to know those."""
-    beside = {
-        "weights": sequences.weights,
-        "covariates": sequences.covariates,
-        "known": sequences.known,
-    }
-    return {"fingerprint": _fingerprint(sequences), "beside": beside}
-
-
-def were_fitted(estimator: Any, sequences: Sequences) -> bool:
-    """Whether these are the estimator's training sequences, in their order."""
-    return getattr(estimator, "training_", {}).get("fingerprint") == _fingerprint(sequences)
-
-
-def as_fitted(estimator: Any, sequences: Sequences) -> Sequences:
-    """The training sequences get back what `fit` was given apart from them."""
-    beside = estimator.training_["beside"] if were_fitted(estimator, sequences) else {}
-    lacking = {name: own for name, own in beside.items() if getattr(sequences, name) is None}
-    return replace(sequences, **lacking)
-
-
-def _fingerprint(sequences: Sequences) -> tuple[int, int]:
-    codes = np.concatenate([channel.codes for channel in sequences.channels], dtype=np.int32)
-    return crc32(codes.tobytes()), crc32(sequences.offsets.astype(np.int64).tobytes())
 
 
 def scale_weights(
@@ -51,7 +22,6 @@ def scale_weights(
     weights = sequences.weights
     if weights is None:
         return sequences, unit
-    unit = unit or sequences.weight_unit
     if unit is None:
         is_relative = relative or np.any(weights % 1)
         unit = float(weights.max() * np.mean(weights / weights.max())) if is_relative else 1.0
@@ -67,7 +37,7 @@ def is_informative(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
     """Which sequences can be learnt from."""
     used = sequences.event_counts() > 0
     if not one_event_counts:
-        used = np.any([own.counts().lengths > 1 for own in sequences.by_channel()], axis=0)
+        used = np.any([own.step_counts() > 0 for own in sequences.by_channel()], axis=0)
     return used if sequences.weights is None else used & (sequences.weights > 0)
 
 

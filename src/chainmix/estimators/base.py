@@ -1,35 +1,28 @@
 """What the two estimators share: fitting, naming results, predicting and saving."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
-from threadpoolctl import threadpool_limits
 
 from chainmix.data.arrays import Floats, Ints
-from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.sequences import Sequences
 from chainmix.data.transforms import channel_index
-from chainmix.data.validation import make_generator, number_of_clusters, validate_sequences
-from chainmix.data.weights import record_of, require_informative, scale_weights, warn_of_empty
-from chainmix.errors import InputError, listing, warn
-from chainmix.inference.cautions import warn_of_vague_clusters
-from chainmix.inference.known_labels import left_out_table
+from chainmix.data.weights import warn_of_empty
+from chainmix.errors import InputError
+from chainmix.inference.result import FitResult, Training
 from chainmix.io.files import PathLike
 from chainmix.model import forecast, tables
-from chainmix.model.channel_models import chain_model, channel_models
+from chainmix.model.channel_models import chain_model
 from chainmix.model.editing import rename_clusters
-from chainmix.model.model import Fit, Model
+from chainmix.model.model import Model
 from chainmix.model.predict import (
     as_running,
     assign_clusters,
-    assignment_table,
     conform_sequences,
-    describe_training,
     id_index,
     likeliest_labels,
     score_and_check,
@@ -43,40 +36,30 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
     n_clusters: int | str
     random_state: Any
     model_: Model
+    _training: Training | None = None
+    _left_out: pd.DataFrame | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the model in its saved form, and so depends on no inner class."""
         state = dict(super().__getstate__())
         if "model_" in state:
             state["model_"] = document_of(self.model_)
+            state["_training"] = self._training and tuple(self._training)
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "model_" in state:
-            state = state | {"model_": model_in(state["model_"], "the pickle")}
+            training = state.get("_training") and Training(*state["_training"])
+            state = state | {
+                "model_": model_in(state["model_"], "the pickle"),
+                "_training": training,
+            }
         super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.string = tags.input_tags.categorical = tags.input_tags.allow_nan = True
         return tags
-
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Cluster the sequences.
-
-        Parameters
-        ----------
-        X : list of sequences, 2-D array or Sequences
-            States are any hashable values; None, NaN and "" are missing.
-        y : ignored
-        sample_weight : array, optional
-            Whole numbers count as copies, and any others are relative.
-
-        Returns
-        -------
-        self
-        """
-        return self._fit(replace(validate_sequences(X, y, sample_weight), covariates=None))
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None, **more: Any) -> Ints:
         """Cluster the sequences, and give their labels.
@@ -126,10 +109,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             `cluster`, its `probability`, and every cluster's as `p0`, `p1` and so on. All are
             missing for a sequence with no events.
         """
-        if X is None:
-            ids = self._training_ids()
-            return assignment_table(self.model_, ids, self.labels_, self.memberships_)
-        return assign_clusters(self._fitted(), self._new_data(X, covariates, actions))[0]
+        return self._assign(X, covariates, actions)[0]
 
     def surprise(self, X: Any = None, *, covariates: Any = None, actions: Any = None) -> pd.Series:
         """How odd each sequence is: minus its log-likelihood, over its number of steps.
@@ -145,10 +125,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         Series
             In nats a step, by id. Higher is odder, and a sequence with no events has none.
         """
-        if X is None:
-            index = id_index(self._training_ids())
-            return pd.Series(self._surprise, index, name="surprise")
-        return assign_clusters(self._fitted(), self._new_data(X, covariates, actions))[1]
+        return self._assign(X, covariates, actions)[1]
 
     def predict_next(
         self, X: Any, *, covariates: Any = None, actions: Any = None, channel: Any = None
@@ -170,17 +147,11 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             a state that was never left there is no forecast, and the row is NaN.
         """
         sequences = self._new_data(X, covariates, actions)
-        place = channel_index(self.model_.channels.names, channel)
-        model, running, memberships = as_running(self.model_, sequences, place)
-        now, chances = (
-            forecast.current_situations(model, running),
-            np.empty((len(running), model.contexts.n_outcomes)),
+        running = as_running(
+            self.model_, sequences, channel_index(self.model_.channels.names, channel)
         )
-        forecast.warn_of_stopped(model, now)
-        for rows, own in forecast.next_outcomes(model, now, memberships):
-            chances[rows] = own
-        names = tables.outcome_names(model.states, model.dynamics)
-        return pd.DataFrame(chances, id_index(sequences.ids), names)
+        names = tables.outcome_names(running.model.states, running.model.dynamics)
+        return pd.DataFrame(forecast.predict_next(*running), id_index(sequences.ids), names)
 
     @property
     def n_clusters_(self) -> int:
@@ -200,9 +171,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
     @property
     def never_left_(self) -> list[Any]:
         """The states with no observed way out."""
-        return [
-            self.states_[code] for code in np.flatnonzero(self._of_channel().kernels.never_left)
-        ]
+        return tables.never_left(self._fitted())
 
     @property
     def starts_(self) -> pd.DataFrame:
@@ -220,13 +189,12 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
 
         With several channels it has them all, and a column `channel`.
         """
-        model = self._fitted()
-        return tables.by_channel(model, map(tables.transitions, channel_models(model)))
+        return tables.all_transitions(self._fitted())
 
     @property
     def reading_(self) -> dict[str, Any]:
         """The keywords that `read_sequences` was given for the training data."""
-        return dict(self._fitted().reading)
+        return dict(self._fitted().history.reading)
 
     @property
     def cluster_names_(self) -> list[Any]:
@@ -285,69 +253,29 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             raise InputError(f"{path} holds a {name}: use {name}.load")
         estimator = kinds[name]()
         estimator.set_params(
-            **{key: model.params[key] for key in model.params.keys() & estimator.get_params()}
+            **{
+                key: model.history.params[key]
+                for key in model.history.params.keys() & estimator.get_params()
+            }
         )
         estimator.model_ = model
         return estimator
 
-    def _found(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
-        """The subclass's own method, on sequences that can all be learnt from."""
-        raise NotImplementedError
+    @property
+    def result_(self) -> FitResult:
+        """All that the fit found, as a plain value."""
+        return FitResult(self._fitted(), self._training, self._left_out)
 
-    def _fit(
-        self,
-        sequences: Sequences,
-        one_event_counts: bool = True,
-        relative_weights: bool = False,
-        **options: Any,
-    ) -> Self:
-        K = number_of_clusters(self.n_clusters)
-        used = require_informative(sequences, one_event_counts)
-        if sequences.known and (
-            idle := [
-                sequences.ids[row]
-                for row in np.flatnonzero(~used)
-                if sequences.known[row] is not None
-            ]
-        ):
-            raise InputError(
-                f"the known sequence(s) {listing(idle)} have no steps or no weight, so they cannot "
-                "shape a cluster. Take their names away"
-            )
-        training, unit = scale_weights(sequences.subset(used), None, relative_weights)
-        # Products this small are slower on several threads, and sums must not depend on them.
-        with threadpool_limits(1):
-            fit = self._found(training, K, make_generator(self.random_state), **options)
-        history = replace(fit.model.history, weight_unit=unit)
-        model = replace(
-            fit.model,
-            actions=training.action_names,
-            params={name: _plain(value) for name, value in self.get_params().items()},
-            reading=sequences.options or {},
-            folds_case=sequences.layout is Layout.FASTA,
-            history=history.having_seen(sequences.keys, tuple(sequences.file_digests)),
-        )
-        self._keep(model, sequences, *describe_training(model, sequences, used, fit))
-        self._known = (
-            None if fit.left_out is None else left_out_table(model, training, fit.left_out)
-        )
-        if K and self.n_clusters_ < K:
-            warn(
-                "fewer-clusters",
-                f"the data do not hold {K} clusters: found only {self.n_clusters_}, since the "
-                "others are no sequence's likeliest",
-            )
-        warn_of_vague_clusters(fit.memberships)
+    def _keep(self, result: FitResult) -> Self:
+        self.model_, self._training, self._left_out = result
+        if own := result.training:
+            self.ids_, self.labels_, self.memberships_ = own.ids, own.labels, own.memberships
         return self
 
-    def _keep(
-        self, model: Model, sequences: Sequences, memberships: Floats, surprise: Floats
-    ) -> None:
-        """Keep the model, and what is known of each training sequence."""
-        self.model_, self.memberships_, self._surprise = model, memberships, surprise
-        self.ids_ = sequences.ids
-        self.labels_ = likeliest_labels(memberships, sequences.event_counts() > 0)
-        self.training_ = record_of(sequences)
+    def _assign(self, X: Any, covariates: Any, actions: Any) -> tuple[pd.DataFrame, pd.Series]:
+        if X is None:
+            return self.result_.assign_training()
+        return assign_clusters(self._fitted(), self._new_data(X, covariates, actions))
 
     def _fitted(self) -> Model:
         check_is_fitted(self, "model_")
@@ -357,19 +285,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         model = self._fitted()
         return chain_model(model, channel_index(model.channels.names, channel))
 
-    def _training_ids(self) -> list[Any]:
-        self._fitted()
-        if not hasattr(self, "ids_"):
-            raise InputError("a saved model does not hold its training data. Pass sequences")
-        return self.ids_
-
     def _new_data(
         self, X: Any, covariates: Any, actions: Any, sample_weight: Any = None, y: Any = None
     ) -> Sequences:
         return conform_sequences(self._fitted(), X, covariates, actions, sample_weight, y)
-
-
-def _plain(value: Any) -> Any:
-    """A parameter as JSON holds it. A random generator is not kept."""
-    value = value.item() if isinstance(value, np.generic) else value
-    return value if isinstance(value, int | float | str) else None

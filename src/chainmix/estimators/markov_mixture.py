@@ -1,50 +1,43 @@
 """Our method as a scikit-learn estimator."""
 
-from contextlib import closing
-from dataclasses import replace
 from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from chainmix.analysis.changes import warn_of_shifted_states
 from chainmix.analysis.n_clusters import describe_k_scores
-from chainmix.analysis.uncertainty import Uncertainty, describe_instability, estimate_uncertainty
+from chainmix.analysis.uncertainty import Uncertainty, estimate_uncertainty
 from chainmix.data.alignment import align_known_labels, warn_of_partial_labels
-from chainmix.data.arrays import Floats, Ints, one_hot
-from chainmix.data.sequences import Sequences
-from chainmix.data.transforms import align_periods, channel_index
+from chainmix.data.arrays import Floats, Ints
+from chainmix.data.transforms import channel_index
 from chainmix.data.validation import (
-    MOST_CLUSTERS,
     check_whole_number,
-    is_auto,
     make_generator,
     validate_sequences,
 )
-from chainmix.data.waits import with_learnt_waits
-from chainmix.data.weights import as_fitted, scale_weights, were_fitted
-from chainmix.errors import InputError, warn
+from chainmix.errors import InputError
 from chainmix.estimators.base import SequenceClusterer
-from chainmix.inference.fit import dynamics_for, first_fit
-from chainmix.inference.known_labels import choose_questions
-from chainmix.inference.progress import ProgressBar
+from chainmix.inference.fit import fit_mixture
+from chainmix.inference.known_labels import choose_questions, labels_of_the_fit
+from chainmix.inference.settings import MixtureSettings
 from chainmix.inference.update import (
     add_batch,
     begin_update,
     require_same_parameters,
     review_update,
 )
-from chainmix.model import forecast
-from chainmix.model.editing import join_clusters
+from chainmix.model import forecast, tables
 from chainmix.model.forecaster import Forecaster
-from chainmix.model.model import Fit
-from chainmix.model.predict import (
-    as_running,
-    id_index,
-    likeliest_labels,
+from chainmix.model.likelihood import (
+    Criteria,
+    count_parameters,
+    information_criteria,
     log_likelihoods,
-    score_and_check,
+    total_log_likelihood,
 )
+from chainmix.model.predict import as_running, id_index, score_and_check
 
 
 class MarkovMixture(SequenceClusterer):
@@ -173,7 +166,8 @@ class MarkovMixture(SequenceClusterer):
         """
         sequences = validate_sequences(X, y, sample_weight, covariates, actions)
         warn_of_partial_labels(y, len(sequences))
-        return self._first_fit(replace(sequences, known=align_known_labels(known, sequences.ids)))
+        names = align_known_labels(known, sequences)
+        return self._keep(fit_mixture(sequences, MixtureSettings(**self.get_params()), names))
 
     def ask(
         self, X: Any, n: int, *, known: Any = None, covariates: Any = None, actions: Any = None
@@ -194,16 +188,13 @@ class MarkovMixture(SequenceClusterer):
         list
             Ids that have no name yet, the most informative first.
         """
-        sequences = self._new_data(X, covariates, actions)
-        # Positions name the same sequences only in the same data.
-        has_ids = sequences.ids != list(range(len(sequences)))
-        table = getattr(self, "_known", None)
-        if known is None and table is not None and (has_ids or were_fitted(self, sequences)):
-            known = table["cluster"][table.index.isin(sequences.ids)]
-        sequences = replace(
-            as_fitted(self, sequences), known=align_known_labels(known, sequences.ids)
+        sequences = self.result_.as_fitted(self._new_data(X, covariates, actions))
+        names = (
+            labels_of_the_fit(self.result_, sequences)
+            if known is None
+            else align_known_labels(known, sequences)
         )
-        rows = choose_questions(self.model_, sequences, n, make_generator(self.random_state))
+        rows = choose_questions(self.model_, sequences, names, n, make_generator(self.random_state))
         return [sequences.ids[row] for row in rows]
 
     def join_clusters(self, first: int | str, second: int | str) -> Self:
@@ -220,15 +211,8 @@ class MarkovMixture(SequenceClusterer):
         -------
         self
         """
-        self.model_, numbers = join_clusters(self._fitted(), first, second)
+        self._keep(self.result_.with_joined(first, second))
         self.n_clusters = self.n_clusters_
-        if hasattr(self, "labels_"):
-            self.memberships_ = self.memberships_ @ one_hot(numbers, self.n_clusters_).T
-            self.labels_ = likeliest_labels(self.memberships_, self.labels_ >= 0)
-        if (table := getattr(self, "_known", None)) is not None:
-            own, predicted = (numbers[table[column]] for column in ("cluster", "predicted"))
-            still = table["looks_mistaken"] & (own != predicted)
-            self._known = table.assign(cluster=own, predicted=predicted, looks_mistaken=still)
         return self
 
     @property
@@ -238,11 +222,9 @@ class MarkovMixture(SequenceClusterer):
         The columns are its `name`, the `predicted` one, the `probability` of its own, and whether
         it `looks_mistaken`.
         """
-        if (table := getattr(self, "_known", None)) is None:
+        if (table := self.result_.known_table()) is None:
             raise AttributeError("known_ exists only after a fit with known labels")
-        names = np.array(self.cluster_names_, object)
-        named = table.assign(cluster=names[table["cluster"]], predicted=names[table["predicted"]])
-        return named.rename(columns={"cluster": "name"})
+        return table
 
     @property
     def known_accuracy_(self) -> float:
@@ -270,14 +252,15 @@ class MarkovMixture(SequenceClusterer):
             warn_of_partial_labels(y, len(sequences))
             if sequences.covariates is not None:
                 raise InputError("partial_fit takes no covariates. Leave them out, or use fit")
-            return self._first_fit(sequences, keep_all=not is_auto(self.n_clusters))
+            settings = MixtureSettings(**self.get_params())
+            return self._keep(fit_mixture(sequences, settings, keep_empty=settings.K is not None))
         before, sequences = self.model_, self._new_data(X, None, actions, sample_weight, y)
         require_same_parameters(before, self.get_params())
-        model = begin_update(before, sequences.file_digests)
-        model, memberships, surprise = add_batch(model, sequences, self.random_state)
-        review_update(before, model)
-        self._keep(model, sequences, memberships, surprise)
-        return self
+        model = begin_update(before, sequences.origin.file_digests)
+        result = add_batch(model, sequences, self.random_state)
+        warn_of_shifted_states(before, result.model)
+        review_update(before, result.model)
+        return self._keep(result._replace(left_out=self._left_out))
 
     @property
     def order_(self) -> int:
@@ -337,30 +320,19 @@ class MarkovMixture(SequenceClusterer):
 
         That is the standard error of the difference from the best K.
         """
-        scores = self._fitted().scores
-        index = pd.Index(scores, dtype=int, name="K")
-        return pd.DataFrame(list(scores.values()), index, ["gain", "se"], dtype=float)
+        return tables.k_scores(self._fitted())
 
     @property
     def k_summary_(self) -> str:
         """Which K were tried, and whether their score peaks, is flat or is still rising."""
-        scores = self._fitted().scores
-        if scores and getattr(self, "_known", None) is not None:
-            return "Each known name has a cluster, and so has each group with no known sequence."
-        return describe_k_scores(scores, self.n_clusters_)
+        return describe_k_scores(self.result_)
 
     @property
     def n_parameters_(self) -> int:
         """For `aic` and `bic`: each cluster's transitions and starts that occur in the data, less
         one a row; and for each cluster after the first, a share or its coefficients.
         """
-        model = self._fitted()
-        source, is_start = model.kernels.source, model.contexts.is_start
-        free = np.maximum(np.bincount(source, minlength=len(is_start)) - 1, 0)
-        own = free[model.contexts.is_whole & ~is_start].sum()
-        starts = free[model.dynamics.start] * (self.n_clusters_ if self.first_states else 1)
-        shares = model.logit.estimate.size if model.logit else self.n_clusters_ - 1
-        return int(self.n_clusters_ * own + starts + shares)
+        return count_parameters(self._fitted())
 
     def predict_proba(self, X: Any, *, covariates: Any = None, actions: Any = None) -> Floats:
         """The probability of each cluster.
@@ -403,7 +375,7 @@ class MarkovMixture(SequenceClusterer):
         Series
             By id; or without `X`, by cluster and from the start.
         """
-        index, running = self._outlook(X, covariates, actions, channel)
+        index, running = self._running(X, covariates, actions, channel)
         chances = forecast.chance_of_reaching(state, *running)
         return pd.Series(chances, index, name="chance_of_reaching")
 
@@ -422,7 +394,7 @@ class MarkovMixture(SequenceClusterer):
         Series
             By id; or without `X`, by cluster and from the first state.
         """
-        index, running = self._outlook(X, covariates, actions, None)
+        index, running = self._running(X, covariates, actions, None)
         steps = forecast.steps_left(*running)
         return pd.Series(steps, index, name="steps_left")
 
@@ -462,8 +434,9 @@ class MarkovMixture(SequenceClusterer):
         float
             In nats.
         """
-        sequences = self._new_data(X, covariates, actions, sample_weight, y)
-        return float(np.sum(sequences.case_weights() * log_likelihoods(self.model_, sequences)))
+        return total_log_likelihood(
+            self._fitted(), self._new_data(X, covariates, actions, sample_weight, y)
+        )
 
     def aic(
         self, X: Any, sample_weight: Any = None, *, covariates: Any = None, actions: Any = None
@@ -480,8 +453,7 @@ class MarkovMixture(SequenceClusterer):
         float
             Lower is better.
         """
-        sequences = self._training_data(X, sample_weight, covariates, actions)
-        return 2 * self.n_parameters_ - 2 * self.score(sequences)
+        return self._criteria(X, sample_weight, covariates, actions).aic
 
     def bic(
         self, X: Any, sample_weight: Any = None, *, covariates: Any = None, actions: Any = None
@@ -498,9 +470,7 @@ class MarkovMixture(SequenceClusterer):
         float
             Lower is better.
         """
-        sequences = self._training_data(X, sample_weight, covariates, actions)
-        events = sequences.case_weights() @ sequences.event_counts()
-        return float(self.n_parameters_ * np.log(events) - 2 * self.score(sequences))
+        return self._criteria(X, sample_weight, covariates, actions).bic
 
     def uncertainty(
         self, X: Any, sample_weight: Any = None, *, resamples: int = 30, actions: Any = None
@@ -524,19 +494,8 @@ class MarkovMixture(SequenceClusterer):
         agreement : Series
             An attribute of that pair: by id, the share of fits that agree on its cluster.
         """
-        sequences = self._training_data(X, sample_weight, None, actions)
-        if not were_fitted(self, sequences):
-            raise InputError(
-                "uncertainty needs the sequences that this estimator was just fitted to, in the "
-                "same order"
-            )
-        with closing(ProgressBar(self.verbose)) as bar:
-            found = estimate_uncertainty(
-                self, sequences, resamples, make_generator(self.random_state), bar
-            )
-        if unstable := describe_instability(found):
-            warn("unstable-clusters", unstable)
-        return found
+        sequences = self._new_data(X, None, actions, sample_weight)
+        return estimate_uncertainty(self.result_, sequences, resamples, self.random_state)
 
     def sample(
         self, n_samples: int = 1, length: int = 100, random_state: Any = None
@@ -566,11 +525,11 @@ class MarkovMixture(SequenceClusterer):
             [self.states_[code] for code in path if code >= 0] for path in paths.tolist()
         ], labels
 
-    def _training_data(self, X: Any, weights: Any, covariates: Any, actions: Any) -> Sequences:
-        sequences = as_fitted(self, self._new_data(X, covariates, actions, weights))
-        return scale_weights(sequences, None, self.relative_weights)[0]
+    def _criteria(self, X: Any, weights: Any, covariates: Any, actions: Any) -> Criteria:
+        sequences = self.result_.as_fitted(self._new_data(X, covariates, actions, weights))
+        return information_criteria(self.model_, sequences)
 
-    def _outlook(
+    def _running(
         self, X: Any, covariates: Any, actions: Any, channel: Any
     ) -> tuple[pd.Index, forecast.Running]:
         if X is None:
@@ -579,34 +538,3 @@ class MarkovMixture(SequenceClusterer):
         sequences = self._new_data(X, covariates, actions)
         place = channel_index(self.channels_, channel)
         return id_index(sequences.ids), as_running(self.model_, sequences, place)
-
-    def _first_fit(self, sequences: Sequences, **options: Any) -> Self:
-        asked = dynamics_for(sequences, self.order, self.periods, self.ends, self.first_states)
-        options["bands"] = None
-        if self.waits:
-            sequences, options["bands"] = with_learnt_waits(sequences)
-        # Spells that begin in different periods are lined up, if the period matters.
-        first_period = None
-        if asked.periods > 1 and sequences.begins is not None:
-            first_period = int(sequences.begins.min())
-        sequences, one_event_counts = (
-            align_periods(sequences, first_period),
-            asked.first_states or asked.ends,
-        )
-        options |= {"asked": asked, "first_period": first_period}
-        return self._fit(sequences, one_event_counts, self.relative_weights, **options)
-
-    def _found(
-        self, sequences: Sequences, K: int | None, rng: np.random.Generator, **options: Any
-    ) -> Fit:
-        most = check_whole_number("max_clusters", self.max_clusters, MOST_CLUSTERS)
-        with closing(ProgressBar(self.verbose)) as bar:
-            options |= {"most": most, "fixed_chains": self.fixed_chains, "progress": bar}
-            fit = first_fit(sequences, K, rng, **options)
-        if K is None and len(fit.model.shares) == most > 1:
-            warn(
-                "most-clusters",
-                f"chose {most} clusters, the most that were tried; the score is still rising, so "
-                "the data may hold more",
-            )
-        return fit

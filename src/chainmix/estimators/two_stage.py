@@ -1,19 +1,12 @@
 """The paper's method as a scikit-learn estimator."""
 
-from numbers import Real
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any, Literal, Self
 
-import numpy as np
-
-from chainmix.data.sequences import Sequences
-from chainmix.data.validation import check_whole_number
-from chainmix.errors import InputError, warn
+from chainmix.data.validation import validate_sequences
 from chainmix.estimators.base import SequenceClusterer
+from chainmix.inference.settings import TwoStageSettings
 from chainmix.inference.two_stage.fit import fit_two_stage
-from chainmix.model.model import Fit
-
-# From the figure `parameter_free`.
-_EVENTS_TO_CHOOSE_K = 2000
 
 
 class TwoStageClustering(SequenceClusterer):
@@ -55,21 +48,20 @@ class TwoStageClustering(SequenceClusterer):
         self.smoothing = smoothing
         self.random_state = random_state
 
-    def _found(self, sequences: Sequences, K: int | None, rng: np.random.Generator) -> Fit:
-        if sequences.actions is not None or sequences.further_channels:
-            raise InputError(
-                "the paper's method takes no actions, and only one channel. Use MarkovMixture "
-                "(--method mixture), or leave the rest out"
-            )
-        if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
-            raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")
-        fit = fit_two_stage(
-            sequences, K, rng, check_whole_number("rounds", self.rounds), self.smoothing
-        )
-        if K is None and np.median(sequences.event_counts()) < _EVENTS_TO_CHOOSE_K:
-            warn(
-                "too-short-to-choose-k",
-                f"the paper's method needs sequences of about {_EVENTS_TO_CHOOSE_K:,} events to "
-                "choose the number of clusters, so give that number",
-            )
-        return fit
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Cluster the sequences.
+
+        Parameters
+        ----------
+        X : list of sequences, 2-D array or Sequences
+            States are any hashable values; None, NaN and "" are missing.
+        y : ignored
+        sample_weight : array, optional
+            Whole numbers count as copies, and any others are relative.
+
+        Returns
+        -------
+        self
+        """
+        sequences = replace(validate_sequences(X, y, sample_weight), covariates=None)
+        return self._keep(fit_two_stage(sequences, TwoStageSettings(**self.get_params())))

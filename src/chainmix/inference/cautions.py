@@ -56,6 +56,21 @@ def warn_of_limited_influence(sequences: Sequences, limited: np.ndarray) -> None
         )
 
 
+def warn_of_n_clusters(found: int, K: int | None, most: int | None = None) -> None:
+    if K and found < K:
+        warn(
+            "fewer-clusters",
+            f"the data do not hold {K} clusters: found only {found}, since the others are no "
+            "sequence's likeliest",
+        )
+    if K is None and found == most and found > 1:
+        warn(
+            "most-clusters",
+            f"chose {most} clusters, the most that were tried; the score is still rising, so the "
+            "data may hold more",
+        )
+
+
 def warn_of_vague_clusters(memberships: Floats) -> None:
     """`memberships` are (sequences, clusters)."""
     labels = memberships.argmax(axis=1)

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from chainmix.data.arrays import UNKNOWN, Floats, Ints
+from chainmix.data.alignment import labels_by_id
+from chainmix.data.arrays import UNKNOWN, Ints
 from chainmix.data.sequences import Sequences
 from chainmix.data.validation import MOST_CLUSTERS, check_whole_number
 from chainmix.data.weights import require_informative, scale_weights
 from chainmix.errors import InputError, listing
+from chainmix.inference.mixture.estimation import Assignment, DistinctRows
 from chainmix.inference.mixture.gaussian_process import MOST_QUESTIONS, most_informative
 from chainmix.inference.mixture.influence import limit_influence
+from chainmix.inference.result import FitResult
 from chainmix.model.model import Model
 from chainmix.model.predict import id_index, score_sequences
 from chainmix.model.transition_counts import merge_identical_rows
@@ -36,31 +39,65 @@ def number_labels(known: list[Any], K: int | None) -> tuple[Ints, list[Any]]:
     return np.array([number.get(name, UNKNOWN) for name in known]), names
 
 
-def left_out_table(model: Model, training: Sequences, left_out: Floats) -> pd.DataFrame:
-    """For each known sequence: its cluster, and the probabilities that the other labels give."""
-    assert training.known is not None
-    rows = [row for row, name in enumerate(training.known) if name is not None]
-    given = np.array([model.names.index(training.known[row]) for row in rows])
-    own = left_out[rows, given]
+def number_training_labels(
+    known: list[Any] | None, ids: list[Any], used: np.ndarray, K: int | None
+) -> tuple[Ints | None, list[Any]]:
+    """As `number_labels`, for the sequences that a fit uses; or None if no label is known."""
+    if not known:
+        return None, []
+    if idle := [ids[row] for row in np.flatnonzero(~used) if known[row] is not None]:
+        raise InputError(
+            f"the known sequence(s) {listing(idle)} have no steps or no weight, so they cannot "
+            "shape a cluster. Take their names away"
+        )
+    labels, names = number_labels(known, K)
+    return labels[used], names
+
+
+def name_clusters(
+    model: Model, assignment: Assignment, rows: DistinctRows, names: list[Any], ids: list[Any]
+) -> tuple[Model, pd.DataFrame]:
+    """The model with names; and each known sequence's cluster, as the other labels predict it."""
+    assert rows.known is not None
+    assert assignment.names is not None
+    assert assignment.left_out is not None
+    labelled = np.flatnonzero(rows.known[rows.row_of] != UNKNOWN)
+    given = np.argmax(assignment.names[:, None] == rows.known[rows.row_of[labelled]], axis=0)
+    left_out = assignment.left_out[:, rows.row_of[labelled]]
+    own = left_out[given, np.arange(len(given))]
     # Without its only label, a cluster cannot be predicted, which is no sign of a mistake.
     is_alone = np.bincount(given)[given] == 1
-    columns = {"cluster": given, "predicted": left_out[rows].argmax(axis=1), "probability": own}
-    index = id_index([training.ids[row] for row in rows])
-    return pd.DataFrame(columns, index).assign(looks_mistaken=(own < _MISTAKEN) & ~is_alone)
+    table = pd.DataFrame(
+        {"cluster": given, "predicted": left_out.argmax(axis=0), "probability": own},
+        id_index([ids[row] for row in labelled]),
+    )
+    model = replace(model, names=[[*names, None][number] for number in assignment.names])
+    return model, table.assign(looks_mistaken=(own < _MISTAKEN) & ~is_alone)
 
 
-def choose_questions(model: Model, sequences: Sequences, n: Any, rng: np.random.Generator) -> Ints:
+def labels_of_the_fit(result: FitResult, sequences: Sequences) -> list[Any] | None:
+    """The cluster of each of these sequences that the fit was told."""
+    # Positions name the same sequences only in the same data.
+    has_ids = sequences.ids != list(range(len(sequences)))
+    if result.left_out is None or not (has_ids or result.was_fitted_to(sequences)):
+        return None
+    return labels_by_id(result.left_out["cluster"].to_dict(), sequences.ids)
+
+
+def choose_questions(
+    model: Model, sequences: Sequences, names: list[Any] | None, n: Any, rng: np.random.Generator
+) -> Ints:
     """The rows of n sequences that have no name, the most informative first."""
     n = check_whole_number("n", n, MOST_QUESTIONS)
-    used = require_informative(sequences, model.dynamics.first_states or model.dynamics.ends)
+    used = require_informative(sequences, model.dynamics.one_event_counts)
     batch, _ = scale_weights(sequences.subset(used), None, relative=True)
-    known, _ = number_labels(batch.known or [None] * len(batch), None)
+    known = number_labels(names or [None] * len(sequences), None)[0][used]
     if n > (n_open := int(np.sum(known == UNKNOWN))):
         raise InputError(
             f"only {n_open:,} sequences are left to label, so ask for no more than that"
         )
     # States that the model never saw still make sequences alike, so they are counted afresh.
-    counts = model.channels.tally(
+    counts = model.channels.count(
         batch if model.actions else replace(batch, actions=None, action_names=()), model.dynamics
     )[0].as_evidence()
     distinct, _, examples = merge_identical_rows(counts, counts.weights, known)

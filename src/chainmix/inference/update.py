@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from chainmix.analysis.changes import shifted_states
-from chainmix.data.arrays import Floats
 from chainmix.data.sequences import Layout, Sequences
-from chainmix.data.validation import is_auto, make_generator
+from chainmix.data.validation import make_generator
 from chainmix.data.weights import require_informative, scale_weights, warn_of_whole_weights
 from chainmix.errors import InputError, listing, warn
 from chainmix.inference.cautions import warn_of_limited_influence
 from chainmix.inference.mixture.incremental import add_counts
+from chainmix.inference.result import FitResult, Training
+from chainmix.inference.settings import MixtureSettings
 from chainmix.model.coding import recode, with_new_names
-from chainmix.model.model import Model
-from chainmix.model.predict import describe_training
+from chainmix.model.model import Model, Outdated
 from chainmix.model.steps import count_steps
 
 # These parameters change no model, so they may differ between batches.
@@ -25,14 +24,14 @@ _FREE_PARAMETERS = ("random_state", "verbose")
 # A batch's mean weight gets a warning if it is further than this factor from the model's unit.
 _OTHER_SCALE = 20
 # K is doubtful once the data are this many times those that it was chosen on, if those were few.
-_OUTGROWN, _FEW_FOUNDERS = 5, 200
+_OUTGROWN, _FEW_INITIAL = 5, 200
 
 
 def require_same_parameters(model: Model, params: dict[str, Any]) -> None:
-    for name in sorted(model.params.keys() & params.keys() - set(_FREE_PARAMETERS)):
-        if params[name] != model.params[name]:
+    for name in sorted(model.history.params.keys() & params.keys() - set(_FREE_PARAMETERS)):
+        if params[name] != model.history.params[name]:
             raise InputError(
-                f"{name} was {model.params[name]!r} for the earlier batches, and is now "
+                f"{name} was {model.history.params[name]!r} for the earlier batches, and is now "
                 f"{params[name]!r}. Set it back, or start again with fit",
                 "parameter-changed",
             )
@@ -41,7 +40,7 @@ def require_same_parameters(model: Model, params: dict[str, Any]) -> None:
 def require_updatable(model: Model) -> None:
     if model.transitions_only:
         raise InputError("the paper's method cannot be updated. Fit it to all the data")
-    if model.totals is None:
+    if model.statistics is None:
         raise InputError(
             "this model is of an older format, without the counts that new data add to. It still "
             "predicts. To update it, first fit its data again with this release"
@@ -63,52 +62,54 @@ def begin_update(model: Model, files: dict[str, str]) -> Model:
     return replace(model, history=history.having_seen(None, tuple(files)))
 
 
-def add_batch(model: Model, sequences: Sequences, seed: Any) -> tuple[Model, Floats, Floats]:
-    """The model with the sequences added; their memberships; and their surprise before."""
-    assert model.totals is not None
+def add_batch(
+    model: Model, sequences: Sequences, seed: Any, mean_weight: float | None = None
+) -> FitResult:
+    """The model with the sequences added. Their surprise is that before they were.
+
+    If they are a part of the new data with relative weights, `mean_weight` is that of all.
+    """
+    assert model.statistics is not None
     _warn_of_repeats(model, sequences)
-    used = require_informative(sequences, model.dynamics.first_states or model.dynamics.ends)
-    batch, unit = _in_units(model, sequences.subset(used))
+    used = require_informative(sequences, model.dynamics.one_event_counts)
+    batch, unit = _in_units(model, sequences.subset(used), mean_weight)
     # The model's size stands in for a generator's state, so that saving it changes nothing.
     if isinstance(seed, Integral):
-        seed = [seed, round(model.totals.sizes.sum())]
-    wider = with_new_names(model, batch)
+        seed = [seed, round(model.statistics.sizes.sum())]
+    wider, settings = with_new_names(model, batch), MixtureSettings.of(model)
     counts = count_steps(recode(wider, batch), wider.dynamics)
-    asked = model.params.get("n_clusters")
-    most = model.params.get("max_clusters", 1) if is_auto(asked) else asked
+    most, k_is_free = settings.K or settings.max_clusters, settings.K is None
     with threadpool_limits(1):
-        fit = add_counts(wider, counts, make_generator(seed), most or 1, is_auto(asked))
-    warn_of_limited_influence(batch, fit.limited)
-    history = replace(fit.model.history, weight_unit=unit).having_seen(sequences.keys, ())
-    grown = replace(fit.model, history=history)
-    return grown, *describe_training(grown, sequences, used, fit)
+        estimate, limited = add_counts(wider, counts, make_generator(seed), most, k_is_free)
+    warn_of_limited_influence(batch, limited)
+    history = estimate.model.history.having_seen(sequences.origin.keys, ())
+    grown = replace(estimate.model, history=history).with_history(weight_unit=unit)
+    return FitResult(grown, Training.of(estimate._replace(model=grown), sequences, used))
 
 
 def review_update(before: Model, after: Model) -> None:
-    """Warn if the new data differ in their states, or have outgrown the choice of K."""
-    assert after.totals is not None
-    if shifted := shifted_states(before, after):
-        warn(
-            "states-shifted",
-            f"the new data differ from the old: {'; '.join(shifted)}. Check the export",
-        )
+    """Warn if the new data have changed the number of clusters, or have outgrown its choice."""
+    assert after.statistics is not None
     if len(after.shares) > len(before.shares):
         warn(
             "more-clusters",
             f"the new data raise the number of clusters from {len(before.shares)} to "
             f"{len(after.shares)}. The earlier ones keep their numbers",
         )
-    founders, size = after.history.founders, after.totals.sizes.sum()
-    if after.scores and 0 < founders < _FEW_FOUNDERS and size > _OUTGROWN * founders:
+    initial, size = after.history.n_initial_sequences, after.statistics.sizes.sum()
+    if after.history.k_scores and 0 < initial < _FEW_INITIAL and size > _OUTGROWN * initial:
         warn(
             "few-founders",
-            f"the number of clusters was chosen on only {founders:,} sequences, and the model now "
-            f"has {size:,.0f}. To choose it again, add {2 * founders:,} or more at once",
+            f"the number of clusters was chosen on only {initial:,} sequences, and the model now "
+            f"has {size:,.0f}. To choose it again, add {2 * initial:,} or more at once",
         )
 
 
 def _warn_of_repeats(model: Model, sequences: Sequences) -> None:
-    if sequences.keys is None or not (seen := model.history.has_seen(sequences.keys)).any():
+    if (
+        sequences.origin.keys is None
+        or not (seen := model.history.has_seen(sequences.origin.keys)).any()
+    ):
         return
     names = listing([sequences.ids[row] for row in np.flatnonzero(seen)], 3)
     cure = "If the ids were only used again, this does no harm"
@@ -120,20 +121,19 @@ def _warn_of_repeats(model: Model, sequences: Sequences) -> None:
     )
 
 
-def _in_units(model: Model, batch: Sequences) -> tuple[Sequences, float | None]:
+def _in_units(
+    model: Model, batch: Sequences, mean_weight: float | None
+) -> tuple[Sequences, float | None]:
     """The weights on the model's scale, if it has one."""
-    assert model.totals is not None
-    unit, relative = model.history.weight_unit, bool(model.params.get("relative_weights"))
-    if unit is None and not model.history.founders and batch.weights is not None:
-        # Format 3 did not keep the scale. Weights that were copies left whole counts.
-        counts = model.totals.counts.sum(axis=0)
-        if relative := relative or not np.allclose(counts, counts.round(), rtol=0, atol=1e-4):
-            warn(
-                "weights-scale",
-                "this model is of an older format, without the scale of its weights. The mean of "
-                "the new weights now counts as one sequence. If it differs from the old, fit again",
-            )
-    batch, decided = scale_weights(batch, unit, relative)
+    unit, relative = model.history.weight_unit, MixtureSettings.of(model).relative_weights
+    has_lost_unit = unit is None and Outdated.NO_WEIGHT_UNIT in model.history.outdated
+    if has_lost_unit and batch.weights is not None:
+        warn(
+            "weights-scale",
+            "this model is of an older format, without the scale of its weights. The mean of "
+            "the new weights now counts as one sequence. If it differs from the old, fit again",
+        )
+    batch, decided = scale_weights(batch, unit or mean_weight, relative or has_lost_unit)
     if batch.weights is not None and unit not in (None, 1):
         if not 1 / _OTHER_SCALE < (mean := batch.weights.mean()) < _OTHER_SCALE:
             warn(

@@ -194,11 +194,3 @@ def with_the_known(log: Log, sample: Sequences, known: Collection[str]) -> Seque
         if (kept := np.array([plain_value(name) in wanted for name in batch.ids])).any():
             parts.append(batch.subset(kept))
     return concatenate(parts)
-
-
-def batches_like(log: Log, sample: Sequences, stage: str) -> Iterator[Sequences]:
-    """The log's batches, with the known labels that the sample has."""
-    pairs = zip(sample.ids, sample.known or (), strict=False)
-    known = {key: name for key, name in pairs if name is not None}
-    for batch in log.batches(stage):
-        yield replace(batch, known=list(map(known.get, batch.ids))) if known else batch

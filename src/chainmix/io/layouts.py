@@ -6,7 +6,7 @@ import numpy as np
 
 from chainmix.data.arrays import MISSING, Ints
 from chainmix.data.options import FLAG, Options
-from chainmix.data.sequences import Channel, Layout, Sequences, offsets_of
+from chainmix.data.sequences import Channel, Layout, Origin, Sequences, Timeline, offsets_of
 from chainmix.errors import InputError, listing, warn
 from chainmix.io import checks
 from chainmix.io.columns import coded, covariates_of, weights_of
@@ -33,18 +33,20 @@ def from_table(table: Table, options: Options) -> Sequences:
     else:
         (channels, offsets), layout = _of_whole_sequences(table, ids, options), Layout.COLUMN
     has_long_ids = options.id and table.columns["id"].num_columns > 1
-    return Sequences(
-        channels[0].codes,
-        offsets,
-        channels[0].states,
-        ids,
-        weights_of(table),
+    origin = Origin(
         layout,
-        covariates_of(table, every),
-        step_names=step_names,
         keys=keys_of(table["id"]) if options.id else None,
         details=table.values("id", every).reset_index(drop=True) if has_long_ids else None,
-    ).with_channels(channels)
+    )
+    return Sequences(
+        tuple(channels),
+        offsets,
+        ids,
+        weights_of(table),
+        covariates_of(table, every),
+        timeline=Timeline(step_names),
+        origin=origin,
+    )
 
 
 def _of_wide_table(table: Table, options: Options) -> list[Channel]:

@@ -3,14 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain, islice
 from statistics import fmean
 
 import pandas as pd
 
 from chainmix.data.options import Options
-from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.sequences import Channel, Layout, Origin, Sequences
 from chainmix.errors import InputError, warn
 from chainmix.io import header
 from chainmix.io.layouts import ordinals
@@ -68,7 +67,7 @@ def _read_fasta(sheet: Sheet, options: Options) -> Sequences:
     if not any(state.islower() for state in own.states):
         return own
     capitals = code_rows((split(text.upper()) for text in texts), [*map(str.upper, missing)])
-    return replace(_named(capitals, ids, Layout.FASTA, options), in_own_case=own)
+    return _named(capitals, ids, Layout.FASTA, options).with_origin(in_own_case=own)
 
 
 def _named(coded: Coded, ids: list[str], layout: Layout, options: Options) -> Sequences:
@@ -77,7 +76,8 @@ def _named(coded: Coded, ids: list[str], layout: Layout, options: Options) -> Se
     if options.covariates and (list(options.covariates) != ["id"] or layout is Layout.LINES):
         raise InputError("--covariates names columns, and this file has no header line")
     covariates = pd.DataFrame({"id": ids}) if options.covariates else None
-    return Sequences(codes, offsets, states, ids, None, layout, covariates)
+    channels = (Channel("", codes, states),)
+    return Sequences(channels, offsets, ids, covariates=covariates, origin=Origin(layout))
 
 
 def _delimited(sheet: Sheet) -> bool:

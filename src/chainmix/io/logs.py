@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from chainmix.data.arrays import Floats, Ints
 from chainmix.data.options import FLAG, Options
-from chainmix.data.sequences import Layout, Sequences, offsets_of
+from chainmix.data.sequences import Layout, Origin, Sequences, Timeline, offsets_of
 from chainmix.errors import InputError, warn
 from chainmix.io.columns import channels_of, covariates_of, missing_covariates, weights_of
 from chainmix.io.sessions import cut_into_sessions, in_units, keys_of, session_keys
@@ -48,24 +48,19 @@ def from_log(table: Table, options: Options) -> Sequences:
     weights = weights_of(table)
     if weights is not None:
         _require_constant(table, "weight", weights, firsts, owners, ids)
+    step_names = _shared_times(table, order, offsets) if options.time else None
+    details = _details(table, firsts, lasts, options)
     sequences = Sequences(
-        channels[0].codes,
+        tuple(own._replace(codes=own.codes[order]) for own in channels),
         offsets,
-        channels[0].states,
         ids,
         None if weights is None else weights[firsts],
-        layout,
         _covariates(table, firsts, owners, ids, options),
-        details=_details(table, firsts, lasts, options),
-        step_names=_shared_times(table, order, offsets) if options.time else None,
-        first_rows=first_rows[people[firsts]],
-        keys=keys,
-        times=elapsed(times, order, offsets),
-        times_in_seconds=times.a_second is not None,
+        timeline=Timeline(step_names, elapsed(times, order, offsets), times.a_second is not None),
+        origin=Origin(layout, details=details, first_rows=first_rows[people[firsts]], keys=keys),
     )
     if options.begin:
         return spelt_out(sequences, table, owners, channels)
-    sequences = sequences.with_channels([own._replace(codes=own.codes[order]) for own in channels])
     if options.action:
         [(_, actions, action_names)] = channels_of(table, "action", options)
         return replace(sequences, actions=actions[order], action_names=action_names)

@@ -1,7 +1,6 @@
 """The user's own files of names: for coded states, and for known sequences."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,8 +55,10 @@ def rename_states(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
 
 
 def _renamed(sequences: Sequences, mapping: dict[str, str]) -> Sequences:
-    if sequences.in_own_case:
-        sequences = replace(sequences, in_own_case=_renamed(sequences.in_own_case, mapping))
+    if sequences.origin.in_own_case:
+        sequences = sequences.with_origin(
+            in_own_case=_renamed(sequences.origin.in_own_case, mapping)
+        )
     return sequences.with_channels([_renamed_channel(each, mapping) for each in sequences.channels])
 
 

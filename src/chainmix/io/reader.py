@@ -130,7 +130,7 @@ def read_sequences(
         table = joined(list(sources.batches_of(files, understood)))
         with naming(name_of(files)):
             sequences = finish_reading(layouts.from_table(table, understood), options)
-    return replace(sequences, file_digests=digests_of(files, options))
+    return sequences.with_origin(file_digests=digests_of(files, options))
 
 
 def options_of(keywords: dict[str, Any]) -> Options:
@@ -193,7 +193,7 @@ def finish_reading(sequences: Sequences, options: Options, review: bool = True) 
         checks.review(sequences, options)
         review_dropped(sequences, options.drop_states)
     sequences = simplify(sequences, options.drop_states, options.collapse)
-    return replace(sequences, options=options.given)
+    return sequences.with_origin(options=options.given)
 
 
 def _complete(sequences: Sequences, kept: np.ndarray) -> Sequences:

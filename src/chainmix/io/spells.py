@@ -10,7 +10,7 @@ import pandas as pd
 from chainmix.data.arrays import MISSING, Floats, Ints
 from chainmix.data.limits import require_within
 from chainmix.data.options import FLAG
-from chainmix.data.sequences import Channel, Layout, Sequences, offsets_of
+from chainmix.data.sequences import Channel, Layout, Sequences, Timeline, offsets_of
 from chainmix.errors import InputError, warn
 from chainmix.io import numbers
 from chainmix.io.table import Table
@@ -54,12 +54,10 @@ def spelt_out(
     totals, firsts = np.bincount(owners, gaps + lengths).astype(int), begin[~follows].astype(int)
     names = None if np.ptp(firsts) else [period_name(firsts[0] + at) for at in range(totals.max())]
     return replace(
-        sequences.with_channels(list(map(by_period, channels))),
+        sequences.with_origin(layout=Layout.SPELLS),
+        channels=tuple(map(by_period, channels)),
         offsets=offsets_of(totals),
-        layout=Layout.SPELLS,
-        step_names=names,
-        begins=firsts,
-        period_name=period_name,
+        timeline=Timeline(names, begins=firsts, period_name=period_name),
     )
 
 

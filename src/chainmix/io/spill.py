@@ -143,7 +143,10 @@ class Results:
         self._names = list(table)
         # Users' names stay out of the SQL.
         numbered = table.set_axis([f"c{at}" for at in range(table.shape[1])], axis=1)
-        order = {"first_row": batch.first_rows, "serial": self._count + np.arange(len(table))}
+        order = {
+            "first_row": batch.origin.first_rows,
+            "serial": self._count + np.arange(len(table)),
+        }
         self._pile.add(pa.Table.from_pandas(numbered.assign(**order), preserve_index=False))
         self._count += len(table)
 

@@ -21,19 +21,18 @@ def chain_model(model: Model, chain: int) -> Model:
     if len(members) == 1:
         return model
     if chain not in model.chain_models:
-        assert model.totals is not None
+        assert model.statistics is not None
         own = np.array([state.chain == chain for state in model.states])
         values = [state.values for state in model.states if state.chain == chain]
         name = " + ".join(model.channels.names[place] for place in members[chain])
-        alone = replace(
-            model,
+        alone = replace(model, subclusters=None).with_vocabulary(
             states=values if members[chain][1:] else [state for (state,) in values],
             channels=Channels((name,)),
-            subclusters=None,
-            reading={},
-            params=model.params | {"waits": False},
         )
-        model.chain_models[chain] = resmooth(alone, model.totals.with_marginals().of_states(own))
+        alone = alone.with_history(reading={}, params=model.history.params | {"waits": False})
+        model.chain_models[chain] = resmooth(
+            alone, model.statistics.with_marginals().of_states(own)
+        )
     return model.chain_models[chain]
 
 

@@ -62,7 +62,7 @@ class Channels:
             states += named
         return sequences.with_channels([Channel("", own, states) for own in codes])
 
-    def tally(self, sequences: Sequences, asked: Dynamics) -> tuple[TransitionCounts, list[Any]]:
+    def count(self, sequences: Sequences, asked: Dynamics) -> tuple[TransitionCounts, list[Any]]:
         """The steps of all the chains, over the states that occur; and those states."""
         chains = self.as_chains(sequences)
         dynamics = replace(

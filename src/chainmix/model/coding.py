@@ -14,7 +14,6 @@ from chainmix.data.spelling import folded, numbers_of
 from chainmix.data.transforms import simplify
 from chainmix.data.waits import WAITS
 from chainmix.errors import InputError, listing, warn
-from chainmix.model.contexts import Dynamics
 from chainmix.model.model import Model
 from chainmix.model.smoothing import resmooth
 
@@ -52,7 +51,7 @@ def single_states(states: Sequence[Any]) -> list[Any]:
 
 def with_new_names(model: Model, sequences: Sequences) -> Model:
     """The model with room for any states and actions of these sequences that it lacks."""
-    assert model.totals is not None
+    assert model.statistics is not None
     states, state_places = _widened(model.states, model.channels.as_chains(sequences).states)
     actions, action_places = _widened(
         model.actions, sequences.action_names if model.actions else []
@@ -61,30 +60,13 @@ def with_new_names(model: Model, sequences: Sequences) -> Model:
         return model
     dynamics = replace(model.dynamics, n_states=len(states), n_actions=len(actions))
     dynamics = replace(dynamics, marginals=model.channels.marginals(states))
-    totals = model.totals.renumbered(dynamics, state_places, action_places)
+    totals = model.statistics.renumbered(dynamics, state_places, action_places)
     if finer := model.subclusters:
         finer = finer._replace(
-            totals=finer.totals.renumbered(dynamics, state_places, action_places)
+            statistics=finer.statistics.renumbered(dynamics, state_places, action_places)
         )
-    return resmooth(replace(model, states=states, actions=actions, subclusters=finer), totals)
-
-
-def period_names(dynamics: Dynamics, step_names: Sequence[str] | None) -> list[str]:
-    """By the first and last event that each holds: their columns, or else their places from 1."""
-    places = dynamics.first_step + np.arange(dynamics.span)
-    periods, firsts, sizes = np.unique(
-        dynamics.period_at(places), return_index=True, return_counts=True
-    )
-    names = [""] * dynamics.periods
-    for period, first, size in zip(periods, places[firsts], sizes, strict=True):
-        ends = dict.fromkeys([first, first + size - 1])
-        if step_names and max(ends) < len(step_names):
-            names[period] = " to ".join(step_names[end] for end in ends)
-        else:
-            names[period] = f"event{'s' * (len(ends) > 1)} " + " to ".join(
-                str(end + 1) for end in ends
-            )
-    return names
+    wider = replace(model, subclusters=finer).with_vocabulary(states=states, actions=actions)
+    return resmooth(wider, totals)
 
 
 def _recoded(codes: Ints, names: Sequence[Any], known: Sequence[Any]) -> tuple[Ints, list[Any]]:
@@ -108,7 +90,7 @@ def like_the_fit(model: Model, sequences: Sequences) -> Sequences:
 
     Channels with other names than the model's go by their place.
     """
-    channels, reading = model.channels, Options(**model.reading)
+    channels, reading = model.channels, Options(**model.history.reading)
     read = list(channels.names[:-1] if channels.bands else channels.names)
     if channels.bands and sequences.channel_names[len(read) :] == [WAITS]:
         return sequences

@@ -92,6 +92,11 @@ class Dynamics:
         return max(self.order, 1)
 
     @property
+    def one_event_counts(self) -> bool:
+        """Whether a sequence of one event is evidence of its cluster."""
+        return self.first_states or self.ends
+
+    @property
     def first_step(self) -> int:
         """The place of the first event that periods count. At order 0 it needs none before it."""
         return min(self.order, 1)

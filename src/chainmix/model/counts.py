@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from chainmix.data.arrays import MISSING, Floats, Ints
+from chainmix.data.sequences import Sequences
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ def departures(matrix: csr_array, entry_rows: Ints, source: Ints) -> Floats:
     changes[1:] = (entry_rows[1:] != entry_rows[:-1]) | (sources[1:] != sources[:-1])
     visit = np.cumsum(changes)
     return np.bincount(visit, matrix.data).take(visit).astype(float, copy=False)
+
+
+def count_transitions(sequences: Sequences) -> Counts:
+    """Of the first channel."""
+    return count_events(sequences.codes, sequences.offsets, len(sequences.states))
 
 
 def count_events(codes: Ints, offsets: Ints, n_states: int) -> Counts:

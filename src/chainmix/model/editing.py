@@ -27,7 +27,7 @@ def rename_clusters(model: Model, changes: Mapping[Any, str | None]) -> Model:
 
 def join_clusters(model: Model, first: Any, second: Any) -> tuple[Model, Ints]:
     """The model with the two as one, which has the lower number; and each old cluster's number."""
-    if model.totals is None or model.logit:
+    if model.statistics is None or model.logit:
         raise InputError(
             "clusters can be joined only in a model of ours that has its counts and no covariates. "
             "Fit it again with fewer clusters"
@@ -43,9 +43,10 @@ def join_clusters(model: Model, first: Any, second: Any) -> tuple[Model, Ints]:
         clusters=numbers[model.subclusters.clusters]
     )
     # The number of clusters is now the user's, so no update may raise it again.
-    params = model.params | {"n_clusters": len(names)}
-    edited = replace(model, names=_if_any(names), subclusters=finer, scores={}, params=params)
-    return resmooth(edited, model.totals.regrouped(one_hot(numbers, len(names)))), numbers
+    params = model.history.params | {"n_clusters": len(names)}
+    edited = replace(model, names=_if_any(names), subclusters=finer)
+    edited = edited.with_history(k_scores={}, params=params)
+    return resmooth(edited, model.statistics.regrouped(one_hot(numbers, len(names)))), numbers
 
 
 def cluster_number(model: Model, cluster: Any) -> int:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chainmix.data.arrays import MISSING, UNSEEN, Floats
+from chainmix.data.arrays import UNSEEN, Floats
 from chainmix.data.description import percent
 from chainmix.data.sequences import Sequences
 from chainmix.data.spelling import numbers_of
@@ -29,8 +29,7 @@ class Running(NamedTuple):
 
 def current_situations(model: Model, running: Sequences) -> Situations:
     """Where each sequence stands, after its last state that the model knows."""
-    known = replace(running, codes=np.maximum(running.codes, MISSING))
-    now = Situations.after(known, model.dynamics.memory)
+    now = Situations.after(running.without_unseen(), model.dynamics.memory)
     # Places matter only while the periods last, and fewer of them make fewer situations.
     return replace(now, place=np.minimum(now.place, Forecaster(model).settled_from))
 
@@ -61,10 +60,20 @@ def next_outcomes(
         yield rows, chances
 
 
+def predict_next(model: Model, running: Sequences, memberships: Floats) -> Floats:
+    """(sequences, outcomes)."""
+    now = current_situations(model, running)
+    warn_of_stopped(model, now)
+    chances = np.empty((len(running), model.contexts.n_outcomes))
+    for rows, own in next_outcomes(model, now, memberships):
+        chances[rows] = own
+    return chances
+
+
 def chance_of_reaching(state: Any, model: Model, running: Sequences, memberships: Floats) -> Floats:
     _require_final_states(model)
     goal = goal_number(state, model.states)
-    if model.totals is None or model.totals.reached is None:
+    if model.statistics is None or model.statistics.reached is None:
         warn(
             "uncalibrated",
             "this model is of an older format, without counts of who reached each state. Its "
@@ -109,7 +118,7 @@ def require_endings(share_finished: float) -> None:
 
 
 def _require_final_states(model: Model) -> None:
-    final, totals = model.kernels.final, model.totals
+    final, totals = model.kernels.final, model.statistics
     if model.dynamics.ends:
         return
     if totals is None:

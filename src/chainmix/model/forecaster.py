@@ -79,7 +79,7 @@ class Forecaster:
         The fans of a state return to it often, which inflates every step into it. So the odds of
         those steps are scaled, until each cluster's chance from the start is its members' rate.
         """
-        totals, scales = self._model.totals, self._model.goal_scales
+        totals, scales = self._model.statistics, self._model.goal_scales
         if totals is None or totals.reached is None:
             return self._reaching(goal, np.ones(len(self._model.shares)), now)
         if goal not in scales:
@@ -140,7 +140,7 @@ class Forecaster:
     @cached_property
     def _policy(self) -> Floats:
         """(clusters, roots, actions): as seen in the data. The last action is that of none."""
-        totals = self._model.totals
+        totals = self._model.statistics
         assert totals is not None
         root, parts = self._dynamics.unpacked(totals.contexts.keys[totals.source])
         counts = np.zeros(

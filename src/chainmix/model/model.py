@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -21,16 +22,41 @@ SKETCH_SIZE = 2048
 Scores = dict[int, tuple[float, float]]
 
 
+class Outdated(StrEnum):
+    """What an earlier release left out of a model. `migrations.py` finds these as it loads one."""
+
+    NO_INFLUENCE_LIMIT = "no-influence-limit"
+    NO_WEIGHT_UNIT = "no-weight-unit"
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What a model's numbers stand for."""
+
+    states: list[Any]  # with several channels, those of all its chains; see `channels.py`
+    actions: Sequence[Any] = ()
+    channels: Channels = field(default_factory=Channels)
+    period_names: Sequence[str] = ()
+    first_period: int | None = None  # of the spells that its periods count from
+
+
 @dataclass(frozen=True)
 class History:
+    """How a model's data were taken, so that later ones are taken in the same way."""
+
+    params: dict[str, Any] = field(default_factory=dict)  # the estimator's, when it was fitted
+    reading: dict[str, Any] = field(default_factory=dict)  # the keywords of `read_sequences`
+    folds_case: bool = False  # whether its letters were read from FASTA as capitals
+    k_scores: Scores = field(default_factory=dict)
     # The weight that counts as one sequence: 1 for copies. It is None until weights are given.
     weight_unit: float | None = None
     # In nats: the most that an ordinary sequence gains from a chain of its own. None is no limit.
     influence_limit: float | None = None
-    founders: int = 0  # how many sequences the clusters, and their number, were found on
+    n_initial_sequences: int = 0  # those that the clusters, and their number, were found on
     batches: int = 1
     files: tuple[str, ...] = ()  # a digest of each file that has been counted
     sketch: tuple[int, ...] = ()  # the least hashes of the sequences' ids, in order
+    outdated: tuple[Outdated, ...] = ()
 
     def has_seen(self, keys: Ints) -> np.ndarray:
         """For each row of hashes, whether the sketch holds any of them."""
@@ -67,34 +93,43 @@ class SurpriseBaseline(NamedTuple):
 class Subclusters(NamedTuple):
     """A young model's totals in finer groups, which later batches may still move."""
 
-    totals: SufficientStatistics
+    statistics: SufficientStatistics
     clusters: Ints  # the one that each is in
 
 
 @dataclass(frozen=True)
 class Model:
-    states: list[Any]
+    vocabulary: Vocabulary
     shares: Floats
     kernels: Kernels
     bursts: Bursts | None = None
+    logit: Logit | None = None
     # The paper's Stage II goes by transitions alone, with no start law and no shares.
     transitions_only: bool = False
-    actions: Sequence[Any] = ()
-    period_names: Sequence[str] = ()
-    # Models of formats 1 and 2, and those of the paper's method, have neither of these.
-    totals: SufficientStatistics | None = None
-    usual: SurpriseBaseline | None = None
-    history: History = field(default_factory=History)
-    logit: Logit | None = None
-    scores: Scores = field(default_factory=dict)
-    params: dict[str, Any] = field(default_factory=dict)  # the estimator's, when it was fitted
-    reading: dict[str, Any] = field(default_factory=dict)  # the keywords of `read_sequences`
-    folds_case: bool = False  # whether its letters were read from FASTA as capitals
     names: Sequence[Any] = ()  # the user's, by cluster; empty if no cluster has one
+    # New data add to these. The paper's method, and formats 1 and 2, have none of them.
+    statistics: SufficientStatistics | None = None
+    baseline: SurpriseBaseline | None = None
     subclusters: Subclusters | None = None
-    first_period: int | None = None  # of the spells that its periods count from
-    # With several channels, `states` are those of all its chains. See `model/channels.py`.
-    channels: Channels = field(default_factory=Channels)
+    history: History = field(default_factory=History)
+
+    def with_vocabulary(self, **changes: Any) -> "Model":
+        return replace(self, vocabulary=replace(self.vocabulary, **changes))
+
+    def with_history(self, **changes: Any) -> "Model":
+        return replace(self, history=replace(self.history, **changes))
+
+    @property
+    def states(self) -> list[Any]:
+        return self.vocabulary.states
+
+    @property
+    def actions(self) -> Sequence[Any]:
+        return self.vocabulary.actions
+
+    @property
+    def channels(self) -> Channels:
+        return self.vocabulary.channels
 
     def name_of(self, cluster: int) -> Any:
         return self.names[cluster] if self.names else None
@@ -167,7 +202,7 @@ class Model:
             is_step = ~tally.is_start[tally.matrix.indices]
             scores = _log_likelihoods(tally.with_values(tally.matrix.data * is_step), kernels)
         else:
-            step_weight = self.totals.recipe.step_weight if self.totals else 1.0
+            step_weight = self.statistics.settings.step_weight if self.statistics else 1.0
             scores = step_weight * _log_likelihoods(tally, kernels) + self._log_shares(log_shares)
         return softmax(scores, axis=0)
 
@@ -179,18 +214,12 @@ def _log_likelihoods(tally: TransitionCounts, kernels: Kernels) -> Floats:
     return (tally.matrix @ floored_log(kernels.at(tally.source, tally.target)).T).T
 
 
-@dataclass(frozen=True)
-class Fit:
-    """The model, and what it says of each training sequence."""
+class Estimate(NamedTuple):
+    """A model, and what it says of each sequence that it learnt from."""
 
     model: Model
     memberships: Floats  # (sequences, clusters)
     surprise: Floats | None = None
-    limited: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # given less weight
-    # With known labels: each labelled sequence's probabilities when its own label is left out,
-    # (sequences, clusters); and the number of each cluster's name, or -1.
-    left_out: Floats | None = None
-    groups: Ints | None = None
 
 
 def largest_first(memberships: Floats, weights: Floats) -> np.ndarray:

@@ -1,22 +1,21 @@
 """Apply a fitted model to sequences: their clusters, their likelihood and their surprise."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chainmix.data.arrays import MISSING, UNKNOWN, Floats, Ints, clamped, log_sum_exp
+from chainmix.data.arrays import MISSING, UNKNOWN, Floats, Ints, clamped
 from chainmix.data.sequences import Sequences
 from chainmix.data.transforms import align_periods
 from chainmix.data.validation import validate_sequences
 from chainmix.data.weights import warn_of_empty
 from chainmix.errors import InputError, warn
-from chainmix.model.channel_models import chain_model, chain_sequences
+from chainmix.model.channel_models import chain_model
 from chainmix.model.coding import like_the_fit, recode, single_states
 from chainmix.model.covariates import design_matrix, log_shares
 from chainmix.model.forecast import Running
-from chainmix.model.model import Fit, Model
+from chainmix.model.model import Model
 from chainmix.model.steps import count_steps, count_unseen_steps
 
 # New data fit much worse if their surprise is higher by this many nats, and standard errors.
@@ -33,8 +32,8 @@ def conform_sequences(
     y: Any = None,
 ) -> Sequences:
     """What a caller passed, as sequences that suit the model."""
-    if isinstance(X, Sequences) and X.in_own_case and not model.folds_case:
-        X = X.in_own_case
+    if isinstance(X, Sequences) and X.origin.in_own_case and not model.history.folds_case:
+        X = X.origin.in_own_case
     for name, given, wanted in (
         ("covariates", covariates, model.logit),
         ("actions", actions, model.actions),
@@ -49,40 +48,17 @@ def conform_sequences(
     sequences = like_the_fit(model, sequences)
     if model.actions and sequences.actions is None and sequences.event_counts().max() > 1:
         raise InputError("this model was fitted with actions. Give them: actions=, or --action")
-    return align_periods(sequences, model.first_period)
+    return align_periods(sequences, model.vocabulary.first_period)
 
 
 def score_sequences(
     model: Model, sequences: Sequences, finished: bool = True, quiet: bool = False
 ) -> tuple[Floats, Floats]:
     """Each sequence's memberships, (sequences, clusters), and its surprise."""
-    recoded, shares = recode(model, sequences, quiet), _log_shares(model, sequences)
+    recoded, shares = recode(model, sequences, quiet), covariate_log_shares(model, sequences)
     tally = count_steps(recoded, model.contexts, finished)
     surprise = model.surprise(tally, count_unseen_steps(recoded, model.dynamics, finished), shares)
     return model.memberships(tally, shares).T, surprise
-
-
-def log_likelihoods(model: Model, sequences: Sequences) -> Floats:
-    """Of each sequence. Linked channels follow their joint chain or their own, with equal odds."""
-    by_chain, is_whole = [], []
-    for chain, members in enumerate(model.channels.chains):
-        own, events = (
-            chain_model(model, chain),
-            chain_sequences(model, chain, sequences),
-        )
-        recoded = recode(own, events, quiet=len(members) > 1)
-        scores = own.log_joint(count_steps(recoded, own.contexts), np.zeros(1))
-        by_chain.append(scores + own.log_chance_of(count_unseen_steps(recoded, own.dynamics, True)))
-        known = replace(recoded, codes=np.maximum(recoded.codes, MISSING))
-        is_whole.append(known.event_counts() == sequences.event_counts())
-    n_channels = len(model.channels.names)
-    scores = np.sum(by_chain[:n_channels], axis=0)
-    for chain, members in enumerate(model.channels.linked, n_channels):
-        apart = np.sum([by_chain[place] for place in members], axis=0)
-        together = np.where(is_whole[chain], by_chain[chain], -np.inf)
-        scores += np.logaddexp(apart, together) - np.log(2) - apart
-    shares = _log_shares(model, sequences)
-    return log_sum_exp(scores + (np.log(model.shares)[:, None] if shares is None else shares))
 
 
 def score_and_check(
@@ -96,22 +72,22 @@ def score_and_check(
 
 
 def assign_clusters(
-    model: Model, sequences: Sequences, finished: bool = True
+    model: Model, sequences: Sequences, finished: bool = True, known: list[Any] | None = None
 ) -> tuple[pd.DataFrame, pd.Series]:
     """The tables of `assignments` and `surprise`, from one count of the sequences."""
     memberships, surprise = score_and_check(model, sequences, finished)
-    memberships = clamped(memberships.T, known_clusters(model, sequences)).T
+    memberships = clamped(memberships.T, known_clusters(model, known, len(sequences))).T
     labels = likeliest_labels(memberships, warn_of_empty(sequences))
     table = assignment_table(model, sequences.ids, labels, memberships)
     return table, pd.Series(surprise, table.index, name="surprise")
 
 
-def known_clusters(model: Model, sequences: Sequences) -> Ints:
+def known_clusters(model: Model, known: list[Any] | None, n_sequences: int) -> Ints:
     """The cluster of each sequence that has a known name, and UNKNOWN for the rest."""
-    if not sequences.known:
-        return np.full(len(sequences), UNKNOWN)
+    if not known:
+        return np.full(n_sequences, UNKNOWN)
     cluster = {name: at for at, name in enumerate(model.names) if name is not None}
-    return np.array([cluster.get(name, UNKNOWN) for name in sequences.known])
+    return np.array([cluster.get(name, UNKNOWN) for name in known])
 
 
 def as_running(model: Model, sequences: Sequences, channel: int = 0) -> Running:
@@ -119,27 +95,6 @@ def as_running(model: Model, sequences: Sequences, channel: int = 0) -> Running:
     own, events = chain_model(model, channel), sequences.by_channel()[channel]
     memberships = score_sequences(model, sequences, finished=False)[0]
     return Running(own, recode(own, events, quiet=True), memberships)
-
-
-def describe_training(
-    model: Model, sequences: Sequences, used: np.ndarray, fit: Fit
-) -> tuple[Floats, Floats]:
-    """The memberships and surprise of all training sequences, of which the fit `used` some."""
-    filled = sequences.event_counts() > 0
-    memberships, surprise = (
-        np.tile(model.shares, (len(sequences), 1)),
-        np.full(len(sequences), np.nan),
-    )
-    # The paper's method gives no surprise of its own.
-    rest = filled if fit.surprise is None else filled & ~used
-    if rest.any():
-        memberships[rest], surprise[rest] = score_sequences(
-            model, sequences.subset(rest), quiet=True
-        )
-    memberships[used] = fit.memberships
-    if fit.surprise is not None:
-        surprise[used] = fit.surprise
-    return memberships, surprise
 
 
 def id_index(ids: list[Any]) -> pd.Index:
@@ -161,7 +116,7 @@ def likeliest_labels(memberships: Floats, filled: np.ndarray) -> Ints:
     return np.where(filled, memberships.argmax(axis=1), MISSING)
 
 
-def _log_shares(model: Model, sequences: Sequences) -> Floats | None:
+def covariate_log_shares(model: Model, sequences: Sequences) -> Floats | None:
     if model.logit is None:
         return None
     if sequences.covariates is None:
@@ -178,13 +133,13 @@ def _log_shares(model: Model, sequences: Sequences) -> Floats | None:
 def describe_worse_fit(model: Model, surprise: Floats, n_events: int) -> str | None:
     """In words, if these sequences fit much worse than the training data did."""
     surprise = surprise[np.isfinite(surprise)]
-    if model.usual is None or not len(surprise) or n_events < _EVENTS_TO_JUDGE:
+    if model.baseline is None or not len(surprise) or n_events < _EVENTS_TO_JUDGE:
         return None
-    noise = _CLEARLY * model.usual.spread / np.sqrt(len(surprise))
-    if surprise.mean() - model.usual.mean <= max(_MUCH_WORSE, noise):
+    noise = _CLEARLY * model.baseline.spread / np.sqrt(len(surprise))
+    if surprise.mean() - model.baseline.mean <= max(_MUCH_WORSE, noise):
         return None
     return (
         f"these sequences fit much worse than the training data did: their surprise is "
-        f"{surprise.mean():.2f} nats a step, against {model.usual.mean:.2f}. They may be of "
+        f"{surprise.mean():.2f} nats a step, against {model.baseline.mean:.2f}. They may be of "
         "another kind, which no cluster describes"
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from chainmix.data.arrays import Floats, normalised
 from chainmix.model.kernels import Kernels
-from chainmix.model.model import Bursts, Model
+from chainmix.model.model import Bursts, Model, Vocabulary
 from chainmix.model.priors import ROW_COUNT, STATE_COUNT, backoff_kernels, mean_kernels
 from chainmix.model.statistics import BackoffStrengths, SufficientStatistics
 from chainmix.model.transition_counts import TransitionCounts
@@ -14,7 +14,7 @@ from chainmix.model.transition_counts import TransitionCounts
 
 def smooth(totals: SufficientStatistics) -> Model:
     """The kernels and shares that these totals give. The model's states are still numbers."""
-    dynamics, recipe, steps = totals.contexts.dynamics, totals.recipe, totals.with_marginals()
+    dynamics, settings, steps = totals.contexts.dynamics, totals.settings, totals.with_marginals()
     is_start = steps.contexts.is_start[steps.source]
     used = steps if dynamics.first_states else steps.where(~is_start)
 
@@ -31,19 +31,21 @@ def smooth(totals: SufficientStatistics) -> Model:
         return kernels
 
     plain, bursts = used.as_tally(used.counts), None
-    if recipe.concentration:
-        kernels = _kernels(used.as_tally(used.discounted), recipe.discounted_smoothing)
+    if settings.concentration:
+        kernels = _kernels(used.as_tally(used.discounted), settings.discounted_smoothing)
         pooled = _pooled_kernel(plain, used.discounted, kernels)
-        bursts = Bursts(recipe.concentration, finished(pooled), finished(kernels))
-    kernels = finished(_kernels(plain, recipe.smoothing))
-    states = list(range(dynamics.n_states))
-    return Model(states, normalised(totals.sizes), kernels, bursts, totals=totals)
+        bursts = Bursts(settings.concentration, finished(pooled), finished(kernels))
+    kernels = finished(_kernels(plain, settings.smoothing))
+    vocabulary = Vocabulary(list(range(dynamics.n_states)))
+    return Model(vocabulary, normalised(totals.sizes), kernels, bursts, statistics=totals)
 
 
 def resmooth(model: Model, totals: SufficientStatistics) -> Model:
     """The model with these totals, and with the kernels and shares that they give."""
     new = smooth(totals)
-    return replace(model, shares=new.shares, kernels=new.kernels, bursts=new.bursts, totals=totals)
+    return replace(
+        model, shares=new.shares, kernels=new.kernels, bursts=new.bursts, statistics=totals
+    )
 
 
 def with_first_events(
@@ -54,7 +56,7 @@ def with_first_events(
         return totals
     S = totals.contexts.dynamics.n_states
     alike = np.full((len(totals.sizes), counts.n_rows), 1 / len(totals.sizes))
-    firsts = SufficientStatistics.of(counts, counts, alike, totals.recipe).where(counts.is_start)
+    firsts = SufficientStatistics.of(counts, counts, alike, totals.settings).where(counts.is_start)
     return totals + replace(firsts, sizes=0 * firsts.sizes, reached=np.zeros((len(alike), S)))
 
 

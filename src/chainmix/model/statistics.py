@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +23,20 @@ class BackoffStrengths(NamedTuple):
     longer_pooled_share: float = 0.5  # w, in longer contexts
 
 
+class Engine(StrEnum):
+    """What found the clusters. `inference/mixture/engines.py` chooses it."""
+
+    SEARCH = "search"
+    SAMPLER = "sampler"
+
+
 class SmoothingSettings(NamedTuple):
-    """How totals become kernels. With no smoothing, they shrink to the pooled kernel."""
+    """How counts become kernels. With no strengths, they shrink to the pooled kernel."""
 
     smoothing: BackoffStrengths | None = None
     concentration: float | None = None  # β, if repeats are discounted
     discounted_smoothing: BackoffStrengths | None = None
-    searched: bool = False  # whether the search found the clusters, and not the sampler
+    engine: Engine = Engine.SAMPLER
     # What one step counts for as evidence. It is below 1 where neighbouring steps are correlated.
     step_weight: float = 1.0
 
@@ -41,9 +49,9 @@ class SufficientStatistics:
     source: Ints
     target: Ints
     counts: Floats  # (clusters, steps)
-    discounted: Floats  # the same, with repeats discounted as the recipe says
+    discounted: Floats  # the same, with repeats discounted as the settings say
     sizes: Floats  # (clusters,)
-    recipe: SmoothingSettings
+    settings: SmoothingSettings
     # How many sequences ever had each state: (clusters, states). Format 3 did not count them.
     reached: Floats | None
 
@@ -53,13 +61,13 @@ class SufficientStatistics:
         tally: TransitionCounts,
         discounted: TransitionCounts,
         memberships: Floats,
-        recipe: SmoothingSettings,
+        settings: SmoothingSettings,
     ) -> "SufficientStatistics":
         members = memberships * tally.weights
         counts, effective = (members @ each.matrix for each in (tally, discounted))
         sizes, reached = members.sum(axis=1), members @ tally.visited()
         steps = tally.contexts, tally.source, tally.target
-        return cls(*steps, counts, effective, sizes, recipe, reached)
+        return cls(*steps, counts, effective, sizes, settings, reached)
 
     def as_tally(self, counts: Floats) -> TransitionCounts:
         """A row a cluster."""
@@ -125,7 +133,7 @@ class SufficientStatistics:
     def over_steps_of(self, tally: TransitionCounts) -> "SufficientStatistics":
         """With a column of zeros for each of the tally's steps that these lack."""
         return self + SufficientStatistics.of(
-            tally, tally, np.zeros((len(self.sizes), tally.n_rows)), self.recipe
+            tally, tally, np.zeros((len(self.sizes), tally.n_rows)), self.settings
         )
 
     def columns_of(self, tally: TransitionCounts) -> Ints:
@@ -134,7 +142,7 @@ class SufficientStatistics:
         return np.searchsorted(self.source * tally.n_outcomes + self.target, theirs)
 
     def __add__(self, other: "SufficientStatistics") -> "SufficientStatistics":
-        """Both must have the same dynamics. The recipe is the other's."""
+        """Both must have the same dynamics. The settings are the other's."""
         keys = np.concatenate([each.contexts.keys[each.source] for each in (self, other)])
         contexts = Contexts.among(self.contexts.dynamics, keys)
         pairs = contexts.find(keys) * contexts.n_outcomes + np.append(self.target, other.target)
@@ -149,6 +157,6 @@ class SufficientStatistics:
             summed(self.counts, other.counts),
             summed(self.discounted, other.discounted),
             self.sizes + other.sizes,
-            other.recipe,
+            other.settings,
             None if self.reached is None or other.reached is None else self.reached + other.reached,
         )

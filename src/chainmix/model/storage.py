@@ -3,144 +3,38 @@
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
 from pydantic import (
     BaseModel,
-    ConfigDict,
-    Field,
-    NonNegativeFloat,
-    NonNegativeInt,
-    PositiveFloat,
-    PositiveInt,
     ValidationError,
 )
 
 from chainmix.data.arrays import Floats, Ints
-from chainmix.data.options import Options
 from chainmix.data.sequences import ChainState
 from chainmix.data.waits import Bands
 from chainmix.errors import InputError
 from chainmix.io.files import PathLike, write_text
 from chainmix.model.channels import Channels
-from chainmix.model.contexts import MOST_ORDER, MOST_PERIODS, Contexts, Dynamics, Marginal
+from chainmix.model.contexts import Contexts, Dynamics, Marginal
 from chainmix.model.covariates import Logit, terms
 from chainmix.model.kernels import Kernels
-from chainmix.model.model import Bursts, History, Model, Subclusters, SurpriseBaseline
-from chainmix.model.statistics import BackoffStrengths, SmoothingSettings, SufficientStatistics
+from chainmix.model.migrations import migrate
+from chainmix.model.model import Bursts, History, Model, Subclusters, Vocabulary
+from chainmix.model.schema import (
+    Saved,
+    SavedDynamics,
+    SavedHistory,
+    SavedKernels,
+    SavedSmoothing,
+    SavedStatistics,
+)
+from chainmix.model.statistics import SmoothingSettings, SufficientStatistics
 
-FORMAT, VERSION = "chainmix-model", 4
-# Each format only adds keys that may be absent, so none needs a migration.
-_VERSIONS_READ = (1, 2, 3, 4)
+FORMAT, VERSION = "chainmix-model", 5
 MOST_BYTES = 2**31
-_KEPT_AS_THEY_ARE = ("params", "reading", "folds_case", "scores", "first_period")
 _COEFFICIENTS = ("estimate", "low", "high")
-Probability = Annotated[float, Field(ge=0, le=1 + 1e-9)]
-Index = Annotated[int, Field(ge=0, lt=2**31)]
-
-
-class _Part(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
-
-
-class _Kernels(_Part):
-    probabilities: list[list[Probability]]
-    unseen: list[list[Probability]]
-    fallback: list[list[Probability]] | None = None
-
-
-class _Bursts(_Part):
-    concentration: PositiveFloat
-    pooled: _Kernels
-    kernels: _Kernels
-
-
-class _Dynamics(_Part):
-    order: Annotated[int, Field(ge=0, le=MOST_ORDER)] = 1
-    periods: Annotated[int, Field(ge=1, le=MOST_PERIODS)] = 1
-    ends: bool = False
-    span: Annotated[int, Field(ge=1, lt=2**31)] = 1
-    first_states: bool = True
-
-
-class _Recipe(_Part):
-    smoothing: BackoffStrengths | None = None
-    concentration: PositiveFloat | None = None
-    discounted_smoothing: BackoffStrengths | None = None
-    searched: bool = False
-    step_weight: PositiveFloat = Field(1.0, alias="worth")
-
-
-class _History(_Part):
-    weight_unit: PositiveFloat | None = None
-    influence_limit: PositiveFloat | None = None
-    founders: NonNegativeInt = 0
-    batches: PositiveInt = 1
-    files: tuple[str, ...] = ()
-    sketch: tuple[Annotated[int, Field(ge=0, lt=2**63)], ...] = ()
-
-
-class _Statistics(_Part):
-    source: list[Index]
-    target: list[Index]
-    counts: list[list[NonNegativeFloat]]
-    discounted: list[list[NonNegativeFloat]] | None
-    sizes: list[PositiveFloat]
-    recipe: _Recipe
-    reached: list[list[NonNegativeFloat]] | None = None
-
-
-class _Subclusters(_Part):
-    """Each subcluster has few of the steps, so `totals` lists its counts only at its `columns`."""
-
-    totals: _Statistics
-    clusters: list[Index]
-    columns: list[list[Index]]
-
-
-class _Logit(_Part):
-    categories: dict[str, list[str] | None]
-    estimate: list[list[float]]
-    low: list[list[float]]
-    high: list[list[float]]
-
-
-class _Bands(_Part):
-    edges: tuple[PositiveFloat, ...]
-    in_seconds: bool
-
-
-class _Channels(_Part):
-    names: Annotated[tuple[str, ...], Field(min_length=1)] = ("",)
-    linked: tuple[tuple[Index, ...], ...] = ()
-    bands: _Bands | None = None
-
-
-class Saved(_Part):
-    estimator: Literal["MarkovMixture", "TwoStageClustering"]
-    params: dict[str, bool | int | float | str | None]
-    scores: dict[int, tuple[float, float]]
-    reading: Options
-    states: list[Any]
-    shares: list[Annotated[float, Field(gt=0, le=1)]]
-    source: list[Index]
-    target: list[Index]
-    kernels: _Kernels
-    bursts: _Bursts | None
-    covariates: _Logit | None = None
-    folds_case: bool = False
-    dynamics: _Dynamics = _Dynamics()
-    actions: list[Any] = []
-    period_names: list[str] = []
-    contexts: list[Annotated[int, Field(ge=0, lt=2**63)]] = []
-    totals: _Statistics | None = None
-    usual: SurpriseBaseline | None = None
-    history: _History | None = None
-    first_period: int | None = None
-    names: list[str | bool | int | None] = []
-    subclusters: _Subclusters | None = None
-    channels: _Channels = _Channels()
 
 
 def estimator_of(model: Model) -> str:
@@ -149,7 +43,7 @@ def estimator_of(model: Model) -> str:
 
 def document_of(model: Model) -> dict[str, Any]:
     """The saved form: only dictionaries, lists, text and numbers, beside the user's own names."""
-    logit = model.logit
+    logit, history = model.logit, model.history
     bursts = model.bursts and {
         "concentration": model.bursts.concentration,
         "pooled": _plain(model.bursts.pooled),
@@ -159,23 +53,27 @@ def document_of(model: Model) -> dict[str, Any]:
         "format": FORMAT,
         "format_version": VERSION,
         "estimator": estimator_of(model),
-        **{name: getattr(model, name) for name in _KEPT_AS_THEY_ARE},
+        "params": history.params,
+        "reading": history.reading,
+        "folds_case": history.folds_case,
+        "scores": history.k_scores,
+        "first_period": model.vocabulary.first_period,
         "names": list(model.names),
         "subclusters": model.subclusters and _plain_subclusters(model.subclusters, model.contexts),
-        "history": asdict(model.history),
+        "history": _as_saved(SavedHistory, history),
         "channels": asdict(model.channels),
         "states": [tuple(each) if isinstance(each, ChainState) else each for each in model.states],
         "actions": list(model.actions),
-        "period_names": list(model.period_names),
-        "dynamics": {name: getattr(model.dynamics, name) for name in _Dynamics.model_fields},
+        "period_names": list(model.vocabulary.period_names),
+        "dynamics": {name: getattr(model.dynamics, name) for name in SavedDynamics.model_fields},
         "contexts": model.contexts.keys[model.dynamics.start + 1 :].tolist(),
-        "usual": model.usual and model.usual._asdict(),
+        "usual": model.baseline and model.baseline._asdict(),
         "shares": model.shares.tolist(),
         "source": model.kernels.source.tolist(),
         "target": model.kernels.target.tolist(),
         "kernels": _plain(model.kernels),
         "bursts": bursts,
-        "totals": model.totals and _plain_totals(model.totals, model.contexts),
+        "totals": model.statistics and _plain_totals(model.statistics, model.contexts),
         "covariates": logit
         and {
             "categories": logit.categories,
@@ -223,14 +121,14 @@ def model_in(document: Any, path: PathLike) -> Model:
     """The model in a saved form of any version. `path` names it in a message."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a chainmix model. Give the model.json of a fit")
-    if (version := document.get("format_version")) not in _VERSIONS_READ:
+    if (version := document.get("format_version")) not in range(1, VERSION + 1):
         raise InputError(
             f"{path} has format version {version!r}, and this release reads up to {VERSION}. "
             "Upgrade chainmix"
         )
     try:
-        return _model(Saved.model_validate(document))
-    except (ValueError, TypeError, KeyError) as error:
+        return _model(Saved.model_validate(migrate(document)))
+    except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise _damaged(path, _cause(error)) from None
 
 
@@ -255,26 +153,20 @@ def _model(saved: Saved) -> Model:
         )
         bursts = Bursts(part.concentration, pooled, discounted)
     kernels = _kernels(saved, contexts, saved.kernels, len(shares))
+    actions = [_hashable(action) for action in saved.actions]
+    taken = saved.params, saved.reading.given, saved.folds_case, saved.scores
     return Model(
-        states,
+        Vocabulary(states, actions, channels, saved.period_names, saved.first_period),
         shares,
         kernels,
         bursts,
-        saved.estimator == "TwoStageClustering",
-        [_hashable(action) for action in saved.actions],
-        saved.period_names,
-        _totals(saved, saved.totals, len(shares), contexts),
-        saved.usual,
-        History(**dict(saved.history)) if saved.history else History(),
         _logit(saved),
-        saved.scores,
-        saved.params,
-        saved.reading.given,
-        saved.folds_case,
-        saved.names,
-        _subclusters(saved, contexts),
-        saved.first_period,
-        channels,
+        transitions_only=saved.estimator == "TwoStageClustering",
+        names=saved.names,
+        statistics=_totals(saved, saved.totals, len(shares), contexts),
+        baseline=saved.usual,
+        subclusters=_subclusters(saved, contexts),
+        history=History(*taken, **dict(saved.history)),
     )
 
 
@@ -330,7 +222,7 @@ def _subclusters(saved: Saved, contexts: Contexts) -> Subclusters | None:
 
 
 def _totals(
-    saved: Saved, part: _Statistics | None, K: int, contexts: Contexts
+    saved: Saved, part: SavedStatistics | None, K: int, contexts: Contexts
 ) -> SufficientStatistics | None:
     if not part:
         if saved.actions or saved.usual:
@@ -370,7 +262,7 @@ def _logit(saved: Saved) -> Logit | None:
     )
 
 
-def _kernels(saved: Saved, contexts: Contexts, part: _Kernels, K: int) -> Kernels:
+def _kernels(saved: Saved, contexts: Contexts, part: SavedKernels, K: int) -> Kernels:
     source, target = _steps(saved.source, saved.target, contexts)
     probabilities, unseen = np.array(part.probabilities), np.array(part.unseen)
     fallback = None if part.fallback is None else np.array(part.fallback)
@@ -395,21 +287,24 @@ def _plain(kernels: Kernels) -> dict[str, Any]:
     }
 
 
+def _as_saved(schema: type[BaseModel], part: Any) -> dict[str, Any]:
+    values = {name: getattr(part, name) for name in schema.model_fields}
+    return schema.model_construct(**values).model_dump(mode="json", by_alias=True)
+
+
 def _plain_totals(totals: SufficientStatistics, contexts: Contexts) -> dict[str, Any]:
     totals = replace(totals, source=contexts.find(totals.contexts.keys[totals.source]))
     plain = {
         name: getattr(totals, name).tolist() for name in ("source", "target", "counts", "sizes")
     }
-    discounted = totals.discounted.tolist() if totals.recipe.concentration else None
-    recipe = _Recipe.model_construct(**totals.recipe._asdict()).model_dump(
-        mode="json", by_alias=True
-    )
+    discounted = totals.discounted.tolist() if totals.settings.concentration else None
+    recipe = _as_saved(SavedSmoothing, totals.settings)
     reached = None if totals.reached is None else totals.reached.tolist()
     return plain | {"discounted": discounted, "recipe": recipe, "reached": reached}
 
 
 def _plain_subclusters(subclusters: Subclusters, contexts: Contexts) -> dict[str, Any]:
-    totals = subclusters.totals
+    totals = subclusters.statistics
     columns = [np.flatnonzero(row) for row in totals.counts]
     plain = _plain_totals(
         replace(totals, counts=totals.counts[:0], discounted=totals.discounted[:0]), contexts

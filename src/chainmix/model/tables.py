@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainmix.data.arrays import Ints
+from chainmix.data.arrays import MISSING, Floats, Ints
+from chainmix.data.spelling import numbers_of
+from chainmix.model.channel_models import chain_model, channel_models
 from chainmix.model.contexts import END, Dynamics
 from chainmix.model.forecaster import Forecaster, Situations
 from chainmix.model.model import Model
@@ -28,7 +30,7 @@ def context_table(model: Model, keys: Ints) -> pd.DataFrame:
     dynamics, states = model.dynamics, model.states
     root, parts = dynamics.unpacked(keys)
     parts |= {"from": root} if dynamics.order else {"period": parts.get("period", root)}
-    names = {"period": model.period_names, "action": model.actions}
+    names = {"period": model.vocabulary.period_names, "action": model.actions}
 
     def named(part: str) -> pd.Index:
         known = list(names.get(part, states))
@@ -81,3 +83,34 @@ def by_channel(model: Model, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     whole = pd.concat([first, *further], keys=model.channels.names, names=["channel"])
     whole = whole.reset_index("channel").sort_values("cluster", kind="stable", ignore_index=True)
     return whole[["cluster", *whole.columns.drop("cluster")]]
+
+
+def all_transitions(model: Model) -> pd.DataFrame:
+    """Of every channel."""
+    return by_channel(model, map(transitions, channel_models(model)))
+
+
+def never_left(model: Model) -> list[Any]:
+    """The states of the first channel that have no observed way out."""
+    own = chain_model(model, 0)
+    return [own.states[code] for code in np.flatnonzero(own.kernels.never_left)]
+
+
+def k_scores(model: Model) -> pd.DataFrame:
+    scores = model.history.k_scores
+    index = pd.Index(scores, dtype=int, name="K")
+    return pd.DataFrame(list(scores.values()), index, ["gain", "se"], dtype=float)
+
+
+def at_steps_of(listed: Model, other: Model) -> Floats:
+    """The other's probability of each step in `transitions_`, and 0 for a state that it lacks."""
+    steps, kernels = listed_steps(listed), listed.kernels
+    states, actions = (
+        numbers_of(listed.states, other.states),
+        numbers_of(listed.actions, other.actions),
+    )
+    keys = listed.contexts.keys[kernels.source[steps]]
+    keys = listed.dynamics.translated(keys, other.dynamics, states, actions)
+    target = np.append(states, len(other.states))[kernels.target[steps]]
+    known = (keys != MISSING) & (target >= 0)
+    return other.kernels.at(other.contexts.find(keys * known), target * known) * known

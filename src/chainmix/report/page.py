@@ -2,25 +2,26 @@
 
 from collections.abc import Sequence
 from math import ceil
-from typing import Any
-
-from sklearn.utils.validation import check_is_fitted
+from typing import TYPE_CHECKING, Any
 
 from chainmix.analysis.uncertainty import UNSTABLE, Uncertainty, describe_instability
 from chainmix.data.description import describe
-from chainmix.data.weights import as_fitted
-from chainmix.estimators import MarkovMixture, SequenceClusterer
 from chainmix.io.files import PathLike, replacing
+from chainmix.model import tables
+from chainmix.model.likelihood import information_criteria
 from chainmix.model.predict import conform_sequences
 from chainmix.report.markup import render_template
 from chainmix.report.pictures import MAPPED_STATES
 from chainmix.report.summary import Summary
 
+if TYPE_CHECKING:
+    from chainmix.estimators import SequenceClusterer
+
 _MOST_CARDS_A_ROW = 5
 
 
 def write_report(
-    model: SequenceClusterer,
+    model: "SequenceClusterer",
     X: Any,
     path: PathLike,
     *,
@@ -60,11 +61,10 @@ def write_report(
     -------
     None
     """
-    check_is_fitted(model, "model_")
-    sequences = as_fitted(
-        model, conform_sequences(model.model_, X, covariates, actions, sample_weight)
-    )
-    page = render(name, Summary(model, sequences, uncertainty, goal, names, channel))
+    result = model.result_
+    sequences = conform_sequences(result.model, X, covariates, actions, sample_weight)
+    summary = Summary(result, result.as_fitted(sequences), uncertainty, goal, names, channel)
+    page = render(name, summary)
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
 
@@ -72,30 +72,21 @@ def write_report(
 def render(name: str, summary: Summary, notes: Sequence[str] = ()) -> str:
     model, K = summary.model, len(summary.names)
     unstable = summary.uncertainty and describe_instability(summary.uncertainty)
+    has_criteria = not (model.transitions_only or summary.is_of_a_sample)
     return render_template(
         "report.html.jinja",
         name=name,
         description=describe(summary.sequences),
         notes=list(dict.fromkeys(filter(None, [unstable, *notes]))),
         summary=summary,
-        model=model,
-        ours=isinstance(model, MarkovMixture),
-        dynamics=model.model_.dynamics,
-        criteria=_criteria(model, summary) if isinstance(model, MarkovMixture) else None,
+        params=model.history.params,
+        ours=not model.transitions_only,
+        dynamics=model.dynamics,
+        scores=tables.k_scores(model),
+        criteria=information_criteria(model, summary.sequences) if has_criteria else None,
         K=K,
         cards_a_row=ceil(K / ceil(K / _MOST_CARDS_A_ROW)),
         placed=summary.observed.sizes.sum(),
         unstable=UNSTABLE,
         mapped_states=MAPPED_STATES,
     )
-
-
-def _criteria(model: MarkovMixture, summary: Summary) -> dict[str, float]:
-    if summary.is_of_a_sample:
-        return {}
-    aic = model.aic(summary.sequences)
-    return {
-        "Log-likelihood": model.n_parameters_ - aic / 2,
-        "AIC": aic,
-        "BIC": model.bic(summary.sequences),
-    }

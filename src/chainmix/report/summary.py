@@ -10,20 +10,20 @@ from scipy.sparse import csr_array, hstack
 
 from chainmix.analysis import covariates, naming
 from chainmix.analysis.examples import Example, example_of, typical
-from chainmix.analysis.n_clusters import count_supported_clusters
+from chainmix.analysis.n_clusters import count_supported_clusters, describe_k_scores
 from chainmix.analysis.observed import Observed
 from chainmix.analysis.profiles import headline
 from chainmix.analysis.uncertainty import Uncertainty
+from chainmix.data.alignment import labels_by_id
 from chainmix.data.sequences import Layout, Sequences
 from chainmix.data.transforms import channel_index
 from chainmix.data.waits import FIRST, TIED, WAITS, in_words
-from chainmix.data.weights import were_fitted
 from chainmix.errors import InputError, listing
-from chainmix.estimators import MarkovMixture, SequenceClusterer
 from chainmix.inference.cautions import FAIRLY_SURE
-from chainmix.model import tables
+from chainmix.inference.result import FitResult
+from chainmix.model import forecast, tables
 from chainmix.model.channel_models import channel_models
-from chainmix.model.forecast import goal_number
+from chainmix.model.forecast import goal_number, start_each_cluster
 from chainmix.model.predict import assign_clusters
 from chainmix.report.channel import ChannelSummary
 
@@ -36,44 +36,48 @@ class Summary:
 
     def __init__(
         self,
-        model: SequenceClusterer,
+        result: FitResult,
         sequences: Sequences,
         uncertainty: Uncertainty | None = None,
         goal: Any = None,
         names: Sequence[str] | None = None,
         channel: Any = None,
     ) -> None:
-        self.model, self.sequences, self.uncertainty = model, sequences, uncertainty
-        self.goal, self.goal_channel = goal, channel_index(model.model_.channels.names, channel)
-        if goal is not None and not isinstance(model, MarkovMixture):
+        self.model = model = result.model
+        self.result, self.sequences, self.uncertainty = result, sequences, uncertainty
+        self.goal, self.goal_channel = goal, channel_index(model.channels.names, channel)
+        if goal is not None and model.transitions_only:
             raise InputError("a goal needs a MarkovMixture")
-        if were_fitted(model, sequences):
-            self.assignments, self.surprise = model.assignments(), model.surprise()
+        if result.was_fitted_to(sequences):
+            self.assignments, self.surprise = result.assign_training()
         else:
-            self.assignments, self.surprise = assign_clusters(model.model_, sequences)
+            told = labels_by_id(self.known_names, sequences.ids)
+            self.assignments, self.surprise = assign_clusters(model, sequences, known=told)
         self.labels = self.assignments["cluster"].fillna(-1).to_numpy(dtype=int)
         if not np.any(self.labels >= 0):
             raise InputError("no sequence has an event")
-        self.observed = Observed.of(model.model_, sequences, self.assignments)
+        self.observed = Observed.of(model, sequences, self.assignments)
         self.channels = self._of_channels()
         self.headlines = list(
             map(headline, zip(*(own.profiles for own in self.channels), strict=True))
         )
-        dynamics, ours = model.model_.dynamics, naming.names_by_marks(self.headlines)
+        dynamics, ours = model.dynamics, naming.names_by_marks(self.headlines)
         if not dynamics.order and dynamics.periods > 1:
-            ours = naming.names_by_courses(sequences, self.labels, model.n_clusters_)
+            ours = naming.names_by_courses(sequences, self.labels, len(ours))
         own = naming.names_by_number(() if names is None else names, len(ours))
-        kept = {k: str(name) for k, name in enumerate(model.cluster_names_) if name is not None}
+        kept = {k: str(name) for k, name in enumerate(model.names) if name is not None}
         self.names = [(kept | own).get(k, name) for k, name in enumerate(ours)]
 
     def _of_channels(self) -> list[ChannelSummary]:
-        fitted = self.uncertainty.transitions if self.uncertainty else self.model.transitions_
+        fitted = (
+            self.uncertainty.transitions if self.uncertainty else tables.all_transitions(self.model)
+        )
         found, by_channel = [], self.sequences.by_channel()
-        for place, own in enumerate(channel_models(self.model.model_)):
+        for place, own in enumerate(channel_models(self.model)):
             name = own.channels.names[0] if by_channel[1:] else ""
             rows = fitted[fitted["channel"] == name].drop(columns="channel") if name else fitted
             goal = self.goal if place == self.goal_channel else None
-            bands = self.model.model_.channels.bands
+            bands = self.model.channels.bands
             order = [FIRST, TIED, *bands.names] if bands and name == WAITS else []
             found.append(
                 ChannelSummary(name, own, by_channel[place], self.labels, rows, goal, order)
@@ -86,11 +90,11 @@ class Summary:
 
     @property
     def is_of_a_log(self) -> bool:
-        return self.sequences.layout in LOGS and bool(self.model.model_.dynamics.order)
+        return self.sequences.layout in LOGS and bool(self.model.dynamics.order)
 
     @property
     def model_in_words(self) -> str:
-        dynamics = self.model.model_.dynamics
+        dynamics = self.model.dynamics
         past = ["", "the last state", "the last two states", "the last three states"]
         given = [
             past[dynamics.order],
@@ -100,7 +104,7 @@ class Summary:
         outcome = "the next state, or the end," if dynamics.ends else "the next state"
         causes = " and ".join(filter(None, given)) or "nothing before it"
         said = f"Within a cluster, {outcome} depends on {causes}."
-        if getattr(self.model, "order", None) == "auto" and not dynamics.order:
+        if self.model.history.params.get("order") == "auto" and not dynamics.order:
             chosen = (
                 "These look like life courses, so they are grouped by when they are in each state"
             )
@@ -109,13 +113,21 @@ class Summary:
 
     @cached_property
     def known(self) -> pd.DataFrame | None:
-        return getattr(self.model, "known_", None)
+        return self.result.known_table()
+
+    @property
+    def k_in_words(self) -> str:
+        return describe_k_scores(self.result)
+
+    @property
+    def known_names(self) -> dict[Any, Any]:
+        return {} if self.known is None else self.known["name"].to_dict()
 
     @cached_property
     def support_in_words(self) -> str:
         """Empty unless K was given, and the data do not bear it out."""
-        model = self.model.model_
-        K = model.params["n_clusters"]
+        model = self.model
+        K = model.history.params["n_clusters"]
         if K in (1, "auto") or model.transitions_only or self.known is not None:
             return ""
         supported, n_sequences = count_supported_clusters(model, self.sequences, K)
@@ -139,7 +151,7 @@ class Summary:
 
     @property
     def channels_in_words(self) -> str:
-        channels = self.model.model_.channels
+        channels = self.model.channels
         if len(channels.names) == 1:
             return ""
         groups = [
@@ -164,12 +176,12 @@ class Summary:
 
     def durations(self, cluster: int) -> list[str] | None:
         """The quartiles of the time from a sequence's first event to its last."""
-        times, (first, after) = self.sequences.times, self.sequences.extents
+        times, (first, after) = self.sequences.timeline.elapsed, self.sequences.extents
         if times is None or not self._members[cluster].any():
             return None
         lengths = times.take(after - 1, mode="clip") - times.take(first, mode="clip")
         quartiles = self._quantiles(lengths, cluster, [0.25, 0.5, 0.75])
-        return [in_words(each, self.sequences.times_in_seconds) for each in quartiles]
+        return [in_words(each, self.sequences.timeline.in_seconds) for each in quartiles]
 
     def _quantiles(self, values: np.ndarray, cluster: int, levels: list[float]) -> list[float]:
         weights = self._members[cluster]
@@ -184,7 +196,7 @@ class Summary:
     def _without_waits(self) -> Sequences:
         channels = self.sequences.channels
         return self.sequences.with_channels(
-            channels[:-1] if self.model.model_.channels.bands else channels
+            channels[:-1] if self.model.channels.bands else channels
         )
 
     @cached_property
@@ -213,29 +225,29 @@ class Summary:
                 "cluster": range(len(weights)),
                 "sequences": self.observed.sizes,
                 "observed_share": weights / weights.sum(),
-                "fitted_share": self.model.shares_,
+                "fitted_share": self.model.shares,
             }
         )
         if self.uncertainty:
             table = table.join(self.uncertainty.shares[["low", "high", "stability"]])
-        if self.goal is not None and isinstance(self.model, MarkovMixture):
+        if self.goal is not None:
             place, goal = self.goal_channel, self.goal
             reached = self.observed.by_channel[place].reached
             assert reached is not None
             own = reached[:, goal_number(goal, self.channels[place].model.states)]
             table["observed_reached"] = own / np.where(weights > 0, weights, np.nan)
-            table = table.join(
-                [self.model.chance_of_reaching(goal, channel=place), self.model.steps_left()]
-            )
+            of_goal, of_first = (start_each_cluster(self.channels[at].model) for at in (place, 0))
+            table["chance_of_reaching"] = forecast.chance_of_reaching(goal, *of_goal)
+            table["steps_left"] = forecast.steps_left(*of_first)
         return table.assign(name=self.names)
 
     @property
     def fitted_transitions_in_full(self) -> pd.DataFrame:
-        return tables.by_channel(self.model.model_, (own.fitted_in_full for own in self.channels))
+        return tables.by_channel(self.model, (own.fitted_in_full for own in self.channels))
 
     @cached_property
     def coefficients(self) -> pd.DataFrame | None:
-        return getattr(self.model, "coefficients_", None)
+        return self.model.logit.table() if self.model.logit else None
 
     @cached_property
     def makeup(self) -> pd.DataFrame | None:
@@ -248,7 +260,7 @@ class Summary:
 
     @cached_property
     def predicted_shares(self) -> pd.DataFrame | None:
-        logit = self.model.model_.logit
+        logit = self.model.logit
         if logit is None or self.sequences.covariates is None:
             return None
         return covariates.predicted_shares(logit, self.sequences)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from types import ModuleType
+from typing import ClassVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,7 +17,7 @@ from chainmix.inference.mixture import levels
 from chainmix.inference.mixture.interfaces import Prior
 from chainmix.inference.mixture.levels import Levels
 from chainmix.model.priors import row_prior
-from chainmix.model.statistics import BackoffStrengths
+from chainmix.model.statistics import BackoffStrengths, Engine
 from chainmix.model.transition_counts import TransitionCounts
 
 _STRENGTHS = [1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0]
@@ -39,6 +40,7 @@ _DRAWS_POWER, _DRAWS_PRIOR = 0.5, 0.3
 class BackoffLikelihood:
     """The likelihood for real data, where most steps occur once or twice."""
 
+    engine: ClassVar[Engine] = Engine.SEARCH
     counted: TransitionCounts
     concentration: float | None
     levels: Levels  # the chain's, and then any of independent draws

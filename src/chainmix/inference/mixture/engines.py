@@ -1,23 +1,23 @@
 """Find the clusters in a tally: by the sampler, by the search, or by both and the better."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from chainmix.data.arrays import Floats, Ints, hardened, log_sum_exp, one_hot, softmax
+from chainmix.data.arrays import Floats, Ints, hardened, log_sum_exp, normalised, one_hot, softmax
 from chainmix.inference.mixture import starts
 from chainmix.inference.mixture.backoff import BackoffLikelihood
 from chainmix.inference.mixture.interfaces import Likelihood, Prior, after_sweeps, sum_statistics
 from chainmix.inference.mixture.pilot import PilotFit, fit_pilot, fit_shrinkage_likelihood
 from chainmix.inference.mixture.sampler import sample
 from chainmix.inference.mixture.search import search
-from chainmix.inference.mixture.selection import MAINLAND, choose_k, find_islands
+from chainmix.inference.mixture.selection import MAINLAND, Choice
 from chainmix.inference.mixture.shrinkage import ShrinkageLikelihood
 from chainmix.inference.progress import Progress, no_progress
-from chainmix.model.model import Scores, largest_first
+from chainmix.model.model import largest_first
 from chainmix.model.smoothing import smooth
-from chainmix.model.statistics import BackoffStrengths
+from chainmix.model.statistics import BackoffStrengths, Engine
 from chainmix.model.transition_counts import TransitionCounts
 
 # With fewer distinct sequences a cluster than this, the sampler's prior outweighs the data.
@@ -25,8 +25,6 @@ _FEW_ROWS_A_CLUSTER = 10
 # With fewer still, a sequence that is left out has almost nothing to be like.
 _HANDFUL_A_CLUSTER = 3
 _LIGHT_SMOOTHING = BackoffStrengths(1.0, 0.5, 5.0, 1.0)
-# In nats a sequence. Below this gain from a cluster's own states, the sampler may do better.
-_SAMPLER_MAY_WIN = 0.01
 # In standard errors of the paired difference in left-out likelihood, which the search has climbed
 # and the sampler has not.
 _CLEAR_LEAD = 3.0
@@ -35,37 +33,31 @@ _VAGUE, _CERTAIN = 0.9, 0.99
 _EM_STEPS_ON_ALL_ROWS = 6
 
 
-@dataclass(frozen=True)
-class Clusters:
-    likelihood: Likelihood
+class Clusters(NamedTuple):
+    likelihood: Likelihood  # which names the engine that found them
     memberships: Floats  # (clusters, rows)
-    scores: Scores  # of each K, if it was chosen
 
 
 def find_clusters(
     tally: TransitionCounts,
-    K: int | None,
+    choice: Choice,
     rng: np.random.Generator,
-    most: int = 10,
     progress: Progress = no_progress,
+    keep_empty: bool = False,
 ) -> Clusters:
-    """With K None, it is chosen from 1 to `most`. Rows are distinct, and none is empty."""
-    island = find_islands(tally)
-    scores: Scores = {}
-    n_islands, mainland = int(island.max()), island == MAINLAND
-    K_mainland = K
-    if K is None or (n_islands and K > 1):
-        # Islands get the clusters that the mainland has no use for.
-        choosing = partial(progress, "Choosing K")
-        K_mainland, scores = choose_k(tally.of_rows(mainland), K or most, rng, choosing)
-        K_mainland = max(K_mainland, (K or 0) - n_islands)
-        n_islands = min(n_islands, (K or most) - K_mainland)
-        scores = {} if K else {tried + n_islands: score for tried, score in scores.items()}
-    assert K_mainland is not None
-    if n_islands and K != 1:
-        island = np.where(island <= n_islands, island, MAINLAND)
-        return Clusters(*_with_islands(tally, island, K_mainland, rng, progress), scores)
-    return Clusters(*_clustered(tally, K_mainland, rng, progress), scores)
+    """From the largest, less any that are no row's likeliest.
+
+    `keep_empty` keeps those of the sampler, for later data to fill.
+    """
+    if choice.island.any():
+        found = _with_islands(tally, choice.island, choice.n_on_mainland, rng, progress)
+    else:
+        found = _run_engines(tally, choice.n_on_mainland, rng, progress)
+    likelihood, memberships = found
+    kept = largest_first(memberships, tally.weights)
+    if keep_empty and likelihood.engine is Engine.SAMPLER:
+        kept = np.append(kept, np.setdiff1d(np.flatnonzero(memberships.any(axis=1)), kept))
+    return Clusters(likelihood, normalised(memberships[kept], axis=0))
 
 
 def _with_islands(
@@ -76,7 +68,7 @@ def _with_islands(
     progress: Progress,
 ) -> tuple[Likelihood, Floats]:
     mainland = island == MAINLAND
-    _, own = _clustered(tally.of_rows(mainland), K_mainland, rng, progress)
+    _, own = _run_engines(tally.of_rows(mainland), K_mainland, rng, progress)
     memberships = np.pad(one_hot(island, island.max() + 1)[1:], [(len(own), 0), (0, 0)])
     memberships[: len(own), mainland] = own
     # Only kernels that back off to their own states keep a new sequence on its island.
@@ -84,7 +76,7 @@ def _with_islands(
     return BackoffLikelihood.of(tally).tuned(memberships, prior), memberships
 
 
-def _clustered(
+def _run_engines(
     tally: TransitionCounts, K: int, rng: np.random.Generator, progress: Progress
 ) -> tuple[Likelihood, Floats]:
     """This is the one place that chooses between the search and the sampler."""
@@ -94,15 +86,15 @@ def _clustered(
     if tally.n_rows < _HANDFUL_A_CLUSTER * K:
         return _of_a_handful(tally, prior, rng)
     first, few = fit_pilot(tally, K, rng), tally.n_rows < _FEW_ROWS_A_CLUSTER * K
-    if first.states_differ and first.fallback_gain >= _SAMPLER_MAY_WIN:
-        return _for_all_rows(tally, *_searched(first, K, [], rng, progress))
+    if first.prefers_search("placing"):
+        return _for_all_rows(tally, *_search_from_pilot(first, K, [], rng, progress))
     shrunk = fit_shrinkage_likelihood(tally, K, rng)
     sampled = sample(shrunk, prior, rng, progress=progress)
     rival = sampled[:, : first.tally.n_rows]
     if (first.states_differ or (few and not first.follows_policies)) and not _confirms(
         first, rival
     ):
-        likelihood, found = _searched(first, K, [rival.argmax(axis=0)], rng, progress)
+        likelihood, found = _search_from_pilot(first, K, [rival.argmax(axis=0)], rng, progress)
         if _search_wins(likelihood, found, rival, few):
             return _for_all_rows(tally, likelihood, found)
     return shrunk, sampled
@@ -115,7 +107,7 @@ def _confirms(first: PilotFit, sampled: Floats) -> bool:
     return bool(np.average(agreement, weights=weights) > _CERTAIN)
 
 
-def _searched(
+def _search_from_pilot(
     first: PilotFit, K: int, guesses: list[Ints], rng: np.random.Generator, progress: Progress
 ) -> tuple[BackoffLikelihood, Floats]:
     """The memberships of the rows that the survey saw, and the likelihood tuned on them."""

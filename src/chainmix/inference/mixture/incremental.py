@@ -11,48 +11,46 @@ from chainmix.inference.mixture.backoff import BackoffLikelihood
 from chainmix.inference.mixture.engines import find_clusters
 from chainmix.inference.mixture.influence import influence_limit, limit_influence
 from chainmix.inference.mixture.interfaces import Likelihood, Prior, after_sweeps, mean_of_sweeps
+from chainmix.inference.mixture.selection import choose_n_clusters
 from chainmix.inference.mixture.shrinkage import ShrinkageLikelihood
-from chainmix.model.model import Fit, Model, SurpriseBaseline, largest_first
+from chainmix.model.model import Estimate, Model, Outdated, SurpriseBaseline
 from chainmix.model.priors import backoff_kernels
 from chainmix.model.smoothing import resmooth, with_first_events
-from chainmix.model.statistics import BackoffStrengths, SufficientStatistics
+from chainmix.model.statistics import BackoffStrengths, Engine, SufficientStatistics
 from chainmix.model.transition_counts import TransitionCounts, merge_identical_rows
 
 # Sweeps are fewer on large batches, which the model's own assignment already suits.
 _LEAST_SWEEPS, _MOST_SWEEPS, _ENTRIES_IN_ALL = 2, 30, 10_000_000
 # K is chosen again on a batch with this many times the sequences that it was chosen on.
-_TIMES_THE_FOUNDERS = 2
+_TIMES_THE_INITIAL = 2
 
 
 def add_counts(
     model: Model, counts: TransitionCounts, rng: np.random.Generator, most: int, k_is_free: bool
-) -> Fit:
-    """`counts` has the model's dynamics, and any contexts. Rows are as for `fit_model`.
+) -> tuple[Estimate, np.ndarray]:
+    """`counts` has the model's dynamics, and any contexts. Also says which rows were weighed down.
 
     Clusters keep their numbers, and new ones may follow them, up to `most` in all.
     """
-    assert model.totals is not None
-    assert model.usual is not None
+    assert model.statistics is not None
+    assert model.baseline is not None
     used = counts.as_evidence()
     distinct, row_of, _ = merge_identical_rows(used, counts.weights)
-    past = model.totals
-    if not model.history.founders and not model.history.influence_limit and len(model.shares) > 1:
-        # Format 3 did not keep the limit, so its first update decides it.
-        model = replace(
-            model, history=replace(model.history, influence_limit=influence_limit(distinct))
-        )
-    batch, limited = limit_influence(distinct, model.history.influence_limit, model.totals)
+    past = model.statistics
+    if Outdated.NO_INFLUENCE_LIMIT in model.history.outdated and not model.history.influence_limit:
+        model = model.with_history(influence_limit=influence_limit(distinct))
+    batch, limited = limit_influence(distinct, model.history.influence_limit, model.statistics)
     known = batch.in_contexts(model.contexts)
     surprise = -log_sum_exp(model.log_joint(known)) / batch.lengths
     shares = normalised(np.array([past.sizes.sum(), distinct.weights.sum()]))
     usual = SurpriseBaseline(
-        *(shares @ [model.usual, SurpriseBaseline.of(surprise, distinct.weights)]).tolist()
+        *(shares @ [model.baseline, SurpriseBaseline.of(surprise, distinct.weights)]).tolist()
     )
 
     memberships = model.memberships(known)
     if (
         len(memberships) < most
-        and 0 < model.history.founders * _TIMES_THE_FOUNDERS <= batch.copies.sum()
+        and 0 < model.history.n_initial_sequences * _TIMES_THE_INITIAL <= batch.copies.sum()
     ):
         model, memberships = _with_further_clusters(model, batch, memberships, most, rng)
     K = len(memberships) if k_is_free else max(most, len(memberships))
@@ -64,21 +62,21 @@ def add_counts(
     # A row that was weighed down still counts in full in the shares.
     totals = replace(totals, sizes=totals.sizes + memberships @ (distinct.weights - batch.weights))
     names = [*model.names, *[None] * (len(memberships) - len(model.names))] if model.names else ()
-    grown = replace(model, usual=usual, names=names, subclusters=finer)
+    grown = replace(model, baseline=usual, names=names, subclusters=finer)
     grown = resmooth(grown, with_first_events(totals, counts))
-    return Fit(grown, memberships.T[row_of], surprise[row_of], limited[row_of])
+    return Estimate(grown, memberships.T[row_of], surprise[row_of]), limited[row_of]
 
 
 def sum_as_assigned(
     model: Model, counts: TransitionCounts, known: Ints
 ) -> tuple[SufficientStatistics, np.ndarray]:
     """One batch's part of a step of EM in passes, and which of its rows were weighed down."""
-    assert model.totals is not None
+    assert model.statistics is not None
     used = counts.as_evidence()
-    batch, limited = limit_influence(used, model.history.influence_limit, model.totals)
+    batch, limited = limit_influence(used, model.history.influence_limit, model.statistics)
     memberships = clamped(model.memberships(batch.in_contexts(model.contexts)), known)
     totals = SufficientStatistics.of(
-        batch, _counted(model, batch), memberships, model.totals.recipe
+        batch, _counted(model, batch), memberships, model.statistics.settings
     )
     totals = replace(totals, sizes=memberships @ counts.weights)
     return with_first_events(totals, counts), limited
@@ -94,21 +92,21 @@ def _with_further_clusters(
     model: Model, batch: TransitionCounts, memberships: Floats, most: int, rng: np.random.Generator
 ) -> tuple[Model, Floats]:
     """Choose K on the batch alone. If it is higher, start from the batch's own clusters."""
-    found = find_clusters(batch, None, rng, most)
-    own = normalised(found.memberships[largest_first(found.memberships, batch.weights)], axis=0)
-    history = replace(model.history, founders=int(batch.copies.sum()))
+    choice = choose_n_clusters(batch, None, most, rng)
+    own = find_clusters(batch, choice, rng).memberships
+    model = model.with_history(n_initial_sequences=int(batch.copies.sum()))
     if len(own) <= len(memberships) or model.names:
-        return replace(model, history=history), memberships
-    scores = found.scores if model.scores else {}
-    return replace(model, history=history, scores=scores), _numbered_like(model, batch, own)
+        return model, memberships
+    scores = choice.scores if model.history.k_scores else {}
+    return model.with_history(k_scores=scores), _numbered_like(model, batch, own)
 
 
 def _numbered_like(model: Model, batch: TransitionCounts, memberships: Floats) -> Floats:
     """Each old cluster's number goes to the new one whose chain best explains its totals."""
-    assert model.totals is not None
-    past = model.totals.over_steps_of(batch)
+    assert model.statistics is not None
+    past = model.statistics.over_steps_of(batch)
     new = past.regrouped(np.zeros((len(memberships), len(past.sizes))))
-    new += SufficientStatistics.of(batch, batch, memberships, past.recipe)
+    new += SufficientStatistics.of(batch, batch, memberships, past.settings)
     chances = backoff_kernels(new.as_tally(new.counts), BackoffStrengths()).at(
         past.source, past.target
     )
@@ -120,13 +118,13 @@ def _added(
     model: Model, batch: TransitionCounts, memberships: Floats, rng: np.random.Generator
 ) -> tuple[SufficientStatistics, Floats]:
     """The totals with the batch, and its memberships. The past stays put."""
-    assert model.totals is not None
-    past, counted = model.totals, _counted(model, batch)
+    assert model.statistics is not None
+    past, counted = model.statistics, _counted(model, batch)
     # Names mean what the old model says, and sweeps would drift to the batch's own grouping.
-    if len(memberships) > 1 and past.recipe.step_weight == 1 and not model.names:
+    if len(memberships) > 1 and past.settings.step_weight == 1 and not model.names:
         memberships = gibbs_with_fixed_totals(past, counted, memberships, rng)
     past = past.regrouped(np.eye(len(memberships), len(past.sizes)))
-    return past + SufficientStatistics.of(batch, counted, memberships, past.recipe), memberships
+    return past + SufficientStatistics.of(batch, counted, memberships, past.settings), memberships
 
 
 def gibbs_with_fixed_totals(
@@ -140,15 +138,15 @@ def gibbs_with_fixed_totals(
     if not past.contexts.dynamics.first_states:
         past = past.where(~past.contexts.is_start[past.source])
     past = past.over_steps_of(batch)
-    both, recipe = (
+    both, settings = (
         subclusters.stack_past_and_batch(past, past.discounted / past.sizes[:, None], batch),
-        past.recipe,
+        past.settings,
     )
     both = replace(both, weights=np.append(past.sizes, batch.weights))
     likelihood: Likelihood = ShrinkageLikelihood(both)
-    if recipe.searched and recipe.discounted_smoothing:
+    if settings.engine is Engine.SEARCH and settings.discounted_smoothing:
         likelihood = replace(
-            BackoffLikelihood.of(both, discount=False), smoothing=recipe.discounted_smoothing
+            BackoffLikelihood.of(both, discount=False), smoothing=settings.discounted_smoothing
         )
     prior = Prior(K, both.weights, np.append(np.arange(n_past), np.full(n_rows, UNKNOWN)))
     n_sweeps = int(np.clip(_ENTRIES_IN_ALL // both.matrix.nnz, _LEAST_SWEEPS, _MOST_SWEEPS))

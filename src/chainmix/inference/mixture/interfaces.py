@@ -12,7 +12,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from chainmix.data.arrays import UNKNOWN, Floats, Ints, clamped, normalised, one_hot, softmax
-from chainmix.model.statistics import BackoffStrengths, SmoothingSettings, SufficientStatistics
+from chainmix.model.statistics import (
+    BackoffStrengths,
+    Engine,
+    SmoothingSettings,
+    SufficientStatistics,
+)
 from chainmix.model.transition_counts import TransitionCounts
 
 # This is finite so that it can be subtracted, and far below any difference of log-likelihoods.
@@ -68,6 +73,10 @@ class Likelihood(Protocol):
 
     A score is a log-likelihood, up to a constant for each row, that counts each step once.
     """
+
+    @property
+    def engine(self) -> Engine:
+        """The one that works with it."""
 
     @property
     def counted(self) -> TransitionCounts:
@@ -126,9 +135,8 @@ def sum_statistics(
 ) -> SufficientStatistics:
     """Each cluster's counts. `tally` is undiscounted, and `plain` the smoothing that suits it."""
     # Only kernels that back off can answer in a context that never occurred.
-    searched = likelihood.smoothing is not None
-    of_plain = plain if searched or tally.contexts.depth else None
-    recipe = SmoothingSettings(
-        of_plain, likelihood.concentration, likelihood.smoothing or of_plain, searched
+    of_plain = plain if likelihood.engine is Engine.SEARCH or tally.contexts.depth else None
+    settings = SmoothingSettings(
+        of_plain, likelihood.concentration, likelihood.smoothing or of_plain, likelihood.engine
     )
-    return SufficientStatistics.of(tally, likelihood.counted, memberships, recipe)
+    return SufficientStatistics.of(tally, likelihood.counted, memberships, settings)

@@ -96,7 +96,7 @@ def _evidence_by_pair(
     sequences: Sequences, rng: np.random.Generator
 ) -> Iterator[tuple[float, int, int]]:
     """By how many standard deviations each pair's association exceeds that of random slides."""
-    if not sequences.further_channels:
+    if not sequences.channels[1:]:
         return
     sample = _distinct_sample(sequences)
     lengths, places = np.diff(sample.offsets), sample.places

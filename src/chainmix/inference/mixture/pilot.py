@@ -1,6 +1,7 @@
 """A pilot fit, which shows whether the search or the sampler suits the data."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from scipy.special import rel_entr
@@ -22,6 +23,9 @@ _PILOT_SHARE, _PILOT_ENTRIES = 0.01, 200_000
 # Above this β the repeats are mild, and discounting them loses more signal than noise.
 _STRONG_BURSTS = 16.0
 _LEAST_GAIN_FROM_BURSTS = 10.0
+# In nats a sequence: the gain from a cluster's own states above which the search runs alone.
+# Counting clusters asks less of it than placing sequences does.
+_SEARCH_FROM_GAIN = {"counting": 0.002, "placing": 0.01}
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,9 @@ class PilotFit:
     # In nats a sequence: the gain when kernels back off to their cluster's states, not everyone's.
     fallback_gain: float
     follows_policies: bool  # so that the states that a sequence visits also show who chose what
+
+    def prefers_search(self, task: Literal["counting", "placing"]) -> bool:
+        return self.states_differ and self.fallback_gain >= _SEARCH_FROM_GAIN[task]
 
 
 def fit_pilot(

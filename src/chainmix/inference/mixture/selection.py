@@ -3,9 +3,10 @@
 A fold is a set of distinct rows, so identical sequences are held out together.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -17,6 +18,7 @@ from chainmix.inference.mixture.interfaces import Prior, after_sweeps, sum_stati
 from chainmix.inference.mixture.pilot import PilotFit, fit_pilot, fit_shrinkage_likelihood
 from chainmix.inference.mixture.sampler import sample
 from chainmix.inference.mixture.shrinkage import ShrinkageLikelihood
+from chainmix.inference.progress import Progress, no_progress
 from chainmix.model.model import Scores
 from chainmix.model.smoothing import smooth
 from chainmix.model.transition_counts import TransitionCounts
@@ -29,8 +31,6 @@ _SURVEYED_CLUSTERS = 4
 _PATIENCE = 3
 _BUDGET_SHARE = 0.02
 _EM_STEPS = 6
-# In nats a sequence. Counting clusters asks less of the search than placing sequences does.
-_FALLBACK_GAIN_TO_SEARCH = 0.002
 # What a further cluster must earn: this share of the whole gain, or this many nats a sequence.
 _PRICE_SHARE, _HIGHEST_PRICE = 0.05, 0.4
 MAINLAND = 0
@@ -38,11 +38,39 @@ MAINLAND = 0
 _LEAST_ROWS, _LEAST_SHARE = 5, 0.05
 
 
+class Choice(NamedTuple):
+    """The clusters to look for: some on the mainland, and one for each island."""
+
+    n_on_mainland: int
+    island: Ints  # each row's, or MAINLAND
+    scores: Scores  # of each K, if it was not given
+
+
+def choose_n_clusters(
+    tally: TransitionCounts,
+    K: int | None,
+    most: int,
+    rng: np.random.Generator,
+    progress: Progress = no_progress,
+) -> Choice:
+    """With K None, it is chosen from 1 to `most`. Rows are distinct, and none is empty."""
+    island = find_islands(tally)
+    n_islands = int(island.max())
+    if K is not None and (K == 1 or not n_islands):
+        return Choice(K, np.full(tally.n_rows, MAINLAND), {})
+    # Islands get the clusters that the mainland has no use for.
+    chosen, scores = choose_k(tally.of_rows(island == MAINLAND), K or most, rng, progress)
+    chosen = max(chosen, (K or 0) - n_islands)
+    n_islands = min(n_islands, (K or most) - chosen)
+    scores = {} if K else {tried + n_islands: score for tried, score in scores.items()}
+    return Choice(chosen, np.where(island <= n_islands, island, MAINLAND), scores)
+
+
 def choose_k(
     tally: TransitionCounts,
     most: int,
     rng: np.random.Generator,
-    progress: Callable[[float], None],
+    progress: Progress = no_progress,
     parsimonious: bool = True,
 ) -> tuple[int, Scores]:
     """The smallest K that the best does not clearly beat, and the score of each K tried.
@@ -58,7 +86,7 @@ def choose_k(
     curves, weights = _held_out_curves(first, tally, most, rng)
     likelihoods = []
     for K in range(1, most + 1):
-        progress((K - 1) / most)
+        progress("Choosing K", (K - 1) / most)
         likelihoods.append(np.concatenate([next(curve) for curve in curves]))
         gains, errors = _gains(np.array(likelihoods), weights)
         choice = _first_near_best(gains, errors, weights)
@@ -103,7 +131,7 @@ def _held_out_curves(
     first: PilotFit, tally: TransitionCounts, most: int, rng: np.random.Generator
 ) -> tuple[list[Iterator[Floats]], Floats]:
     """For each fold, its rows' log-likelihoods at K = 1, 2, …; and the weights of those rows."""
-    if first.states_differ and first.fallback_gain > _FALLBACK_GAIN_TO_SEARCH:
+    if first.prefers_search("counting"):
         tally = first.tally
         folds = _folds(tally, _ENTRIES_TO_SEARCH, rng)
         curves = [_held_out_by_search(first, fold, rng) for fold in folds]

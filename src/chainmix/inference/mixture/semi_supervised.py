@@ -11,6 +11,7 @@ from chainmix.inference.mixture.engines import Clusters
 from chainmix.inference.mixture.gaussian_process import calibrate, fit_similarity, regress_labels
 from chainmix.inference.mixture.interfaces import Likelihood, Prior, mean_of_sweeps
 from chainmix.model.model import largest_first
+from chainmix.model.statistics import Engine
 from chainmix.model.transition_counts import TransitionCounts
 
 # Labels are spread over at most this much of the data, from at most this many known rows.
@@ -36,7 +37,7 @@ def fit_known_labels(
     K = len(unsteered)
     prior = Prior(K, tally.weights, known)
     likelihood, left_out = found.likelihood, unsteered
-    is_sampled = likelihood.smoothing is None and len(found.memberships) == K
+    is_sampled = likelihood.engine is Engine.SAMPLER and len(found.memberships) == K
     if K == 1:
         members = probabilities = unsteered
     elif is_sampled and not _contradicts(known, unsteered):
@@ -47,7 +48,7 @@ def fit_known_labels(
         likelihood, probabilities, left_out = _spread(tally, found, unsteered, known, rng)
         members = hardened(probabilities)
     order = largest_first(probabilities, tally.weights)
-    clusters = Clusters(likelihood, normalised(probabilities[order], axis=0), found.scores)
+    clusters = Clusters(likelihood, normalised(probabilities[order], axis=0))
     names = np.where(order < n_names, order, UNKNOWN)
     return clusters, normalised(members[order], axis=0), left_out[order], names
 

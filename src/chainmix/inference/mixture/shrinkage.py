@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
+from typing import ClassVar
 
 import numpy as np
 
 from chainmix.data.arrays import Floats, Ints, floored_log, normalised, softmax
 from chainmix.inference.mixture.interfaces import Prior
 from chainmix.model.priors import STRENGTHS, Factors, ratios_to_pooled, strength_posterior
+from chainmix.model.statistics import Engine
 from chainmix.model.transition_counts import TransitionCounts, discount_repeats
 
 _SWEEPS_A_STRENGTH = 5
@@ -21,6 +23,7 @@ _EM_STRENGTH_OF_LONGER = 16
 class ShrinkageLikelihood:
     """The likelihood for chains that share their states and differ faintly."""
 
+    engine: ClassVar[Engine] = Engine.SAMPLER
     counted: TransitionCounts
     concentration: float | None = None
     smoothing: None = None

@@ -17,7 +17,7 @@ from chainmix.inference.mixture.backoff import BackoffLikelihood
 from chainmix.inference.mixture.interfaces import Prior
 from chainmix.inference.mixture.search import search
 from chainmix.model.model import Subclusters
-from chainmix.model.statistics import SmoothingSettings, SufficientStatistics
+from chainmix.model.statistics import Engine, SmoothingSettings, SufficientStatistics
 from chainmix.model.transition_counts import TransitionCounts
 
 # In sequences a cluster: a first fit with fewer is young, and a model with more is no longer.
@@ -32,7 +32,7 @@ _TRACE = 1e-6
 
 
 def first_subclusters(
-    tally: TransitionCounts, memberships: Floats, K: int | None, recipe: SmoothingSettings
+    tally: TransitionCounts, memberships: Floats, K: int | None, settings: SmoothingSettings
 ) -> Subclusters | None:
     """None unless the start is small. `K` is the number of clusters that was asked for."""
     K = max(K or 1, len(memberships))
@@ -41,7 +41,7 @@ def first_subclusters(
     counted, _ = levels.with_repeats_discounted(tally)
     finer, clusters = _divided(counted, memberships.argmax(axis=0), tally.copies, K)
     return _while_young(
-        Subclusters(SufficientStatistics.of(tally, counted, finer, recipe), clusters), K
+        Subclusters(SufficientStatistics.of(tally, counted, finer, settings), clusters), K
     )
 
 
@@ -60,7 +60,7 @@ def regroup(
 
     Returns their totals, the batch's memberships, and new subclusters. Clusters keep their numbers.
     """
-    past, n_past = subclusters.totals.over_steps_of(batch), len(subclusters.clusters)
+    past, n_past = subclusters.statistics.over_steps_of(batch), len(subclusters.clusters)
     plain, sizes = (
         stack_past_and_batch(past, past.counts, batch),
         np.append(past.sizes, batch.weights),
@@ -82,11 +82,11 @@ def regroup(
         .smoothing
         for each in (plain, both)
     )
-    recipe = SmoothingSettings(of_plain, likelihood.concentration, of_discounted, searched=True)
+    settings = SmoothingSettings(of_plain, likelihood.concentration, of_discounted, Engine.SEARCH)
 
     def summed(groups: Floats) -> SufficientStatistics:
         return past.regrouped(groups[:, :n_past]) + SufficientStatistics.of(
-            batch, counted, groups[:, singles], recipe
+            batch, counted, groups[:, singles], settings
         )
 
     finer, clusters = _divided(both, found.argmax(axis=0), np.append(past.sizes, batch.copies), K)
@@ -115,7 +115,7 @@ def _searched(
 
 
 def _while_young(subclusters: Subclusters, K: int) -> Subclusters | None:
-    totals = subclusters.totals
+    totals = subclusters.statistics
     is_young = totals.sizes.sum() < _GROWN * K and totals.counts.size < _MOST_CELLS
     return subclusters if is_young else None
 

@@ -3,10 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from chainmix.data.arrays import Ints, normalised
 from chainmix.data.sequences import Sequences
-from chainmix.errors import InputError
+from chainmix.data.validation import make_generator
+from chainmix.data.weights import require_informative, scale_weights
+from chainmix.errors import InputError, warn
+from chainmix.inference.cautions import warn_of_n_clusters, warn_of_vague_clusters
+from chainmix.inference.result import FitResult, Training, record_fit
+from chainmix.inference.settings import TwoStageSettings
 from chainmix.inference.two_stage.refinement import refine, smoothed_rows
 from chainmix.inference.two_stage.spectral import (
     C1,
@@ -16,9 +22,9 @@ from chainmix.inference.two_stage.spectral import (
     l_embedding,
     stage_one,
 )
-from chainmix.model.counts import Counts
+from chainmix.model.counts import Counts, count_transitions
 from chainmix.model.kernels import Kernels
-from chainmix.model.model import Fit, Model, largest_first
+from chainmix.model.model import Estimate, Model, Vocabulary, largest_first
 from chainmix.model.transition_counts import (
     TransitionCounts,
     merge_identical_rows,
@@ -28,13 +34,38 @@ from chainmix.model.transition_counts import (
 # Without K, Stage I compares every pair of sequences.
 _MOST_WITHOUT_K = 20_000
 _K_MEANS_RUNS = 10
+# From the figure `parameter_free`.
+_EVENTS_TO_CHOOSE_K = 2000
 
 
-def fit_two_stage(
+def fit_two_stage(sequences: Sequences, settings: TwoStageSettings) -> FitResult:
+    K, rng = settings.K, make_generator(settings.random_state)
+    if sequences.actions is not None or sequences.channels[1:]:
+        raise InputError(
+            "the paper's method takes no actions, and only one channel. Use MarkovMixture "
+            "(--method mixture), or leave the rest out"
+        )
+    used = require_informative(sequences, one_event_counts=True)
+    training, weight_unit = scale_weights(sequences.subset(used), None, relative=False)
+    with threadpool_limits(1):
+        estimate = _estimate(training, K, rng, settings.rounds, settings.smoothing)
+    if K is None and np.median(training.event_counts()) < _EVENTS_TO_CHOOSE_K:
+        warn(
+            "too-short-to-choose-k",
+            f"the paper's method needs sequences of about {_EVENTS_TO_CHOOSE_K:,} events to "
+            "choose the number of clusters, so give that number",
+        )
+    model = record_fit(estimate.model, settings, sequences, weight_unit)
+    warn_of_n_clusters(len(model.shares), K)
+    warn_of_vague_clusters(estimate.memberships)
+    return FitResult(model, Training.of(estimate, sequences, used))
+
+
+def _estimate(
     sequences: Sequences, K: int | None, rng: np.random.Generator, rounds: int, smoothing: float
-) -> Fit:
+) -> Estimate:
     """With K None, Stage I is the appendix's parameter-free one."""
-    every = sequences.counts()
+    every = count_transitions(sequences)
     tally, row_of, examples = merge_identical_rows(with_first_states(every), sequences.weights)
     counts = every.take(examples)
     if K is None:
@@ -46,12 +77,14 @@ def fit_two_stage(
     # The last round is the model's own assignment, so `predict` repeats `labels_`.
     labels = [labels, *refine(counts, labels, rounds - 1, smoothing, tally.weights)][-1]
     kernels = additive_kernels(tally, labels, smoothing)
-    model = Model(sequences.states, np.ones(1), kernels, transitions_only=True)
+    model = Model(Vocabulary(sequences.states), np.ones(1), kernels, transitions_only=True)
     order = largest_first(model.memberships(tally), tally.weights)
     model = replace(model, kernels=kernels.of(order))
     memberships = model.memberships(tally)
     sizes = np.bincount(memberships.argmax(axis=0), tally.weights, len(order))
-    return Fit(replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of])
+    return Estimate(
+        replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of]
+    )
 
 
 def additive_kernels(tally: TransitionCounts, labels: Ints, smoothing: float) -> Kernels:

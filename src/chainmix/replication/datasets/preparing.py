@@ -28,7 +28,7 @@ def prepare(job: DatasetJob, path: str) -> None:
 
 def _read(file: Path, options: dict[str, Any]) -> Sequences:
     sequences = read_sequences(file, **options)
-    if sequences.further_channels:
+    if sequences.channels[1:]:
         raise InputError(f"{file}: the methods are compared on one channel. Name only one")
     return sequences
 
