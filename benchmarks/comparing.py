@@ -27,9 +27,10 @@ def cases(data: Path) -> Iterator[tuple[str, Sequences, np.ndarray, np.ndarray |
     yield "msnbc", visits, np.arange(len(visits)), None
     # Ten listeners are too few to halve, so an id is one listener's month, in one year of the log.
     plays = pd.read_csv(data / "sequences/listening.csv.gz", parse_dates=["timestamp"])
-    plays = plays.assign(month=plays["timestamp"].dt.month)[plays["timestamp"].dt.year == YEAR]
+    plays = plays[plays["timestamp"].dt.year == YEAR]
+    plays = plays.assign(user=plays["user"].astype(str) + plays["timestamp"].dt.strftime("-%m"))
     sessions = read_sequences(
-        plays, id="user,month", time="timestamp", state="genre", session_gap="30min"
+        plays, id="user", time="timestamp", state="genre", session_gap="30min"
     )
     owners = pd.factorize(pd.Series(sessions.ids).str.rpartition("#")[0])[0]
     yield "sessions", sessions, owners, None
@@ -41,8 +42,21 @@ def dealt(units: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarr
     return (rng.permutation(n_units) < max(share * n_units, 10))[units]
 
 
-def is_found(X: Sequences, by: np.ndarray, seed: int) -> bool:
-    return bool((compare(X, by, random_state=seed)["p_adjusted"] < ALPHA).any())
+def is_found(X: Sequences, by: np.ndarray, seed: int, weights: np.ndarray | None = None) -> bool:
+    found = compare(X, by, sample_weight=weights, random_state=seed)
+    return bool((found["p_adjusted"] < ALPHA).any())
+
+
+def uneven_alarms(X: Sequences, units: np.ndarray, seed: int) -> list[bool]:
+    """A tenth with heavier weights, with more varied ones, and with one bot among them."""
+    rng = np.random.default_rng([1000, seed])
+    few, varied = dealt(units, 0.1, rng), rng.lognormal(0, 1, units.max() + 1)[units]
+    found = [is_found(X, few, seed, np.where(few, own, 1.0)) for own in (4.5, varied)]
+    if units.max() + 1 < len(X):
+        return found
+    rows = list(X)
+    bot = [rows[0][0]] * 50 * int(np.mean(list(map(len, rows))))
+    return [*found, is_found(validate_sequences([*rows, bot]), np.append(few, True), seed)]
 
 
 if __name__ == "__main__":
@@ -52,7 +66,7 @@ if __name__ == "__main__":
     parser.add_argument("--only", help="the name of one set")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    print("Set: false alarms on halves, and on a tenth against the rest; power")
+    print("Set: false alarms on halves, and on a tenth against the rest; power; uneven alarms")
     for name, X, units, truth in cases(arguments.data):
         if arguments.only not in (None, name):
             continue
@@ -66,4 +80,5 @@ if __name__ == "__main__":
             moves = (truth == rng.choice(truth)) & (rng.random(len(X)) < MOVED)
             found.append(is_found(X, dealt(units, 0.5, rng) | moves, seed))
         power = f"{np.mean(found):.2f}" if found else "not measured"
-        print(f"{name}: {halves:.3f}, {tenths:.3f}; {power}", flush=True)
+        uneven = np.mean([uneven_alarms(X, units, seed) for seed in draws[::2]], axis=0)
+        print(f"{name}: {halves:.3f}, {tenths:.3f}; {power}; {uneven.round(3)}", flush=True)

@@ -3,6 +3,7 @@
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,9 +26,9 @@ def labelled_sets(folder: Path) -> Iterator[tuple[str, Rows, np.ndarray]]:
         yield file.name, list(X), pd.factorize(X.covariates.iloc[:, 0])[0]
 
 
-def whole(rows: Rows, truth: np.ndarray, skew: float) -> dict[str, float]:
+def whole(rows: Rows, truth: np.ndarray, skew: float, seeds: int) -> dict[str, float]:
     errors = []
-    for seed in SEEDS:
+    for seed in range(SEEDS.start, SEEDS.start + seeds):
         kept = np.random.default_rng(seed).permutation(len(rows))
         kept = kept[skewed(truth[kept], skew)]
         model = MarkovMixture(int(truth.max()) + 1, random_state=seed)
@@ -71,13 +72,16 @@ def refitted(rows: Rows, truth: np.ndarray, share: float) -> dict[str, float]:
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--seeds", type=int, default=len(SEEDS))
     parser.add_argument("--skew", type=float, default=1, help="largest group over smallest")
     parser.add_argument("--batches", type=int, help="instead, hold out a quarter; three seeds")
     parser.add_argument("--refit", type=float, help="instead, fit this share again; three seeds")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     measure, setting = (
-        (held_out, arguments.batches) if arguments.batches else (whole, arguments.skew)
+        (held_out, arguments.batches)
+        if arguments.batches
+        else (partial(whole, seeds=arguments.seeds), arguments.skew)
     )
     if arguments.refit:
         measure, setting = refitted, arguments.refit

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from chainmix.replication.experiments.cells import load_cell
     from chainmix.report.page import write_report
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "END",
     "InputError",

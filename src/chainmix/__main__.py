@@ -1,5 +1,4 @@
-import sys
+from chainmix.cli import run_program
 
-from chainmix.cli import main
-
-sys.exit(main())
+if __name__ == "__main__":
+    run_program()

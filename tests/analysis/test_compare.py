@@ -174,7 +174,7 @@ def test_with_no_difference_the_command_lists_nothing(capsys):
     write_log("log.csv", A, arm=[1, 2] * 500)
     assert main(f"compare log.csv {LOG} --by arm --out out".split()) == 0
     said = capsys.readouterr().out
-    assert ("The baseline is 1." in said, "No clear difference" in said) == (True, True)
+    assert ("The baseline is 1," in said, "No clear difference" in said) == (True, True)
     assert " points" not in said + Path("out/comparison.html").read_text()
     assert len(pd.read_csv("out/differences.csv")) > 15
     assert main(f"compare log.csv {LOG} --out out".split()) == 1
@@ -202,9 +202,9 @@ def test_the_docstrings_example():
 def test_a_groups_sums_are_those_of_dense_arithmetic():
     rng = np.random.default_rng(0)
     X = validate_sequences([rng.integers(6, size=rng.integers(2, 200)).tolist() for _ in range(30)])
-    steps, _ = measures.measure_steps(X, "", ends=False)
+    steps, _ = measures.measure_steps(X, X, "", ends=False)
     [sums] = significance.sums_by_group(
-        steps, Units.of(X, np.zeros(30, int), relative_weights=False)
+        steps, Units.of(np.ones(30), np.arange(30), np.zeros(30, int), 1, False)
     )
     hits, trials = steps.hits.toarray(), steps.trials.toarray()[:, steps.trial_of]
     assert sums.products == pytest.approx((hits * trials).sum(axis=0))

@@ -198,6 +198,7 @@ def test_sessions_join_back_to_their_log():
     assert found.to_numpy().tolist() == [["7#1", 7, 1, 3], ["7#2", 7, 50, 51], ["7#3", 7, 99, 99]]
 
 
+@pytest.mark.slow
 def test_channels_and_waits_in_passes_give_the_clusters_of_a_fit_in_memory(capsys):
     rng, (paths, truth) = np.random.default_rng(0), draw(T=600, H=100)
     waits = rng.exponential(1 + 3 * (truth[:, None] == 0), paths.shape)

@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+import warnings
 from importlib import import_module
 
 import numpy as np
@@ -169,3 +170,22 @@ def test_a_pickle_names_no_inner_class():
     again = pickle.loads(pickle.dumps(model))
     assert again.assignments().equals(model.assignments())
     assert again.known_.equals(model.known_)
+
+
+FOURTH = ROOT / "tests/released/b2a70ed"
+FOURTH_ANSWERS = json.loads((FOURTH / "answers.json").read_text())
+TOUCHED = ["repeated-ends", "typology", "merged-bands", "minus-one"]
+
+
+@pytest.mark.parametrize("name", FOURTH_ANSWERS)
+def test_a_model_of_format_4_answers_as_it_did_and_says_if_a_fault_touched_it(name, tmp_path):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        opened = MarkovMixture.load(FOURTH / f"{name}.json")
+        opened.save(tmp_path / "again.json")
+        X = read_sequences(FOURTH / "log.csv", **opened.reading_)
+        for model in (opened, MarkovMixture.load(tmp_path / "again.json")):
+            caught.clear()
+            for method, answer in FOURTH_ANSWERS[name].items():
+                found = np.asarray(getattr(model, method)(X))[:6]
+                assert found == pytest.approx(np.array(answer), rel=1e-10)
+            assert any("fitted again" in str(each.message) for each in caught) == (name in TOUCHED)

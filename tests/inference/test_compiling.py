@@ -1,6 +1,7 @@
 """Who pays for the compiled loops, and where they are kept."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -28,6 +29,7 @@ def started(code, **environment):
     return subprocess.Popen(command, cwd=ROOT, env=os.environ | environment, stdout=subprocess.PIPE)
 
 
+@pytest.mark.slow
 def test_the_pipelines_plan_the_papers_method_and_predict_do_not_import_numba():
     with started(WITHOUT_A_FIT) as process:
         assert process.wait() == 0
@@ -45,6 +47,40 @@ def test_workers_may_start_together_on_an_empty_cache(tmp_path):
     assert kept == {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.nb?")}
 
 
+LOOP = """
+from chainmix.inference.mixture.compiled import _compiled
+
+@_compiled
+def twice(x):
+    return 2 * x
+
+print(twice(21))
+"""
+FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (8, 8)); "
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it fills the disk by a limit that only Unix has")
+def test_a_full_disk_or_an_empty_file_in_the_cache_does_not_end_a_fit(tmp_path):
+    (tmp_path / "loop.py").write_text(LOOP)
+    places = {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(tmp_path)}
+
+    def answer(before=""):
+        return started(f"{before}import loop", **places).communicate()[0]
+
+    assert answer(FULL_DISK) == answer() == b"42\n"
+    for suffix in ("nbc", "nbi"):
+        [file] = tmp_path.rglob(f"*.{suffix}")
+        file.write_bytes(b"")
+        assert answer() == b"42\n"
+        assert file.stat().st_size, "the cache is mended, so that later fits are quick"
+
+
+def test_the_loops_use_nothing_from_a_file_that_their_cache_does_not_watch():
+    source = (ROOT / "src/chainmix/inference/mixture/compiled.py").read_text(encoding="utf-8")
+    assert re.findall("from chainmix.* import (.*)", source) == ["Floats, Ints"]
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="it names numba's folder in the home of a Unix user")
 def test_a_fit_works_where_no_cache_can_be_written(tmp_path):
@@ -56,3 +92,23 @@ def test_a_fit_works_where_no_cache_can_be_written(tmp_path):
     worker = started(FIT, PYTHONPATH=str(tmp_path / "src"), MPLCONFIGDIR=str(tmp_path), **places)
     assert worker.communicate()[0].startswith(b"[")
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+COMMANDS = """
+import sys
+from chainmix.cli import main
+model, shop = "tests/released/48b900e/shop.json", "docs/shop.csv"
+for line in (
+    f"edit {model} --rename 0=a",
+    f"predict {model} {shop}",
+    f"compare {shop} --model {model} --by member",
+):
+    assert main([*line.split(), "--out", f"OUT/{line[:4]}"]) == 0
+assert not {"sklearn", "numba", "matplotlib", "scipy.stats", "scipy.optimize"} & sys.modules.keys()
+"""
+
+
+def test_commands_that_fit_nothing_import_nothing_that_only_a_fit_needs(tmp_path):
+    with started(COMMANDS.replace("OUT", tmp_path.as_posix())) as process:
+        process.communicate()
+        assert process.returncode == 0

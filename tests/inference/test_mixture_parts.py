@@ -42,7 +42,7 @@ def plain(tally):
 
 def kernels_of(tally, memberships):
     totals = SufficientStatistics.of(tally, tally, memberships, SmoothingSettings())
-    return backoff_kernels(totals.as_tally(totals.counts), SMOOTHING)
+    return backoff_kernels(totals.as_counts(totals.counts), SMOOTHING)
 
 
 @pytest.mark.parametrize(

@@ -100,3 +100,18 @@ def test_a_run_ends_at_a_gap_at_a_change_in_any_channel_and_with_its_sequence():
 def test_a_misspelt_state_to_drop_is_told():
     with pytest.warns(DataWarning, match="names 'Ping', which the data do not have"):
         read("id,s\n1,ping\n1,a\n1,b\n", state="s", drop_states="Ping,a")
+
+
+def test_a_mark_for_missing_may_be_one_channels():
+    log = pd.DataFrame({"id": 1, "work": [1, 9, 2], "home": [9, 9, 1]})
+    X = read_sequences(log, id="id", state="work,home", missing="Work=9")
+    assert X[0] == [("1", "9"), (None, "9"), ("2", "1")]
+
+
+def test_ranges_whose_columns_alternate_keep_their_own():
+    wide = pd.DataFrame([list("axbycz")], columns=["w1", "h1", "w2", "h2", "w3", "h3"])
+    assert read_sequences(wide, columns="w=w1:w3,h=h1:h3")[0] == list(
+        zip("abc", "xyz", strict=True)
+    )
+    with pytest.raises(InputError, match="both hold 'w2'"):
+        read_sequences(wide, columns="early=w1:w2,late=w2:w3")

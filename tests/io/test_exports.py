@@ -2,9 +2,10 @@
 
 import gzip
 import uuid
+import warnings
 from datetime import datetime, timedelta
 from decimal import Decimal
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import openpyxl
@@ -16,6 +17,7 @@ from pyarrow import parquet
 
 from chainmix import InputError, MarkovMixture, read_sequences
 from chainmix.errors import DataWarning
+from chainmix.io import folders
 
 pytestmark = pytest.mark.filterwarnings("error::chainmix.errors.DataWarning")
 WHO, STEP = np.divmod(np.arange(120), 10)
@@ -213,3 +215,57 @@ def test_a_frames_messages_name_keywords_and_leave_its_text_alone():
     assert "for state=" in str(error)
     assert "'--state'" in str(error)
     assert error.kind == "no-column"
+
+
+def test_what_windows_leaves_in_a_folder_and_in_a_workbook():
+    Path("windows").mkdir()
+    pd.DataFrame({"id": 1, "state": ["a_x000D_", "b", "a"]}).to_excel("windows/a.xlsx", index=False)
+    for name in ("~$a.xlsx", "Desktop.ini", "Thumbs.db"):
+        Path("windows", name).write_bytes(b"\x01\x00junk")
+    assert list(read_sequences("windows")) == [["a", "b", "a"]]
+
+
+def test_files_on_two_drives_keep_their_folders_private(monkeypatch):
+    monkeypatch.setattr(folders, "Path", PureWindowsPath)
+    monkeypatch.setattr(folders.os.path, "abspath", str)
+    names = folders.short_names(["C:/Users/ann/a.csv", "D:/a.csv"])
+    assert names == ["C:\\…a.csv", "D:\\…a.csv"]
+
+
+def test_a_polars_column_of_lists():
+    polars = pytest.importorskip("polars")
+    frame = polars.DataFrame({"path": [["a", "b"], ["b"]]})
+    assert list(read_sequences(frame, sequence="path")) == [["a", "b"], ["b"]]
+
+
+def test_files_with_no_times_overlap_only_if_whole_runs_repeat():
+    rng = np.random.default_rng(0)
+    log = pd.DataFrame({"id": np.repeat(range(20), 6), "state": rng.choice(list("abc"), 120)})
+    log[:90].to_csv("early.csv", index=False)
+    log[30:].to_csv("late.csv", index=False)
+    with pytest.warns(DataWarning, match="10 id.* same events"):
+        assert list(read_sequences(["early.csv", "late.csv"])) == list(read_sequences(log))
+    log.assign(state=rng.permutation(log["state"])).to_csv("late.csv", index=False)
+    assert sum(map(len, read_sequences(["early.csv", "late.csv"]))) == 210
+
+
+@pytest.mark.parametrize(
+    "tail", ["", "Total,\n", '9,"x"\n', "\n\n9,x\n", "9\n", "9,x,y\n", ",\n9,x"]
+)
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_the_quick_parser_of_plain_rows_changes_nothing(tail, end, monkeypatch):
+    rows = "".join(f"{n // 4}, {'abc'[n % 3]}\n" for n in range(32))
+    Path("plain.csv").write_text(f"A title\nid,state\n{rows}{tail}".replace("\n", end), newline="")
+
+    def outcome():
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            try:
+                found = list(read_sequences("plain.csv", id="id", state="state"))
+            except InputError as error:
+                found = str(error)
+        return found, [str(each.message) for each in caught]
+
+    monkeypatch.setattr("chainmix.io.tables._CHARACTERS_A_BATCH", 40)
+    quickly = outcome()
+    monkeypatch.setattr("chainmix.io.tables._parse_plain", lambda *_: None)
+    assert quickly == outcome()

@@ -131,10 +131,9 @@ def test_ids_in_two_unicode_forms_and_blank_ones(read):
         read("id,t1,t2\n,a,b\n,b,a\n")
 
 
-def test_a_covariate_that_is_blank_on_one_row_is_missing(read):
+def test_a_covariate_that_is_blank_on_one_row_is_filled_in_unless_such_sequences_are_dropped(read):
     text, options = "id,state,age\np,a,30\np,b,\nq,a,41\nq,b,41\n", {"covariates": ["age"]}
-    with pytest.raises(InputError, match=r"'age' is missing on row 3.*--drop-incomplete"):
-        read(text, **options)
+    assert read(text, **options) == {"p": ["a", "b"], "q": ["a", "b"]}
     with pytest.warns(DataWarning, match="left out 1 sequence"):
         assert list(read(text, drop_incomplete=True, **options)) == ["q"]
 

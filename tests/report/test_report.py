@@ -13,6 +13,8 @@ from chainmix.analysis.palette import GREY, Palette, Selection
 from chainmix.analysis.profiles import Profiler, headline
 from chainmix.data.validation import validate_sequences
 from chainmix.instances import cyclic_bump
+from chainmix.model.coding import count_each_channel
+from chainmix.model.tables import all_transitions
 from chainmix.report.paths import paths_of
 from chainmix.report.summary import Summary
 
@@ -49,7 +51,9 @@ def test_a_few_extreme_members_do_not_describe_a_cluster():
     usual, extreme, other = list("ttteeeeeee"), list("j" * 10), list("ssssshhhhh")
     labels = np.repeat([0, 0, 1], [14, 6, 20])
     sequences = validate_sequences([usual] * 14 + [extreme] * 6 + [other] * 20)
-    profile = Profiler(MarkovMixture(2).fit(sequences).model_, sequences, labels).profiles()[0]
+    model = MarkovMixture(2).fit(sequences).model_
+    [counts] = count_each_channel(model, sequences)
+    profile = Profiler(model, sequences, counts, labels, "").profiles()[0]
     marks = headline([profile])
     assert [mark.states for mark in marks[:2]] == [("e",), ("t",)]
     assert all("j" not in mark.states for mark in marks)
@@ -93,7 +97,7 @@ def test_fitted_transitions_account_for_every_outcome():
     summary = Summary(MarkovMixture(2).fit(paths).result_, validate_sequences(paths))
     listed, whole = (
         table.groupby(["cluster", "from"])["probability"].sum()
-        for table in (summary.model.transitions_, summary.fitted_transitions_in_full)
+        for table in (all_transitions(summary.model), summary.fitted_transitions_in_full)
     )
     assert listed.min() < 0.99
     assert whole.tolist() == pytest.approx([1] * len(whole))
@@ -199,7 +203,7 @@ def test_covariates_as_predicted_shares_and_durations():
     log = log_of(s=paths, t=np.arange(200) * (1 + 2 * truth[:, None]))
     log = log.assign(member=np.array(["no", "yes"])[member][log["id"]])
     visits = read_sequences(log, id="id", state="s", time="t", covariates="member")
-    summary = Summary(model := MarkovMixture(2).fit(visits), visits)
+    summary = Summary((model := MarkovMixture(2).fit(visits)).result_, visits)
     observed = pd.crosstab(member, model.labels_, normalize="index")
     assert summary.predicted_shares.to_numpy() == pytest.approx(observed.to_numpy(), abs=0.02)
     assert {summary.durations(cluster)[1] for cluster in (0, 1)} == {"200", "600"}

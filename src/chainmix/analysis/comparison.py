@@ -1,6 +1,6 @@
 """Compare groups of sequences with a baseline."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from chainmix.analysis.differences import LEAST_HAVING, rows_of, tabulate_differences
-from chainmix.analysis.groups import Groups, form_groups
+from chainmix.analysis.groups import Groups, Trial, form_groups
 from chainmix.analysis.measures import (
     Measures,
     Units,
@@ -17,7 +17,7 @@ from chainmix.analysis.measures import (
     measure_states,
     measure_steps,
 )
-from chainmix.analysis.significance import overall_p, pooled_design_effect, sums_by_group
+from chainmix.analysis.significance import design_effects, overall_p, sums_by_group
 from chainmix.data.arrays import Ints, one_hot
 from chainmix.data.sequences import Sequences
 from chainmix.data.transforms import channel_index
@@ -34,6 +34,8 @@ def compare(
     model: Any = None,
     goal: Any = None,
     *,
+    unit: str | Sequence[str] | None = None,
+    expect: Mapping[Any, float] | str | None = None,
     baseline: Any = None,
     channel: Any = None,
     sample_weight: Any = None,
@@ -45,13 +47,18 @@ def compare(
     Parameters
     ----------
     X : list of sequences, 2-D array or Sequences
-        Sessions that were cut from one id count as one unit.
+        The sequences of all the groups.
     by : list, Series or str
         A group for each sequence; or the name of a covariate that was read with them.
     model : MarkovMixture or TwoStageClustering, optional
         A fitted one adds each cluster's share.
     goal : a state, optional
         Adds the share of the sequences that reach it.
+    unit : str or list, optional
+        Who was assigned to the groups: one or more of the id columns, a covariate, or "sequence".
+        The default is the id's first column. Units that are in two groups are left out.
+    expect : dict, optional
+        Each group's planned share of the units, as in {"A": 50, "B": 50}. A mismatch is warned of.
     baseline : a group, optional
         What the others are compared with. The default is the first in sorted order.
     channel : str, optional
@@ -68,7 +75,8 @@ def compare(
     DataFrame
         A row for each test: `kind`, `what`, `group`, `baseline_rate`, `rate`, the 95% interval of
         their difference as `low` and `high`, and `p_adjusted`. Its `attrs` hold the `baseline`,
-        each group's number of `units`, and with a model the `adjusted_rand_index`.
+        the `unit`, each group's number of `units`, with `expect` its `p_of_sizes`, and with a model
+        the `adjusted_rand_index`.
 
     Examples
     --------
@@ -82,7 +90,7 @@ def compare(
         sequences = conform_sequences(fitted, X, sample_weight=sample_weight)
     else:
         sequences = validate_sequences(X, weights=sample_weight)
-    groups = form_groups(sequences, by, fitted, baseline, relative_weights)
+    groups = form_groups(sequences, by, fitted, Trial(unit, baseline, expect, relative_weights))
     return compare_groups(
         groups, fitted, goal, channel_index(sequences.channel_names, channel), random_state
     )
@@ -98,7 +106,10 @@ def compare_groups(
         reached = own.visited()[:, [goal_number(goal, own.states)]]
         found.append(Measures.of_sequences("goal", [str(goal)], reached))
     p = overall_p(found, units, make_generator(seed))
-    described = {"baseline": names[0], "units": dict(zip(names, units.sizes.tolist(), strict=True))}
+    described: dict[str, Any] = {"baseline": names[0], "unit": groups.unit}
+    described["units"] = dict(zip(names, units.sizes.tolist(), strict=True))
+    if groups.p_of_sizes is not None:
+        described["p_of_sizes"] = groups.p_of_sizes
     if model:
         # Covariates are left out, since the group may be one of them.
         labels = score_sequences(replace(model, logit=None), sequences)[0].argmax(axis=1)
@@ -127,7 +138,7 @@ def _of_each_channel(sequences: Sequences, ends: bool) -> Iterator[Measures]:
     for own, prefix in zip(sequences.by_channel(), prefixes, strict=True):
         if own.states:
             yield measure_states(own, prefix)
-            yield measure_steps(own, prefix, ends)[0]
+            yield measure_steps(own, sequences, prefix, ends)[0]
 
 
 def _tested(measured: Measures, units: Units, names: list[Any]) -> Iterator[pd.DataFrame]:
@@ -138,8 +149,7 @@ def _tested(measured: Measures, units: Units, names: list[Any]) -> Iterator[pd.D
         if measured.kind in ("state", "step"):
             tested &= base.with_hits + own.with_hits >= LEAST_HAVING
         counts = np.array([base.hits, own.hits]), np.array([base.trials, own.trials])
-        effects = np.array([base.design_effect, own.design_effect])
-        yield rows_of(measured, name, tested, counts, (pooled_design_effect(base, own), effects))
+        yield rows_of(measured, name, tested, counts, design_effects(base, own))
 
 
 def _adjusted_rand_index(groups: Groups, labels: Ints) -> float:

@@ -34,26 +34,28 @@ def rows_of(
 ) -> pd.DataFrame:
     """`counts` are the hits and the trials, each of the baseline and of the group.
 
-    `design_effects` are the pooled one, for the test, and each group's own, for the interval.
+    `design_effects` are each one's for the test, and each one's for the interval.
     """
-    (hits, trials), (pooled, own) = (
-        [each[..., tested] for each in pair] for pair in (counts, design_effects)
-    )
-    low, high = interval(hits, trials, np.where(np.isnan(own), pooled, own))
-    table = pd.DataFrame(
-        {"what": np.array(measures.names, object)[tested], "low": low, "high": high}
-    )
-    table[["baseline_rate", "rate"]] = (hits / trials).T
-    return table.assign(
-        kind=measures.kind, group=[group] * len(table), p=p_values(hits, trials, pooled)
-    )
+    hits, trials, for_test, for_interval = (each[:, tested] for each in (*counts, *design_effects))
+    (baseline_rate, rate), (low, high) = hits / trials, interval(hits, trials, for_interval)
+    columns = {
+        "kind": measures.kind,
+        "what": np.array(measures.names, object)[tested],
+        "group": pd.Series([group] * len(rate), dtype=object),
+        "baseline_rate": baseline_rate,
+        "rate": rate,
+        "low": low,
+        "high": high,
+        "p": p_values(hits, trials, for_test),
+    }
+    return pd.DataFrame(columns)
 
 
 def tabulate_differences(parts: list[pd.DataFrame], overall_p: float) -> pd.DataFrame:
     """With the overall test first. Each kind of test gets an equal part of the level."""
     overall = pd.DataFrame([{"kind": "overall", "what": "any difference", "p": overall_p}])
     table = pd.concat(
-        [overall, *(part.astype({"group": object}) for part in parts if len(part))],
+        [overall, *filter(len, parts)],
         ignore_index=True,
     )
     weights = 1 / table.groupby("kind")["p"].transform("size").to_numpy()

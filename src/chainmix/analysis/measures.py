@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from chainmix.data.arrays import Floats, Ints, merging
-from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.sequences import Sequences
 from chainmix.model.contexts import END, Dynamics
 from chainmix.model.steps import count_steps
 
@@ -43,18 +43,23 @@ def measure_states(sequences: Sequences, prefix: str) -> Measures:
 
 
 def measure_steps(
-    sequences: Sequences, prefix: str, ends: bool, further: Sequence[int] | Ints = ()
+    sequences: Sequences,
+    within: Sequences,
+    prefix: str,
+    ends: bool,
+    further: Sequence[int] | Ints = (),
 ) -> tuple[Measures, Ints]:
     """Each step's share of the steps from its state; and the steps, by `step_numbers`.
 
-    `further` are steps to be measured even if these sequences never take them.
+    `sequences` are one channel of those `within`. `further` are steps to be measured even if these
+    sequences never take them.
     """
     dynamics = Dynamics(len(sequences.states), ends=ends)
-    tally = count_steps(sequences, dynamics)
-    taken = step_numbers(tally.source, tally.target, dynamics.n_states)
+    counts = count_steps(sequences, dynamics, within=within)
+    taken = step_numbers(counts.source, counts.target, dynamics.n_states)
     steps = np.union1d(taken, np.array(further, int))
     source, target = np.divmod(steps, dynamics.n_states + 1)
-    hits = tally.matrix @ merging(steps.searchsorted(taken), len(steps))
+    hits = counts.matrix @ merging(steps.searchsorted(taken), len(steps))
     sources: list[Any] = [*sequences.states, START]
     targets: list[Any] = [*sequences.states, END]
     names = [f"{prefix}{sources[a]} → {targets[b]}" for a, b in zip(source, target, strict=True)]
@@ -73,27 +78,31 @@ def channel_prefixes(channel_names: Sequence[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class Units:
-    """A unit is a sequence, or all the sessions that were cut from one id within one group."""
+    """A unit is all the sequences of one owner within one group."""
 
     summing: csr_array  # (units, sequences): a product with it adds up each unit's, by weight
     copies: Floats  # how many identical units each stands for
     groups: Ints
+    n_groups: int
 
     @classmethod
-    def of(cls, sequences: Sequences, groups: Ints, relative_weights: bool) -> "Units":
-        unit, weights = np.arange(len(sequences)), sequences.case_weights()
-        if sequences.layout is Layout.SESSIONS:
-            owners = pd.factorize(pd.Series([name.rpartition("#")[0] for name in sequences.ids]))[0]
-            unit = pd.factorize(owners * (groups.max(initial=0) + 1) + groups)[0]
+    def of(
+        cls, weights: Floats, owners: Ints, groups: Ints, n_groups: int, relative_weights: bool
+    ) -> "Units":
+        unit = pd.factorize(owners.astype(np.int64) * n_groups + groups)[0]
         examples = np.unique(unit, return_index=True)[1]
         are_copies = not relative_weights and not np.any(weights % 1)
         # Sessions of one id that differ in weight cannot be copies of that id.
-        are_copies = are_copies and np.array_equal(weights, weights[examples][unit])
-        copies = weights[examples] if are_copies else np.ones(len(examples))
-        summing = merging(unit, len(examples)).T.multiply(weights / copies[unit])
-        return cls(csr_array(summing), copies, groups[examples])
+        if are_copies and np.array_equal(weights, weights[examples][unit]):
+            copies, weights = weights[examples], np.ones(len(weights))
+        else:
+            # A group's rates do not depend on the scale of its weights, so neither may its tests.
+            means = np.bincount(groups, weights)[groups] / np.bincount(groups)[groups]
+            copies, weights = np.ones(len(examples)), weights / means
+        summing = csr_array(merging(unit, len(examples)).T.multiply(weights))
+        return cls(summing, copies, groups[examples], n_groups)
 
     @property
     def sizes(self) -> Floats:
         """How many units each group has."""
-        return np.bincount(self.groups, self.copies).astype(float)
+        return np.bincount(self.groups, self.copies, self.n_groups).astype(float)

@@ -5,17 +5,18 @@ from threadpoolctl import threadpool_limits
 
 from chainmix.data.sequences import Sequences
 from chainmix.data.validation import make_generator
-from chainmix.data.weights import is_informative, scale_weights
+from chainmix.data.weights import scale_weights
 from chainmix.inference.mixture.influence import limit_influence
 from chainmix.inference.mixture.selection import MAINLAND, choose_k, find_islands
 from chainmix.inference.result import FitResult
 from chainmix.model.coding import recode
 from chainmix.model.model import Model
-from chainmix.model.steps import count_steps
+from chainmix.model.steps import count_steps, is_informative
 from chainmix.model.transition_counts import merge_identical_rows
 
-# A small sample can miss a faint cluster, so a shortfall is checked on a larger one.
-_EVENTS_SAMPLED = (20_000, 300_000)
+# The events and the folds of each try. The first is quick but can miss a faint cluster, so a
+# shortfall is checked by the second.
+_TRIES = (20_000, 1), (300_000, 5)
 _LEAST_SEQUENCES_A_CLUSTER = 40
 _CLEAR = 2  # standard errors
 
@@ -23,27 +24,29 @@ _CLEAR = 2  # standard errors
 def count_supported_clusters(model: Model, sequences: Sequences, K: int) -> tuple[int, int]:
     """How many of K clusters held-out likelihood supports, and on how many sequences."""
     rng = make_generator(model.history.params.get("random_state"))
-    used = is_informative(sequences, model.dynamics.one_event_counts)
+    used = is_informative(sequences, model.dynamics)
     rows = rng.permutation(np.flatnonzero(used))
     events_so_far = np.cumsum(sequences.event_counts()[rows])
-    for n_events in _EVENTS_SAMPLED:
+    for n_events, n_folds in _TRIES:
         size = max(int(events_so_far.searchsorted(n_events)), _LEAST_SEQUENCES_A_CLUSTER * K)
         sample = sequences.subset(np.isin(np.arange(len(sequences)), rows[:size]))
         with threadpool_limits(1):
-            supported = _choose_on(model, sample, K, rng)
-        if supported == K or size >= len(rows):
+            supported = _choose_on(model, sample, K, n_folds, rng)
+        if supported == K:
             break
     return supported, len(sample)
 
 
-def _choose_on(model: Model, sample: Sequences, K: int, rng: np.random.Generator) -> int:
+def _choose_on(
+    model: Model, sample: Sequences, K: int, n_folds: int, rng: np.random.Generator
+) -> int:
     sample, _ = scale_weights(sample, model.history.weight_unit, relative=False)
     counts = count_steps(recode(model, sample, quiet=True), model.dynamics).as_evidence()
     distinct = merge_identical_rows(counts, counts.weights)[0]
-    tally, _ = limit_influence(distinct, model.history.influence_limit)
-    island = find_islands(tally)
-    mainland = tally.of_rows(island == MAINLAND)
-    chosen, _ = choose_k(mainland, K, rng, parsimonious=False)
+    transitions, _ = limit_influence(distinct, model.history.influence_limit)
+    island = find_islands(transitions)
+    mainland = transitions.of_rows(island == MAINLAND)
+    chosen, _ = choose_k(mainland, K, rng, parsimonious=False, most_folds=n_folds)
     return min(chosen + int(island.max()), K)
 
 

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass, replace
 from operator import add
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from chainmix.data.arrays import Floats, Ints, one_hot
-from chainmix.data.sequences import Sequences
 from chainmix.model import tables
 from chainmix.model.channel_models import channel_models
-from chainmix.model.coding import recode
 from chainmix.model.model import Model
 from chainmix.model.statistics import SmoothingSettings, SufficientStatistics
-from chainmix.model.steps import count_steps
+from chainmix.model.transition_counts import TransitionCounts
 
 CERTAINTY_BANDS = {
     "0.99 or more": 0.99,
@@ -35,13 +34,14 @@ class Observed:
     at_least: Ints  # how many reach each of the bands
 
     @classmethod
-    def of(cls, model: Model, sequences: Sequences, assignments: pd.DataFrame) -> "Observed":
+    def of(
+        cls, model: Model, by_channel: list[TransitionCounts], assignments: pd.DataFrame
+    ) -> Self:
         members = one_hot(assignments["cluster"].fillna(-1).to_numpy(dtype=int), len(model.shares))
-        pairs = zip(channel_models(model), sequences.by_channel(), strict=True)
         stated = assignments["probability"]
         return cls(
             model,
-            [_counted(*pair, members) for pair in pairs],
+            [SufficientStatistics.of(own, own, members, SmoothingSettings()) for own in by_channel],
             members.sum(axis=1).astype(int),
             members @ stated.fillna(0).to_numpy(),
             np.array([np.sum(stated >= low) for low in CERTAINTY_BANDS.values()]),
@@ -75,18 +75,13 @@ class Observed:
         )
 
 
-def _counted(model: Model, sequences: Sequences, members: Floats) -> SufficientStatistics:
-    recoded = recode(model, sequences, quiet=True)
-    counts = count_steps(recoded, model.dynamics)
-    totals = SufficientStatistics.of(counts, counts, members, SmoothingSettings())
-    return replace(totals, reached=(members * counts.weights) @ recoded.visited())
-
-
-def _transitions(model: Model, totals: SufficientStatistics) -> pd.DataFrame:
-    steps = totals.where(~totals.contexts.is_start[totals.source])
+def _transitions(model: Model, statistics: SufficientStatistics) -> pd.DataFrame:
+    steps = statistics.where(~statistics.contexts.is_start[statistics.source])
     leaving = np.array([np.bincount(steps.source, row)[steps.source] for row in steps.counts])
     cluster, step = np.nonzero(steps.counts)
-    table = tables.step_table(model, totals.contexts.keys[steps.source[step]], steps.target[step])
+    table = tables.step_table(
+        model, statistics.contexts.keys[steps.source[step]], steps.target[step]
+    )
     table.insert(0, "cluster", cluster)
     count = steps.counts[cluster, step]
     return table.assign(count=count, probability=count / leaving[cluster, step])

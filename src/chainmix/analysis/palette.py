@@ -10,8 +10,7 @@ import numpy as np
 
 from chainmix.data.alignment import align_labels
 from chainmix.data.arrays import MISSING, Floats, Ints
-from chainmix.data.sequences import Sequences
-from chainmix.data.spelling import numbers_of
+from chainmix.data.sequences import Sequences, numbers_of
 from chainmix.errors import InputError, listing
 from chainmix.model.counts import count_transitions
 
@@ -121,13 +120,13 @@ class Selection:
     def shares_at(self, steps: Ints) -> Floats:
         """(colours, steps), among the sequences that have an event there."""
         width = len(self.palette.colours) + 1
-        totals = np.array(
+        statistics = np.array(
             [
                 np.bincount(self.colours_at(self.rows, step) + 1, self.weights, width)[1:]
                 for step in steps
             ]
         ).T
-        return totals / np.maximum(totals.sum(axis=0), 1e-300)
+        return statistics / np.maximum(statistics.sum(axis=0), 1e-300)
 
     def index(self, steps: Ints, most: int) -> tuple[Ints, Ints]:
         """An even sample's colours, (sequences, steps), in sorted order; and their clusters."""

@@ -8,16 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, diags_array, hstack
 
-from chainmix.data.arrays import Floats, Ints, one_hot
+from chainmix.data.arrays import MISSING, Floats, Ints, one_hot
 from chainmix.data.description import percent, shortened
 from chainmix.data.sequences import Sequences
 from chainmix.data.waits import FIRST, WAITS
 from chainmix.model import tables
-from chainmix.model.coding import recode
-from chainmix.model.counts import count_transitions
 from chainmix.model.model import Model
-from chainmix.model.steps import count_steps
-from chainmix.model.transition_counts import with_first_states
+from chainmix.model.transition_counts import TransitionCounts
 
 _MARKS_SHOWN, _HEADLINES = 6, 3
 # The shares of a cluster's members that must have a mark, for it to be listed and to head the list.
@@ -115,13 +112,20 @@ def headline(profiles: Iterable[Profile]) -> list[Mark]:
 class Profiler:
     """Of one channel. Everything here is observed among the members, and nothing is fitted."""
 
-    def __init__(self, model: Model, sequences: Sequences, labels: Ints, channel: str = "") -> None:
+    def __init__(
+        self,
+        model: Model,
+        sequences: Sequences,
+        counts: TransitionCounts,
+        labels: Ints,
+        channel: str,
+    ) -> None:
         self._model, self._sequences, self._labels = model, sequences, labels
-        plain, self._channel = count_transitions(sequences), channel
-        self.first, self._visits = plain.first, with_first_states(plain).outcome_counts()
-        counted = count_steps(recode(model, sequences, quiet=True), model.dynamics)
-        self.steps = counted.without_starts()
-        self.members = one_hot(labels, len(model.shares)) * counted.weights
+        self._channel, self._visits = channel, sequences.state_counts()
+        first, after = sequences.extents
+        self.first = np.where(after > first, sequences.codes.take(first, mode="clip"), MISSING)
+        self.steps = counts.without_starts()
+        self.members = one_hot(labels, len(model.shares)) * counts.weights
 
     def profiles(self) -> list[Profile]:
         visits, taken = self.members @ self._visits, self.members @ self.steps.matrix

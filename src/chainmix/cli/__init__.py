@@ -1,5 +1,6 @@
 """The `chainmix` command. Nothing slow is imported until a command runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -8,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from threading import current_thread, main_thread
+from typing import NoReturn
 
 from chainmix.cli.arguments import parse
 from chainmix.errors import DataWarning, InputError
@@ -16,6 +18,20 @@ _STOPPING = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
 ]
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def run_program() -> NoReturn:
+    """`main`, in a process that is its own and ends with it."""
+    # A fit uses one thread, and idle ones would spin. A pipeline's workers set their own.
+    if sys.argv[1:2] != ["replicate"]:
+        for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+            os.environ.setdefault(name, "1")
+    # Imports make many objects and no garbage, so looking for it, also at the exit, is wasted.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    code = main()
+    gc.freeze()
+    sys.exit(code)
 
 
 def main(argv: list[str] | None = None) -> int:

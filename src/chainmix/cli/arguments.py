@@ -110,6 +110,14 @@ def parse(argv: list[str]) -> Namespace:
     compare.add_argument(
         "--by", metavar="COLUMN", help="the groups (default: one for each file or folder)"
     )
+    compare.add_argument(
+        "--unit",
+        metavar="COLUMN",
+        help="who was assigned: id columns, another column, or sequence (default: the id's first)",
+    )
+    compare.add_argument(
+        "--expect", metavar="A=50,B=50", help="warn unless the groups have about these shares"
+    )
     compare.add_argument("--baseline", metavar="GROUP", help="default: the first in sorted order")
     compare.add_argument(
         "--model",

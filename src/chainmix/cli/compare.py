@@ -14,14 +14,16 @@ from chainmix.analysis.differences import (
     describe_agreement,
     describe_verdict,
     format_figures,
+    p_in_words,
     unclear_goal,
 )
-from chainmix.analysis.groups import form_groups
+from chainmix.analysis.groups import SEQUENCE, Trial, form_groups
 from chainmix.cli import outputs, say
 from chainmix.cli.folder import COMPARISON, DIFFERENCES, claimed, open_model
 from chainmix.cli.inputs import Inputs
 from chainmix.data.description import shortened
 from chainmix.data.sequences import Sequences
+from chainmix.data.spelling import folded
 from chainmix.data.transforms import channel_index, concatenate
 from chainmix.errors import InputError
 from chainmix.io.folders import short_names
@@ -45,7 +47,8 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         inputs = Inputs(arguments, stack, against_passes="compare")
         write = stack.enter_context(claimed(arguments.out, "compare", inputs.everything))
         sequences, by = _read(arguments, stack, model)
-        groups = form_groups(sequences, by, model, arguments.baseline, arguments.relative_weights)
+        told = arguments.unit, arguments.baseline, arguments.expect, arguments.relative_weights
+        groups = form_groups(sequences, by, model, Trial(*told, shares_units=not arguments.by))
         channel = channel_index(sequences.channel_names, arguments.channel)
         table = compare_groups(groups, model, arguments.goal, channel, arguments.seed)
         writers = {DIFFERENCES: outputs.csv_writer([table], arguments.exact_names)}
@@ -53,7 +56,10 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         writers[COMPARISON] = lambda path: path.write_text(page, "utf-8", "replace")
         write(writers)
     sizes = [f"{group} has {size:,.0f}" for group, size in table.attrs["units"].items()]
-    say(f"\nThe baseline is {table.attrs['baseline']}. In independent units, {', '.join(sizes)}.")
+    say(f"\nThe baseline is {table.attrs['baseline']}, and the unit is the {groups.unit}.")
+    say(f"In independent units, {', '.join(sizes)}.")
+    if groups.p_of_sizes is not None and not groups.mismatch:
+        say(f"That is in line with the expected shares ({p_in_words(groups.p_of_sizes)}).")
     say_differences(table)
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
     return 0
@@ -63,8 +69,9 @@ def _read(arguments: Namespace, stack: ExitStack, model: Model | None) -> tuple[
     """The sequences, and each one's group."""
 
     def read(paths: list[Path]) -> Sequences:
-        given = {"files": paths, "covariates": arguments.by and [arguments.by]}
+        given = {"files": paths, "covariates": _columns_to_read(arguments)}
         inputs = Inputs(Namespace(**vars(arguments) | given), stack, against_passes="compare")
+        inputs.given["covariates_may_vary"] = True
         if model is None:
             return inputs.read().sequences
         reading = {
@@ -75,12 +82,19 @@ def _read(arguments: Namespace, stack: ExitStack, model: Model | None) -> tuple[
     if arguments.by:
         sequences = read(arguments.files)
         assert sequences.covariates is not None
-        return sequences, sequences.covariates.iloc[:, 0].to_numpy()
+        return sequences, str(sequences.covariates.columns[0])
     parts = [read([path]) for path in arguments.files]
     if len({(len(part.channels), part.weights is None) for part in parts}) > 1:
         raise InputError("only some of the files have weights. Give all of them the same columns")
     names = np.array(_group_names(arguments.files), object)
     return concatenate(parts), names.repeat(list(map(len, parts)))
+
+
+def _columns_to_read(arguments: Namespace) -> list[str]:
+    """The column of groups, and any of the unit. An id column may be read a second time."""
+    of_unit = [name.strip() for name in (arguments.unit or "").split(",")]
+    names = [arguments.by, *(name for name in of_unit if folded(name) != SEQUENCE)]
+    return list(dict.fromkeys(filter(None, names)))
 
 
 def _group_names(paths: list[Path]) -> list[str]:

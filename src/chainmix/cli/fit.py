@@ -27,7 +27,7 @@ from chainmix.inference.result import FitResult
 from chainmix.inference.settings import MixtureSettings, TwoStageSettings
 from chainmix.inference.two_stage.fit import fit_two_stage
 from chainmix.io.folders import name_of
-from chainmix.model.coding import single_states
+from chainmix.model.coding import count_each_channel, single_states
 from chainmix.model.counts import count_transitions
 from chainmix.model.editing import rename_clusters
 from chainmix.model.forecast import goal_number, require_endings
@@ -160,7 +160,7 @@ def _assign(summary: Summary, data: Data) -> AssignmentFiles:
         known = labels_by_id(data.known, batch.ids)
         assignments, surprise = assign_clusters(model, batch, known=known)
         placed.add(batch, assignments, surprise, *of_goal(batch))
-        own = Observed.of(model, batch, assignments)
+        own = Observed.of(model, count_each_channel(model, batch), assignments)
         summary.observed = whole = own if whole is None else whole + own
     return placed
 

@@ -26,7 +26,7 @@ from chainmix.io.batches import (
 )
 from chainmix.io.folders import files_of, name_of
 from chainmix.io.names import read_known
-from chainmix.io.reader import options_of, read_sequences
+from chainmix.io.reader import options_of, read_files
 from chainmix.io.sources import naming
 from chainmix.io.spill import Budget, Spill, spilling
 from chainmix.model.model import Model
@@ -86,6 +86,8 @@ class Inputs:
         """With the options of an earlier fit. Those that were given change only what they name."""
         kept = _without_rivals(fitted, self.given)
         kept = {name: value for name, value in kept.items() if name not in self._withdrawn}
+        # The model would drop its states again, unless the sequences say that they were kept.
+        kept |= dict.fromkeys(self._withdrawn & {"drop_states"}, "")
         try:
             return self._shown(self._read(kept | self.given))
         except InputError as error:
@@ -121,7 +123,7 @@ class Inputs:
         why = f"{name_of(self.files)}: it does not fit in --memory"
         if fits:
             try:
-                sequences = read_sequences(self.files, **options)
+                sequences = read_files(self.files, options_of(options))
             except limits.TooLarge as error:
                 why = f"{name_of(self.files)}: {error.excess}"
             else:

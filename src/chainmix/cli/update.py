@@ -26,7 +26,7 @@ from chainmix.inference.update import add_batch, begin_update, require_updatable
 from chainmix.io.sources import naming
 from chainmix.model import tables
 from chainmix.model.channel_models import channel_models
-from chainmix.model.coding import single_states
+from chainmix.model.coding import count_each_channel, single_states
 from chainmix.model.model import Model
 from chainmix.model.predict import (
     assignment_table,
@@ -35,6 +35,7 @@ from chainmix.model.predict import (
     likeliest_labels,
     score_sequences,
 )
+from chainmix.model.steps import is_informative, require_informative
 from chainmix.model.storage import save_model
 
 
@@ -51,9 +52,15 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         settings, log = MixtureSettings.of(before), data.log
         is_relative = log and (log.has_fractional_weights or settings.relative_weights)
         mean_weight = log.mean_weight if log and is_relative else None
+        training, sample = None, conform_sequences(before, data.sequences)
         for batch in _batches(data, model, "Updating"):
-            model, training, _ = add_batch(model, batch, settings.random_state, mean_weight)
-        warn_of_shifted_states(before, model)
+            # One batch of a large log may have nothing to add.
+            if not log or is_informative(batch, model.dynamics).any():
+                model, training, _ = add_batch(model, batch, settings.random_state, mean_weight)
+        if training is None:
+            require_informative(sample, model.dynamics)
+        differences = changes_since(before, model, sample)
+        warn_of_shifted_states(differences)
         review_update(before, model)
 
         placed, observed, surprises, n_moved = AssignmentFiles(data, model), None, [], 0
@@ -67,11 +74,10 @@ def run(arguments: Namespace, notes: list[str]) -> int:
             n_moved += int(np.sum(labels != likeliest_labels(earlier, filled)))
             assignments = assignment_table(model, batch.ids, labels, memberships)
             placed.add(batch, assignments, pd.Series(surprise, name="surprise"))
-            own = Observed.of(model, batch, assignments)
+            own = Observed.of(model, count_each_channel(model, batch), assignments)
             observed = own if observed is None else observed + own
             surprises.append(surprise)
         assert observed is not None
-        differences = changes_since(before, model, conform_sequences(model, data.sequences))
         writers = placed.writers(arguments.exact_names)
         writers[CHANGES] = outputs.csv_writer(
             [_moved_steps(before, model, observed)], arguments.exact_names

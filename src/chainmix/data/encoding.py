@@ -49,6 +49,7 @@ def encode(X: Any, name: str = "X") -> Sequences:
         rows.weights,
         rows.covariates,
         timeline=timeline,
+        origin=rows.origin,
     )
     sequences = in_channels(sequences, rows.channel_names)
     return sequences if rows.actions is None else with_actions(sequences, encode(rows.actions))
@@ -126,5 +127,10 @@ def as_pandas(value: Any) -> Any:
     stream = pa.chunked_array(value)
     if not pa.types.is_struct(stream.type):
         return pd.Series(stream.to_pylist(), name=getattr(value, "name", None) or None)
+    table = pa.Table.from_struct_array(stream)
+    # Polars holds the text in its lists as views, which Arrow does not convert for pandas.
+    columns = [
+        pa.array(own.to_pylist()) if pa.types.is_nested(own.type) else own for own in table.columns
+    ]
     # Whole numbers stay whole beside a null, so that long ids keep their digits.
-    return pa.Table.from_struct_array(stream).to_pandas(integer_object_nulls=True)
+    return pa.table(columns, table.column_names).to_pandas(integer_object_nulls=True)

@@ -6,9 +6,9 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
+from chainmix.data.spelling import MISSING_MARKS, folded
 from chainmix.errors import InputError
 
-_MISSING_IN_A_WIDE_TABLE = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL")
 _ROLES = ("id", "state", "time", "begin", "end", "sequence", "weight", "action")
 MAY_SPAN_COLUMNS = ("id", "time", "state", "sequence")
 NAMING_COLUMNS = (*_ROLES, "columns", "covariates", "where")
@@ -54,7 +54,8 @@ class Options:
     collapse: bool = _switch("make each run of one state a single event")
     missing: list[str] | None = _option(
         "TEXT",
-        "marks a missing event; may be repeated (default: NA and its kin, in a wide table)",
+        "marks a missing event, or one channel's as in work=9; may be repeated (default: NA and "
+        "its kin, in a wide table)",
         action="append",
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = _option(
@@ -63,6 +64,8 @@ class Options:
     time_format: str | None = _option("FORMAT", "how times are written, as in '%d/%m/%Y %H:%M'")
     encoding: str | None = _option("NAME", "the text's encoding (default: detected)")
     sheet: str | None = _option("NAME", "the worksheet of an xlsx file")
+    # Only `compare` sets this, since it counts the sequences that are in two groups.
+    covariates_may_vary: bool = False
 
     @property
     def given(self) -> dict[str, Any]:
@@ -97,9 +100,26 @@ class Options:
             raise InputError(f"{FLAG.columns} gives two ranges one name. Give each its own")
         return ranges
 
-    def missing_texts(self, wide: bool) -> Sequence[str]:
-        default = _MISSING_IN_A_WIDE_TABLE if wide else ()
-        return default if self.missing is None else self.missing
+    @property
+    def has_own_marks(self) -> bool:
+        """Whether the user's marks for missing take the place of ours, as one channel's do not."""
+        return self.missing is not None and not (
+            self.missing and all(map(self._channel_of, self.missing))
+        )
+
+    def missing_texts(self, wide: bool, channel: str = "") -> Sequence[str]:
+        """Those for every channel, and any that are written CHANNEL=TEXT for this one."""
+        given = [(self._channel_of(mark), mark) for mark in self.missing or ()]
+        default = MISSING_MARKS["state in a wide table"] if wide and not self.has_own_marks else ()
+        own = [mark.partition("=")[2] for name, mark in given if name and name == folded(channel)]
+        return [*default, *(mark for name, mark in given if not name), *own]
+
+    def _channel_of(self, mark: str) -> str:
+        """Empty if the mark is for every channel."""
+        columns = self.state or self.sequence or list(self.named_ranges)
+        channels = columns.split(",") if isinstance(columns, str) else columns
+        name, equals, _ = folded(mark).partition("=")
+        return name if equals and name in (folded(each).strip() for each in channels) else ""
 
     def check(self) -> None:
         """Refuse options that contradict one another."""
@@ -151,7 +171,7 @@ class Options:
                 raise InputError(message, "conflicting-options")
 
 
-FIELDS = {each.name: each for each in fields(Options)}
+FIELDS = {each.name: each for each in fields(Options) if each.metadata}
 
 
 _as_keywords = ContextVar("as_keywords", default=False)

@@ -6,13 +6,14 @@ from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from chainmix.data.arrays import BEFORE_START, MISSING, Floats, Ints
+from chainmix.data.arrays import BEFORE_START, MISSING, UNSEEN, Floats, Ints
+from chainmix.data.spelling import plain_value
 
 # Above this share of steps that stay put, sequences are about time spent and not about moves.
 STICKY = 0.7
@@ -32,6 +33,10 @@ class Layout(StrEnum):
     SESSIONS = "an event log, cut into sessions"
     SPELLS = "spells"
 
+    @property
+    def is_a_log(self) -> bool:
+        return self in (Layout.LOG, Layout.LOG_IN_FILE_ORDER, Layout.SESSIONS)
+
 
 class Channel(NamedTuple):
     """One of the values that each event has, such as its activity or its team."""
@@ -48,23 +53,40 @@ class ChainState(NamedTuple):
     values: tuple[Any, ...]
 
 
+class TimeUnit(NamedTuple):
+    """What the times are measured in. By default they are plain numbers, in a unit of their own."""
+
+    in_seconds: bool = False
+    # If they were written as numbers all the same, how many seconds 1 stood for; and whether those
+    # were dates with their parts run together, as in 202403010857.
+    tick: float | None = None
+    run_together: bool = False
+
+
 @dataclass(frozen=True)
 class Timeline:
     """When the events happened, as far as the data say."""
 
+    BY_ROW: ClassVar = ("begins", "durations")
+    BY_EVENT: ClassVar = ("elapsed", "waves")
+
     step_names: list[str] | None = None  # what each place is called, if all sequences agree
-    # For each event, the time since its sequence began: in seconds, or in the unit of the data.
+    # The time since each event's sequence began. Times that are only an order give none.
     elapsed: Floats | None = None
-    in_seconds: bool = False
+    unit: TimeUnit = field(default_factory=TimeUnit)
+    durations: Floats | None = None  # kept from before runs were collapsed
     # For spells, the period of each sequence's first event, and what to call any period.
     begins: Ints | None = None
     period_name: Callable[[int], str] = str
+    # For a log with few different times, as a panel has: each event's, and how each is written.
+    waves: Floats | None = None
+    wave_names: dict[float, str] | None = None
 
     def of_rows(self, rows: np.ndarray) -> "Timeline":
-        return _picked(self, ["begins"], rows)
+        return _picked(self, self.BY_ROW, rows)
 
     def of_events(self, events: np.ndarray) -> "Timeline":
-        return _picked(self, ["elapsed"], events)
+        return _picked(self, self.BY_EVENT, events)
 
 
 @dataclass(frozen=True)
@@ -73,7 +95,10 @@ class Origin:
 
     layout: Layout = Layout.LIST
     options: dict[str, Any] = field(default_factory=dict)  # the keywords of `read_sequences`
+    id_columns: Sequence[str] = ()  # which come first in any `details`
     details: pd.DataFrame | None = None
+    covariate_texts: pd.DataFrame | None = None  # as a file spells them
+    all_ids: Sequence[Any] = ()  # for a slice, those of the whole that it was cut from
     first_rows: Ints | None = None  # in an event log, the row on which each id first appears
     # FASTA before its letters were made capitals, for a model that tells the cases apart.
     in_own_case: "Sequences | None" = None
@@ -83,11 +108,11 @@ class Origin:
     keys: Ints | None = None
 
     def of_rows(self, kept: np.ndarray) -> "Origin":
-        own = _picked(self, ["details", "first_rows", "keys"], kept)
+        own = _picked(self, ["details", "covariate_texts", "first_rows", "keys"], kept)
         return replace(own, in_own_case=self.in_own_case and self.in_own_case.subset(kept))
 
 
-def _picked(part: Any, names: list[str], index: np.ndarray) -> Any:
+def _picked(part: Any, names: Sequence[str], index: np.ndarray) -> Any:
     """With each of those fields, if it has a value, cut down to a mask or an index."""
     values = {name: getattr(part, name) for name in names}
     return replace(part, **{name: own[index] for name, own in values.items() if own is not None})
@@ -260,10 +285,13 @@ class Sequences:
         return is_step
 
     def past(
-        self, rows: Ints, at: Ints, memory: int, channel: int = 0
+        self, rows: Ints, at: Ints, first: Ints, memory: int, channel: int = 0
     ) -> tuple[Ints, list[Ints], Ints]:
-        """What `Dynamics.keys` wants to know of an event at each index `at` of those rows."""
-        room = at - self.extents[0][rows]
+        """What `Dynamics.keys` wants to know of an event at each index `at` of those rows.
+
+        `first` has the index at which each sequence starts.
+        """
+        room = at - first[rows]
 
         def back(values: Ints, steps: int, otherwise: int) -> Ints:
             if not len(values):
@@ -328,14 +356,24 @@ class Sequences:
             timeline=self.timeline.of_events(events),
         )
 
+    def state_counts(self) -> csr_array:
+        """How often each sequence has each state: (sequences, states)."""
+        at = np.flatnonzero(self.codes >= 0)
+        events = np.ones(len(at)), self.codes[at], np.searchsorted(at, self.offsets)
+        counts = csr_array(events, (len(self), len(self.states)))
+        counts.sum_duplicates()
+        return counts
+
     def visited(self) -> csr_array:
         """1 where a sequence has a state: (sequences, states)."""
-        at = np.flatnonzero(self.codes >= 0)
-        rows = np.searchsorted(self.offsets, at, "right") - 1
-        visits = csr_array(
-            (np.ones(len(at)), (rows, self.codes[at])), (len(self), len(self.states))
-        )
-        return visits.sign()
+        return self.state_counts().sign()
+
+    def durations(self) -> Floats | None:
+        """The time from each sequence's first event to its last."""
+        times, (first, after) = self.timeline.elapsed, self.extents
+        if times is None or self.timeline.durations is not None:
+            return self.timeline.durations
+        return times.take(after - 1, mode="clip") - times.take(first, mode="clip")
 
     def _named(self, codes: Ints, names: Sequence[Any], row: int) -> list[Any]:
         own = codes[self.offsets[row] : self.offsets[row + 1]]
@@ -402,7 +440,21 @@ class Slice(list[Any]):
             fit = all(own is not None and len(own) == len(row) for own, row in pairs)
             return np.concatenate(found) if fit else None
 
-        return replace(self[0].whole.timeline, begins=by_row("begins"), elapsed=by_event("elapsed"))
+        changes: dict[str, Any] = {name: by_row(name) for name in Timeline.BY_ROW}
+        changes |= {name: by_event(name) for name in Timeline.BY_EVENT}
+        return replace(self[0].whole.timeline, **changes)
+
+    @property
+    def origin(self) -> Origin:
+        """Only what says whose each sequence is, since a list has no layout or files."""
+        if not (self and all(isinstance(own, Member) for own in self)):
+            return Origin()
+        return Origin(
+            id_columns=self[0].whole.origin.id_columns,
+            details=self._rows_of(lambda whole: whole.details),
+            covariate_texts=self._rows_of(lambda whole: whole.origin.covariate_texts),
+            all_ids=self[0].whole.ids,
+        )
 
     def _of_members(self, value: Callable[[Sequences, int], Any]) -> list[Any]:
         """None for any plain list that was put among them."""
@@ -440,3 +492,18 @@ def _sort_key(state: Hashable) -> tuple[int, Any]:
     if isinstance(state, Real):
         return 0, state
     return (1, state) if isinstance(state, str) else (2, repr(state))
+
+
+def numbers_of(names: Sequence[Any], known: Sequence[Any]) -> Ints:
+    """Each name's place among the known ones, or UNSEEN.
+
+    Files give text and arrays give numbers, so 1 stands for "1" or "1.0" where there is no 1.
+    """
+    place = {name: at for at, name in enumerate(known)}
+    by_text = {_as_text(name): at for name, at in place.items()}
+    found = [place.get(name, by_text.get(_as_text(name), UNSEEN)) for name in names]
+    return np.array(found, dtype=np.int32)
+
+
+def _as_text(name: Any) -> Any:
+    return tuple(map(_as_text, name)) if isinstance(name, tuple) else plain_value(name)

@@ -1,5 +1,6 @@
 """New sequences from old: simplified, concatenated, lined up in time, or with channels combined."""
 
+from collections import ChainMap
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainmix.data.arrays import MISSING, Ints
+from chainmix.data.arrays import MISSING, Floats, Ints
 from chainmix.data.limits import require_within
 from chainmix.data.options import FLAG, Names
-from chainmix.data.sequences import Channel, Sequences, in_sorted_order, offsets_of
-from chainmix.data.spelling import folded, plain_value
+from chainmix.data.sequences import Channel, Sequences, Timeline, in_sorted_order, offsets_of
+from chainmix.data.spelling import folded, merge_spellings, plain_value
 from chainmix.errors import InputError, listing, warn
+
+_MOST_OF_A_PANEL = 0.5
 
 
 def simplify(sequences: Sequences, drop_states: Names, collapse: bool) -> Sequences:
@@ -31,6 +34,7 @@ def simplify(sequences: Sequences, drop_states: Names, collapse: bool) -> Sequen
         ]
         sequences = _keeping(sequences, ~np.any(dropped, axis=0))
     if collapse:
+        sequences = sequences.with_timeline(durations=sequences.durations())
         same = [np.diff(channel.codes, prepend=0) == 0 for channel in sequences.channels]
         repeats = np.all(same, axis=0) & sequences.is_event & (sequences.places > 0)
         if sequences.actions is not None and repeats.any():
@@ -72,7 +76,9 @@ def _keeping(sequences: Sequences, kept: np.ndarray) -> Sequences:
     if kept.all():
         return sequences
     offsets = np.append(0, np.cumsum(kept))[sequences.offsets]
-    return sequences.of_events(kept, offsets).with_timeline(step_names=None, begins=None)
+    return sequences.of_events(kept, offsets).with_timeline(
+        step_names=None, begins=None, waves=None
+    )
 
 
 def concatenate(parts: Sequence[Sequences]) -> Sequences:
@@ -93,9 +99,18 @@ def concatenate(parts: Sequence[Sequences]) -> Sequences:
         channels=tuple(map(_end_to_end, zip(*(part.channels for part in parts), strict=True))),
         offsets=offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
         ids=[name for part in parts for name in part.ids],
-        timeline=joined(timelines, elapsed=arrays, begins=arrays),
+        timeline=joined(
+            timelines,
+            **dict.fromkeys([*Timeline.BY_ROW, *Timeline.BY_EVENT], arrays),
+            wave_names=lambda each: dict(ChainMap(*each)),
+        ),
         origin=joined(
-            origins, details=frames, first_rows=arrays, keys=arrays, in_own_case=concatenate
+            origins,
+            details=frames,
+            covariate_texts=frames,
+            first_rows=arrays,
+            keys=arrays,
+            in_own_case=concatenate,
         ),
     )
     taken = [
@@ -108,17 +123,80 @@ def concatenate(parts: Sequence[Sequences]) -> Sequences:
 
 
 def _end_to_end(pieces: Sequence[Channel]) -> Channel:
-    number: dict[Any, int] = {}
-    codes = []
-    for _, own, states in pieces:
-        numbers = [number.setdefault(state, len(number)) for state in states]
-        codes.append(np.array([*numbers, MISSING], np.int32)[own])
+    written = list(dict.fromkeys(state for piece in pieces for state in piece.states))
+    meant = dict(zip(written, merge_spellings(written), strict=True))
+    number = {state: at for at, state in enumerate(dict.fromkeys(meant.values()))}
+    codes = [
+        np.array([*(number[meant[state]] for state in states), MISSING], np.int32)[own]
+        for _, own, states in pieces
+    ]
     return Channel(pieces[0].name, *in_sorted_order(np.concatenate(codes), list(number)))
 
 
-def align_periods(sequences: Sequences, first_period: int | None) -> Sequences:
+def align_periods(
+    sequences: Sequences, first_period: int | None, waves: Sequence[float]
+) -> Sequences:
+    """With gaps put in, so that a place stands for the same period in every sequence."""
+    if first_period is not None:
+        return _align_spells(sequences, first_period)
+    return _align_waves(sequences, np.array(waves)) if waves else sequences
+
+
+def find_waves(sequences: Sequences) -> tuple[float, ...]:
+    """The times of a log that is a panel: most ids have most of them, or stay to the last."""
+    if (moments := sequences.timeline.waves) is None or len(sequences) < 2:
+        return ()
+    waves = np.unique(moments)
+    filled = len(moments) / (len(sequences) * len(waves))
+    staying = np.mean(moments[sequences.offsets[1:] - 1] == waves[-1])
+    return tuple(waves.tolist()) if max(filled, staying) >= _MOST_OF_A_PANEL else ()
+
+
+def _align_waves(sequences: Sequences, waves: Floats) -> Sequences:
+    """A log that has none of these times is on another clock, and stays as it is."""
+    timeline = sequences.timeline
+    if (moments := timeline.waves) is None or not np.isin(moments, waves).any():
+        return sequences
+    names, rows = (
+        timeline.wave_names or {},
+        np.repeat(range(len(sequences)), np.diff(sequences.offsets)),
+    )
+    if (early := moments < waves[0]).any():
+        raise InputError(
+            f"{listing([sequences.ids[row] for row in np.unique(rows[early])])} begin at "
+            f"{names[moments.min()]}, before the model's first period. Cut them there, or fit again"
+        )
+    # An event never moves up, so any that lie between the waves or beyond them follow on.
+    late = pd.Series(waves.searchsorted(moments) - sequences.places).groupby(rows).cummax()
+    if not late.any():
+        return sequences
+    places = sequences.places + late.to_numpy()
+    offsets = offsets_of(places[sequences.offsets[1:] - 1] + 1)
+    require_within("events", offsets[-1])
+
+    def spread(values: Any, gap: float = MISSING) -> Any:
+        if values is None:
+            return None
+        with_gaps = np.full(offsets[-1], gap, values.dtype)
+        with_gaps[offsets[rows] + places] = values
+        return with_gaps
+
+    is_named = np.diff(offsets).max() <= len(waves) and names.keys() >= set(waves)
+    return replace(
+        sequences,
+        channels=tuple(own._replace(codes=spread(own.codes)) for own in sequences.channels),
+        offsets=offsets,
+        actions=spread(sequences.actions),
+    ).with_timeline(
+        step_names=[names[wave] for wave in waves] if is_named else None,
+        elapsed=spread(timeline.elapsed, np.nan),
+        waves=None,
+    )
+
+
+def _align_spells(sequences: Sequences, first_period: int) -> Sequences:
     """Spells with gaps in front, so that each one's first place is that period."""
-    if first_period is None or sequences.timeline.begins is None:
+    if sequences.timeline.begins is None:
         return sequences
     late = sequences.timeline.begins - first_period
     if (late < 0).any():

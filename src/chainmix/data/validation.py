@@ -51,6 +51,7 @@ def validate_sequences(
         sequences = replace(sequences, weights=align_weights(weights, sequences.ids))
     if covariates is not None:
         sequences = replace(sequences, covariates=align_covariates(covariates, sequences.ids))
+        sequences = sequences.with_origin(covariate_texts=None)
     if actions is not None:
         given = encode(align(actions, sequences.ids, "actions"), "actions")
         sequences = with_actions(sequences, given)

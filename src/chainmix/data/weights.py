@@ -1,4 +1,4 @@
-"""Which sequences count, and how many each counts for."""
+"""How many sequences each one counts for."""
 
 from dataclasses import replace
 
@@ -31,25 +31,6 @@ def scale_weights(
             "them down"
         )
     return replace(sequences, weights=weights / unit), unit
-
-
-def is_informative(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
-    """Which sequences can be learnt from."""
-    used = sequences.event_counts() > 0
-    if not one_event_counts:
-        used = np.any([own.step_counts() > 0 for own in sequences.by_channel()], axis=0)
-    return used if sequences.weights is None else used & (sequences.weights > 0)
-
-
-def require_informative(sequences: Sequences, one_event_counts: bool) -> np.ndarray:
-    """The informative sequences, with a warning of empty ones, and an error if there are none."""
-    warn_of_empty(sequences)
-    if not (used := is_informative(sequences, one_event_counts)).any():
-        raise InputError(
-            f"no sequence has both {'an event' if one_event_counts else 'a step'} and a "
-            "weight above 0"
-        )
-    return used
 
 
 def warn_of_empty(sequences: Sequences) -> np.ndarray:

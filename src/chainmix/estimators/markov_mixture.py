@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from chainmix.analysis.changes import warn_of_shifted_states
+from chainmix.analysis.changes import changes_since, warn_of_shifted_states
 from chainmix.analysis.n_clusters import describe_k_scores
 from chainmix.analysis.uncertainty import Uncertainty, estimate_uncertainty
 from chainmix.data.alignment import align_known_labels, warn_of_partial_labels
@@ -258,7 +258,7 @@ class MarkovMixture(SequenceClusterer):
         require_same_parameters(before, self.get_params())
         model = begin_update(before, sequences.origin.file_digests)
         result = add_batch(model, sequences, self.random_state)
-        warn_of_shifted_states(before, result.model)
+        warn_of_shifted_states(changes_since(before, result.model, sequences, in_brief=True))
         review_update(before, result.model)
         return self._keep(result._replace(left_out=self._left_out))
 

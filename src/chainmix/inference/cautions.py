@@ -9,7 +9,7 @@ from chainmix.model.contexts import Dynamics
 from chainmix.model.transition_counts import TransitionCounts
 
 # Contexts are too many if most steps are in one with fewer steps than this for each cluster.
-_FEW_STEPS = 5
+FEW_STEPS = 5
 _NEARLY_ALL = 0.9
 # A cluster is barely distinct if its members' mean probability is below this.
 FAIRLY_SURE = 0.75
@@ -36,12 +36,12 @@ def warn_of_periods_and_ends(sequences: Sequences, dynamics: Dynamics) -> None:
 
 def warn_of_rare_contexts(counts: TransitionCounts, K: int) -> None:
     steps = np.bincount(counts.source, counts.totals)
-    rare = steps[steps < _FEW_STEPS * K].sum() / steps.sum()
+    rare = steps[steps < FEW_STEPS * K].sum() / steps.sum()
     if counts.contexts.depth and rare > 0.5:
         warn(
             "rare-contexts",
             f"there are too many contexts for these data: {rare:.0%} of the steps are in one that "
-            f"occurs under {_FEW_STEPS * K} times. Lower the order or the number of periods, or "
+            f"occurs under {FEW_STEPS * K} times. Lower the order or the number of periods, or "
             "merge states or actions",
         )
 

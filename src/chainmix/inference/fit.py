@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from chainmix.data.sequences import Sequences
 from chainmix.data.validation import make_generator
-from chainmix.data.weights import require_informative, scale_weights
+from chainmix.data.weights import scale_weights
 from chainmix.inference.cautions import (
     warn_of_limited_influence,
     warn_of_n_clusters,
@@ -31,6 +31,7 @@ from chainmix.inference.progress import ProgressBar
 from chainmix.inference.result import FitResult, Training, record_fit
 from chainmix.inference.settings import MixtureSettings
 from chainmix.model.contexts import Dynamics
+from chainmix.model.steps import require_informative
 
 
 def fit_mixture(
@@ -49,7 +50,7 @@ def fit_mixture(
     """
     K, rng = settings.K, make_generator(settings.random_state)
     prepared = prepare(sequences, settings)
-    used = require_informative(prepared.sequences, prepared.dynamics.one_event_counts)
+    used = require_informative(prepared.sequences, prepared.dynamics)
     labels, names = number_training_labels(known, sequences.ids, used, K)
     training = prepared.sequences.subset(used)
     training, weight_unit = scale_weights(training, weight_unit, settings.relative_weights)

@@ -11,7 +11,7 @@ from chainmix.data.alignment import labels_by_id
 from chainmix.data.arrays import UNKNOWN, Ints
 from chainmix.data.sequences import Sequences
 from chainmix.data.validation import MOST_CLUSTERS, check_whole_number
-from chainmix.data.weights import require_informative, scale_weights
+from chainmix.data.weights import scale_weights
 from chainmix.errors import InputError, listing
 from chainmix.inference.mixture.estimation import Assignment, DistinctRows
 from chainmix.inference.mixture.gaussian_process import MOST_QUESTIONS, most_informative
@@ -19,6 +19,7 @@ from chainmix.inference.mixture.influence import limit_influence
 from chainmix.inference.result import FitResult
 from chainmix.model.model import Model
 from chainmix.model.predict import id_index, score_sequences
+from chainmix.model.steps import require_informative
 from chainmix.model.transition_counts import merge_identical_rows
 
 # A label looks mistaken if the other labels give it less than this probability.
@@ -89,7 +90,7 @@ def choose_questions(
 ) -> Ints:
     """The rows of n sequences that have no name, the most informative first."""
     n = check_whole_number("n", n, MOST_QUESTIONS)
-    used = require_informative(sequences, model.dynamics.one_event_counts)
+    used = require_informative(sequences, model.dynamics)
     batch, _ = scale_weights(sequences.subset(used), None, relative=True)
     known = number_labels(names or [None] * len(sequences), None)[0][used]
     if n > (n_open := int(np.sum(known == UNKNOWN))):
@@ -101,10 +102,10 @@ def choose_questions(
         batch if model.actions else replace(batch, actions=None, action_names=()), model.dynamics
     )[0].as_evidence()
     distinct, _, examples = merge_identical_rows(counts, counts.weights, known)
-    tally, _ = limit_influence(distinct, model.history.influence_limit)
+    transitions, _ = limit_influence(distinct, model.history.influence_limit)
     memberships = score_sequences(model, batch)[0][examples].T
     with threadpool_limits(1):
-        chosen = examples[most_informative(tally, memberships, known[examples], n, rng)]
+        chosen = examples[most_informative(transitions, memberships, known[examples], n, rng)]
     # Copies of sequences that were chosen come last, if there are too few others.
     spare = np.setdiff1d(np.flatnonzero(known == UNKNOWN), chosen)
     return np.flatnonzero(used)[np.append(chosen, spare)[:n].astype(int)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from chainmix.data.alignment import labels_by_id
 from chainmix.data.sequences import Sequences
-from chainmix.data.weights import is_informative, scale_weights
+from chainmix.data.weights import scale_weights
 from chainmix.inference.cautions import warn_of_limited_influence
 from chainmix.inference.fit import fit_mixture
 from chainmix.inference.mixture.incremental import sum_as_assigned
@@ -20,7 +20,7 @@ from chainmix.model.model import Model
 from chainmix.model.predict import conform_sequences, known_clusters
 from chainmix.model.smoothing import resmooth
 from chainmix.model.statistics import SufficientStatistics
-from chainmix.model.steps import count_steps
+from chainmix.model.steps import count_steps, is_informative
 
 # The sample's kernels are already close, so further passes change little.
 _PASSES = 2
@@ -53,17 +53,16 @@ def fit_in_passes(
 
 def _refined(model: Model, batches: Iterable[Sequences], known: dict[Any, Any]) -> Model:
     """One step of EM. Clusters stay largest first, unless they have names."""
-    totals: SufficientStatistics | None = None
-    one_event_counts = model.dynamics.one_event_counts
+    statistics: SufficientStatistics | None = None
     for batch in (conform_sequences(model, each) for each in batches):
-        if (used := is_informative(batch, one_event_counts)).any():
+        if (used := is_informative(batch, model.dynamics)).any():
             batch, _ = scale_weights(batch.subset(used), model.history.weight_unit, False)
             counts = count_steps(recode(model, batch), model.dynamics)
             clusters = known_clusters(model, labels_by_id(known, batch.ids), len(batch))
             added, limited = sum_as_assigned(model, counts, clusters)
             warn_of_limited_influence(batch, limited)
-            totals = added if totals is None else totals + added
-    assert totals is not None
+            statistics = added if statistics is None else statistics + added
+    assert statistics is not None
     if model.names:
-        return resmooth(model, totals)
-    return resmooth(model, totals.of_clusters(np.argsort(-totals.sizes, kind="stable")))
+        return resmooth(model, statistics)
+    return resmooth(model, statistics.of_clusters(np.argsort(-statistics.sizes, kind="stable")))

@@ -9,12 +9,12 @@ from scipy.stats import entropy
 
 from chainmix.data.arrays import MISSING
 from chainmix.data.sequences import STICKY, Sequences
-from chainmix.data.transforms import align_periods
+from chainmix.data.transforms import align_periods, find_waves
 from chainmix.data.validation import is_auto
 from chainmix.data.waits import with_learnt_waits
 from chainmix.data.weights import warn_of_whole_weights
 from chainmix.errors import InputError
-from chainmix.inference.cautions import warn_of_periods_and_ends, warn_of_rare_contexts
+from chainmix.inference.cautions import FEW_STEPS, warn_of_periods_and_ends, warn_of_rare_contexts
 from chainmix.inference.mixture.linking import linked_channels
 from chainmix.inference.settings import MixtureSettings
 from chainmix.model.channels import Channels
@@ -37,14 +37,15 @@ class Prepared(NamedTuple):
 
 
 def prepare(sequences: Sequences, settings: MixtureSettings) -> Prepared:
-    dynamics, bands, first_period = _choose_dynamics(sequences, settings), None, None
+    begins = sequences.timeline.begins
+    clock = None if begins is None else int(begins.min()), find_waves(sequences)
+    dynamics, bands = _choose_dynamics(sequences, clock[1], settings), None
     if settings.waits:
         sequences, bands = with_learnt_waits(sequences)
-    if dynamics.periods > 1 and sequences.timeline.begins is not None:
-        first_period = int(sequences.timeline.begins.min())
+    first_period, waves = clock if dynamics.periods > 1 else (None, ())
     channels = Channels(tuple(sequences.channel_names), bands=bands)
-    vocabulary = Vocabulary([], channels=channels, first_period=first_period)
-    return Prepared(align_periods(sequences, first_period), dynamics, vocabulary)
+    vocabulary = Vocabulary([], channels=channels, first_period=first_period, waves=waves)
+    return Prepared(align_periods(sequences, first_period, waves), dynamics, vocabulary)
 
 
 def count_training_steps(
@@ -71,11 +72,17 @@ def count_training_steps(
     )
 
 
-def _choose_dynamics(sequences: Sequences, settings: MixtureSettings) -> Dynamics:
+def _choose_dynamics(
+    sequences: Sequences, waves: Sequence[float], settings: MixtureSettings
+) -> Dynamics:
     order, periods = settings.order, int(settings.periods)
     if is_auto(order):
         may_choose = periods == 1 and not settings.ends and sequences.actions is None
-        length = _length_of_life_courses(sequences) if may_choose else None
+        # With fewer sequences, each period would be a context that is too rare to learn.
+        may_choose &= bool(len(sequences) >= FEW_STEPS * (settings.K or 2))
+        length = (
+            _length_of_life_courses(align_periods(sequences, None, waves)) if may_choose else None
+        )
         order, periods = (0, min(length, _MOST_PERIODS_CHOSEN)) if length else (1, periods)
     ends, first_states = bool(settings.ends), bool(settings.first_states)
     return Dynamics(0, int(order), periods, ends, first_states=first_states)

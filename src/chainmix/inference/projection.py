@@ -60,16 +60,16 @@ def k_means(X: Floats, K: int, n_init: int, seed: int, weights: Floats | None = 
         return KMeans(K, n_init=n_init, random_state=seed).fit_predict(X, sample_weight=weights)
 
 
-def tfidf(tally: TransitionCounts, shared_only: bool = False) -> csr_array:
+def tfidf(counts: TransitionCounts, shared_only: bool = False) -> csr_array:
     """1 + log count, times smoothed inverse document frequency, in rows of length 1.
 
     `shared_only` leaves out words that one sequence alone uses, which cannot make it like another.
     """
-    words = hstack([tally.outcome_counts(), tally.matrix[:, ~tally.is_start]], format="csr")
-    users = tally.weights @ (words > 0)
+    words = hstack([counts.outcome_counts(), counts.matrix[:, ~counts.is_start]], format="csr")
+    users = counts.weights @ (words > 0)
     if shared_only and (users > 1).any():
         words, users = words[:, np.flatnonzero(users > 1)], users[users > 1]
-    rarity = 1 + np.log((1 + tally.weights.sum()) / (1 + users))
+    rarity = 1 + np.log((1 + counts.weights.sum()) / (1 + users))
     words.data = (1 + np.log(words.data)) * rarity[words.indices]
     # Some of scikit-learn's solvers take only 32-bit indices.
     words.indices, words.indptr = words.indices.astype(np.int32), words.indptr.astype(np.int32)

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from chainmix.data.sequences import Layout, Sequences
 from chainmix.data.validation import make_generator
-from chainmix.data.weights import require_informative, scale_weights, warn_of_whole_weights
+from chainmix.data.weights import scale_weights, warn_of_whole_weights
 from chainmix.errors import InputError, listing, warn
 from chainmix.inference.cautions import warn_of_limited_influence
 from chainmix.inference.mixture.incremental import add_counts
@@ -17,7 +17,7 @@ from chainmix.inference.result import FitResult, Training
 from chainmix.inference.settings import MixtureSettings
 from chainmix.model.coding import recode, with_new_names
 from chainmix.model.model import Model, Outdated
-from chainmix.model.steps import count_steps
+from chainmix.model.steps import count_steps, require_informative
 
 # These parameters change no model, so they may differ between batches.
 _FREE_PARAMETERS = ("random_state", "verbose")
@@ -71,7 +71,7 @@ def add_batch(
     """
     assert model.statistics is not None
     _warn_of_repeats(model, sequences)
-    used = require_informative(sequences, model.dynamics.one_event_counts)
+    used = require_informative(sequences, model.dynamics)
     batch, unit = _in_units(model, sequences.subset(used), mean_weight)
     # The model's size stands in for a generator's state, so that saving it changes nothing.
     if isinstance(seed, Integral):

@@ -48,7 +48,7 @@ def _review_channel(sequences: Sequences, options: Options) -> None:
         signs.append(_lookalikes([str(sequences.ids[row]) for row in seen], "ids"))
     else:
         signs += [_odd_ends(rows, sequences.layout is Layout.LINES), _stray_rows(rows)]
-    if options.missing is None:
+    if not options.has_own_marks:
         signs.append(_marks(rows))
     if sequences.layout is Layout.LINES:
         signs.append(_missing_header(rows))
@@ -126,7 +126,7 @@ def _leftovers(rows: Rows) -> Signs:
 
 
 def _spellings(states: list[str], options: Options) -> Signs:
-    for state in filter(ABSENT.fullmatch, states if options.missing is None else []):
+    for state in filter(ABSENT.fullmatch, [] if options.has_own_marks else states):
         yield (
             "missing-as-state",
             f"{state!r} was read as a state; add {FLAG.missing} {state} if it marks a missing "

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -22,6 +23,8 @@ _TABLES_WITH_A_LOG = {
     ".hoodie": "Hudi",
     "metadata/*.metadata.json": "Iceberg",
 }
+# What tools and systems leave beside the data: hidden files, marks, and Office's locks.
+_SIDE_FILE = re.compile(r"(?i)[._]|~\$|(desktop\.ini|thumbs\.db)$")
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _BYTES_OF_AN_EMPTY_PART = 200  # at most, when it is compressed
 _DIGEST_LENGTH = 24
@@ -58,9 +61,12 @@ def name_of(files: list[Path]) -> str:
 
 def short_names(files: list[Path]) -> list[str]:
     """Without the folders that they all share, which a report must not give away."""
-    whole = [os.path.abspath(file) for file in files]
-    home = os.path.commonpath([os.path.dirname(name) for name in whole])
-    return [os.path.relpath(name, home) for name in whole]
+    whole = [Path(os.path.abspath(file)).parts for file in files]
+    folders = zip(*(parts[:-1] for parts in whole), strict=False)
+    n_shared = len(list(takewhile(lambda names: len(set(names)) == 1, folders)))
+    if not n_shared:  # They are on two Windows drives.
+        return [f"{parts[0]}…{parts[-1]}" for parts in whole]
+    return [os.path.join(*parts[n_shared:]) for parts in whole]
 
 
 def partitions_of(file: Path) -> dict[str, str]:
@@ -95,7 +101,7 @@ def _walked(folder: Path, seen: set[Path]) -> Iterator[Path]:
         raise InputError(f"{folder}: {error.strerror}. Check the path", "no-file") from None
     for entry in entries:
         is_partition = "=" in entry.name and entry.is_dir()
-        if entry.name.startswith((".", "_")) and not is_partition:
+        if _SIDE_FILE.match(entry.name) and not is_partition:
             continue
         if not entry.exists():
             raise InputError(

@@ -128,10 +128,27 @@ def _position(names: list[str], name: str, role: str) -> int:
 def _spans(names: list[str], ranges: dict[str, str]) -> list[int]:
     """The columns of each channel of a wide table, one channel after another."""
     spans = {channel: _span(names, span) for channel, span in ranges.items()}
+    if _overlap(spans):
+        # In work1, home1, work2 and so on, a range means the columns that are named like its first.
+        stems = [re.sub(r"\d+", "", plain_name(name)) for name in names]
+        spans = {
+            channel: [column for column in span if stems[column] == stems[span[0]]]
+            for channel, span in spans.items()
+        }
+    if shared := _overlap(spans):
+        raise InputError(
+            f"the ranges of two channels both hold {names[shared[0]]!r}. Check {FLAG.columns}, or "
+            "put each channel's columns side by side"
+        )
     if len(set(map(len, spans.values()))) > 1:
         widths = ", ".join(f"{channel!r} has {len(span):,}" for channel, span in spans.items())
         raise InputError(f"each channel needs as many columns, but {widths}. Check {FLAG.columns}")
     return [column for span in spans.values() for column in span]
+
+
+def _overlap(spans: dict[str, list[int]]) -> list[int]:
+    uses = Counter(column for span in spans.values() for column in span)
+    return [column for column, times in uses.items() if times > 1]
 
 
 def _span(names: list[str], given: str | Sequence[str]) -> list[int]:

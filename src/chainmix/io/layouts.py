@@ -9,7 +9,8 @@ from chainmix.data.options import FLAG, Options
 from chainmix.data.sequences import Channel, Layout, Origin, Sequences, Timeline, offsets_of
 from chainmix.errors import InputError, listing, warn
 from chainmix.io import checks
-from chainmix.io.columns import coded, covariates_of, weights_of
+from chainmix.io.columns import coded, weights_of
+from chainmix.io.covariates import read_covariates
 from chainmix.io.logs import from_log
 from chainmix.io.sessions import keys_of
 from chainmix.io.sources import without_overlaps
@@ -33,8 +34,11 @@ def from_table(table: Table, options: Options) -> Sequences:
     else:
         (channels, offsets), layout = _of_whole_sequences(table, ids, options), Layout.COLUMN
     has_long_ids = options.id and table.columns["id"].num_columns > 1
+    covariates = read_covariates(table, every, ids, options)
     origin = Origin(
         layout,
+        id_columns=table.columns["id"].column_names if options.id else (),
+        covariate_texts=covariates.texts,
         keys=keys_of(table["id"]) if options.id else None,
         details=table.values("id", every).reset_index(drop=True) if has_long_ids else None,
     )
@@ -43,7 +47,7 @@ def from_table(table: Table, options: Options) -> Sequences:
         offsets,
         ids,
         weights_of(table),
-        covariates_of(table, every),
+        covariates.values,
         timeline=Timeline(step_names),
         origin=origin,
     )
@@ -54,7 +58,7 @@ def _of_wide_table(table: Table, options: Options) -> list[Channel]:
     width, channels = len(steps) // len(names), []
     for place, name in enumerate(names):
         own = slice(place * width, (place + 1) * width)
-        codes, states = coded(table, "columns", options, own)
+        codes, states = coded(table, "columns", options, own, name)
         by_step = codes.reshape(width, -1)
         for sign in checks.unlike_columns(by_step, steps[own]):
             warn(*sign)
@@ -67,9 +71,10 @@ def _of_whole_sequences(
 ) -> tuple[list[Channel], Ints]:
     """And their offsets. A channel whose cell is empty is missing throughout that sequence."""
     columns, read = table.columns["sequence"], []
-    for texts in (column.to_pylist() for column in columns.columns):
+    for name, column in zip(columns.column_names, columns.columns, strict=True):
+        texts = column.to_pylist()
         rows = map(splitter(texts, options), texts)
-        read.append(code_rows(rows, options.missing_texts(wide=False)))
+        read.append(code_rows(rows, options.missing_texts(wide=False, channel=name)))
     lengths = np.array([np.diff(offsets) for _, offsets, _ in read])
     longest = lengths.max(axis=0)
     if (unequal := np.flatnonzero(np.any((lengths > 0) & (lengths < longest), axis=0))).size:

@@ -7,19 +7,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from chainmix.data.arrays import Floats, Ints
-from chainmix.data.options import FLAG, Options
+from chainmix.data.arrays import Ints
+from chainmix.data.options import Options
 from chainmix.data.sequences import Layout, Origin, Sequences, Timeline, offsets_of
+from chainmix.data.spelling import MISSING_MARKS
 from chainmix.errors import InputError, warn
-from chainmix.io.columns import channels_of, covariates_of, missing_covariates, weights_of
+from chainmix.io.columns import channels_of, weights_of
+from chainmix.io.covariates import read_covariates, second_value
+from chainmix.io.ordering import order_by_time, timeline_of
 from chainmix.io.sessions import cut_into_sessions, in_units, keys_of, session_keys
 from chainmix.io.spells import spelt_out
 from chainmix.io.table import Table, factorised
-from chainmix.io.times import Times, elapsed, order_by_time
-
-# How databases write that there is no id; and how R and pandas do, unless --missing is given.
-_NULLS = ["NULL", "null", "Null", r"\N"]
-_NOT_AVAILABLE = ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "None"]
+from chainmix.io.times import Times
 
 # For each column with blank cells: how many rows they are in, and the place of the first.
 Blanks = dict[str, tuple[int, str]]
@@ -46,18 +45,31 @@ def from_log(table: Table, options: Options) -> Sequences:
         moments, gap = times.readings[0], in_units(options.session_gap, times)
         keys = session_keys(keys, moments[firsts], moments[lasts], gap)
     weights = weights_of(table)
-    if weights is not None:
-        _require_constant(table, "weight", weights, firsts, owners, ids)
-    step_names = _shared_times(table, order, offsets) if options.time else None
-    details = _details(table, firsts, lasts, options)
+    if weights is not None and (differs := weights != weights[firsts][owners]).any():
+        raise second_value(table, "weight", int(differs.argmax()), owners, ids)
+    timeline = Timeline()
+    if options.time:
+        timeline = replace(
+            timeline_of(table, times, order, offsets, has_waves=layout is Layout.LOG),
+            step_names=_shared_times(table, order, offsets),
+        )
+    covariates = read_covariates(table, owners, ids, options)
+    origin = Origin(
+        layout,
+        id_columns=table.columns["id"].column_names,
+        details=_details(table, firsts, lasts, options),
+        covariate_texts=covariates.texts,
+        first_rows=first_rows[people[firsts]],
+        keys=keys,
+    )
     sequences = Sequences(
         tuple(own._replace(codes=own.codes[order]) for own in channels),
         offsets,
         ids,
         None if weights is None else weights[firsts],
-        _covariates(table, firsts, owners, ids, options),
-        timeline=Timeline(step_names, elapsed(times, order, offsets), times.a_second is not None),
-        origin=Origin(layout, details=details, first_rows=first_rows[people[firsts]], keys=keys),
+        covariates.values,
+        timeline=timeline,
+        origin=origin,
     )
     if options.begin:
         return spelt_out(sequences, table, owners, channels)
@@ -70,7 +82,8 @@ def from_log(table: Table, options: Options) -> Sequences:
 def without_blanks(table: Table, options: Options) -> tuple[Table, Blanks]:
     """Without the rows that belong to nobody, or that have no time."""
     found: Blanks = {}
-    nobody = pa.array(_NULLS + _NOT_AVAILABLE * (options.missing is None))
+    usual = () if options.has_own_marks else MISSING_MARKS["id or time, unless marks are given"]
+    nobody = pa.array(MISSING_MARKS["id or time"] + usual)
     for role in [role for role in ("id", "time", "begin", "end") if role in table.columns]:
         blank = table.blank(role)
         for column in table.columns[role].columns:
@@ -90,40 +103,6 @@ def report_blanks(blanks: Blanks, n_kept: int) -> None:
         if count >= n_kept:
             raise InputError(f"there are {found}. Fill it in on every row", "blank-cells")
         warn(f"blank-cells:{name}", f"skipped {found}")
-
-
-def _covariates(
-    table: Table, firsts: Ints, owners: Ints, ids: list[str], options: Options
-) -> pd.DataFrame | None:
-    if not options.covariates:
-        return None
-    gaps, telling = missing_covariates(table), firsts.copy()
-    incomplete = np.flatnonzero(gaps.any(axis=1)) if options.drop_incomplete else firsts[:0]
-    telling[owners[incomplete]] = incomplete
-    kept = ~np.isin(owners, owners[incomplete])
-    for place, cells in enumerate(table.columns["covariates"].columns):
-        name, gap = table.columns["covariates"].column_names[place], gaps[:, place]
-        if (partly := gap & kept & np.isin(owners, owners[~gap])).any():
-            at = int(partly.argmax())
-            raise InputError(
-                f"{name!r} is missing on {table.place(at)}, though other rows of "
-                f"{ids[owners[at]]!r} have it. Fill it in, or leave out such sequences with "
-                f"{FLAG.drop_incomplete}"
-            )
-        values = np.where(gap | ~kept, -1, factorised(cells)[0])
-        _require_constant(table, name, values, firsts, owners, ids)
-    return covariates_of(table, telling)
-
-
-def _require_constant(
-    table: Table, name: str, values: Ints | Floats, firsts: Ints, owners: Ints, ids: list[str]
-) -> None:
-    if (differs := values != values[firsts][owners]).any():
-        at = int(differs.argmax())
-        raise InputError(
-            f"{table.place(at)} gives {ids[owners[at]]!r} a second {name}. "
-            "Give all rows of a sequence the same one"
-        )
 
 
 def _shared_times(table: Table, order: Ints, offsets: Ints) -> list[str] | None:

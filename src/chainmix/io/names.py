@@ -71,15 +71,19 @@ def _renamed_channel(channel: Channel, mapping: dict[str, str]) -> Channel:
 
 def read_known(paths: list[Path]) -> dict[str, str]:
     """The names by id, from all the files together. Rows with no name are passed over."""
-    files, pairs = files_of(paths), list[tuple[str, str]]()
+    files, pairs, marks = files_of(paths), list[tuple[str, str]](), set[str]()
     for file in files:
         with naming(file):
             try:
                 for table in table_batches(file, _COLUMNS):
+                    [column] = table.columns["sequence"].column_names
+                    written = table["sequence"]
+                    table = table.where(~table.is_missing(column, written, "label"))
+                    marks |= set(written.to_pylist()) - set(table["sequence"].to_pylist()) - {""}
                     ids, names = (
                         map(_unguarded, table[role].to_pylist()) for role in ("id", "sequence")
                     )
-                    pairs += zip(ids, names, strict=True)
+                    pairs += zip(ids, map(plain_value, names), strict=True)
             except InputError as error:
                 if error.kind != "no-column":
                     raise
@@ -88,6 +92,8 @@ def read_known(paths: list[Path]) -> dict[str, str]:
                 ) from None
     with naming(name_of(files)):
         known = one_name_each(pairs)
+    if marks:
+        warn("missing-cells", f"read the name(s) {listing(sorted(marks))} as no label")
     if not known:
         warn("no-names", f"no row of {name_of([Path(file.name) for file in files])} has a name yet")
     return known

@@ -121,7 +121,10 @@ def read_sequences(
         with named_as_keywords(), naming("the data frame"):
             options.check()
             return finish_reading(read_frame(path, options), options)
-    files = files_of(path)
+    return read_files(files_of(path), options)
+
+
+def read_files(files: list[Path], options: Options) -> Sequences:
     understood = understand(files, options)
     if isinstance(understood, Sheet):
         with naming(files[0]):

@@ -54,7 +54,7 @@ def in_units(gap: Any, times: Times) -> float:
     number, a_second = None, times.a_second
     with suppress(ValueError, TypeError):
         number = float(gap)
-    if a_second is None or (number is not None and times.are_durations):
+    if a_second is None or (number is not None and (times.are_durations or times.tick)):
         if number is None or not number > 0:
             raise InputError(
                 f"the times are plain numbers, so {FLAG.session_gap} must be a number above 0 in "

@@ -25,6 +25,8 @@ _DAMAGE = (OSError, EOFError, BadZipFile, ParseError, CsvError, ArrowException, 
 # Parts of one export repeat a row across files about as often as within them, for each file.
 # Files overlap if they do so this many times more.
 _CLEAR_OVERLAP = 3
+# With no times, it takes this many repeated runs of this many events to rule out chance.
+_RUNS_THAT_TELL, _EVENTS_THAT_TELL, _NEARLY_ALL = 3, 3, 0.8
 
 
 def batches_of(files: list[Path], options: Options) -> Iterator[Table]:
@@ -98,8 +100,7 @@ def _require_same_steps(own: list[str], first: list[str], first_file: Path) -> N
 
 def without_overlaps(table: Table, options: Options) -> Table:
     """Only an id, and in a log also a time, can show that two rows are the same record."""
-    is_identified = options.id and (options.time or options.begin or not options.state)
-    if not table.files or not is_identified:
+    if not table.files or not options.id:
         return table
     cells = [table["id"]]
     cells += [own for role, group in table.columns.items() if role != "id" for own in group.columns]
@@ -110,6 +111,8 @@ def without_overlaps(table: Table, options: Options) -> Table:
     if record.max() + 1 == len(record):
         return table
     rows = pd.DataFrame({"record": record, "file": table.file_numbers()})
+    if options.state and not (options.time or options.begin):
+        return _without_repeated_runs(table, rows)
     rows["copy"] = rows.groupby(["record", "file"]).cumcount()
     again = rows.duplicated(["record", "copy"]).to_numpy()
     if not again.any():
@@ -126,5 +129,27 @@ def without_overlaps(table: Table, options: Options) -> Table:
         return table
     warn(
         "overlapping-files", f"the files overlap: {found}. Each was counted once", int(again.sum())
+    )
+    return table.where(~again)
+
+
+def _without_repeated_runs(table: Table, rows: pd.DataFrame) -> Table:
+    """With no times, files overlap if the ids that they share have the very same events in each."""
+    owners = factorised(table["id"])[0]
+    by_run = rows.groupby([owners, "file"])
+    events = pd.util.hash_pandas_object(rows[["record"]].assign(at=by_run.cumcount()), index=False)
+    runs = events.groupby(by_run.ngroup()).agg(["sum", "size"])
+    is_shared = pd.Series(owners).groupby(by_run.ngroup()).first().duplicated()
+    is_again = runs["sum"].duplicated()
+    telling = is_shared & (runs["size"] >= _EVENTS_THAT_TELL)
+    if telling.sum() < _RUNS_THAT_TELL or is_again[telling].mean() < _NEARLY_ALL:
+        return table
+    again = is_again.to_numpy()[by_run.ngroup()]
+    warn(
+        "overlapping-files",
+        f"the files overlap: {is_again.sum():,} id(s) have the same events in two of them, first "
+        f"on {table.place(int(again.argmax()))}. Each was counted once. If they did happen twice, "
+        f"add {FLAG.time}",
+        int(again.sum()),
     )
     return table.where(~again)

@@ -14,9 +14,10 @@ from chainmix.data.sequences import Channel, Layout, Sequences, Timeline, offset
 from chainmix.errors import InputError, warn
 from chainmix.io import numbers
 from chainmix.io.table import Table
+from chainmix.io.times import run_together_dates
 
-# Dates whose parts are run together: their pandas period, their format, and the numbers in them.
-_RUN_TOGETHER = {"M": ("%Y%m", 190001, 210012), "D": ("%Y%m%d", 19000101, 21001231)}
+# How a period is written, by its unit.
+_FORMS = {"M": "%Y%m", "D": "%Y%m%d"}
 
 
 def spelt_out(
@@ -63,13 +64,10 @@ def spelt_out(
 
 def _counted(periods: Floats) -> tuple[Floats, Callable[[int], str]]:
     """The periods as consecutive numbers, so that 202001 follows 201912; and how to name them."""
-    for unit, (form, least, most) in _RUN_TOGETHER.items():
-        if least <= periods.min() and periods.max() <= most:
-            dates = pd.to_datetime(periods.astype(int).astype(str), format=form, errors="coerce")
-            if not dates.hasnans:
-                ordinals = dates.to_numpy().astype(f"datetime64[{unit}]").astype(int)
-                return ordinals.astype(float), partial(_date_name, unit, form)
-    return periods, str
+    dates = run_together_dates(periods)
+    if dates is None or (unit := np.datetime_data(dates.dtype)[0]) not in _FORMS:
+        return periods, str
+    return dates.astype(int).astype(float), partial(_date_name, unit, _FORMS[unit])
 
 
 def _date_name(unit: str, form: str, ordinal: int) -> str:

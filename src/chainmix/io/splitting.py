@@ -14,7 +14,7 @@ from chainmix.data.arrays import Ints
 from chainmix.data.limits import require_within
 from chainmix.data.options import Options
 from chainmix.data.sequences import in_sorted_order, offsets_of
-from chainmix.data.spelling import plain_value
+from chainmix.data.spelling import MISSING_MARKS, merge_spellings, plain_value
 from chainmix.errors import InputError, warn
 from chainmix.io.values import LIST_SEPARATOR
 
@@ -29,7 +29,7 @@ SPACED_ARROW = re.compile(rf"\s\|?{_TYPED}\s")
 # A lone comma is a state.
 _OTHER_MARKS = [re.compile(mark) for mark in (r"(?<=\S),", r"\|", r"(?<=\S);", r"\t")]
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_NULLS = ("None", "nan", "NULL", "null")
+_NULLS = MISSING_MARKS["item of a printed list"]
 _WRAPPER = re.compile(r"^\w+\((?=\[)|(?<=\])(, dtype=[^)]*)?\)$|np\.\w+\(([^()]*)\)")
 _LIST = re.compile(rf"""(?s)[A-Za-z]*[\[({{]((?:{_QUOTED}|[^\[\](){{}}'"])*)[\])}}]""")
 
@@ -117,14 +117,7 @@ def tidied(codes: Ints, texts: list[str], missing: Sequence[str]) -> tuple[Ints,
     names = [unicodedata.normalize("NFC", text.strip()) for text in texts]
     missing = [*missing, *map(plain_value, missing)]
     names = [plain if (plain := plain_value(name)) in missing else name for name in names]
-    bare = [name if name in missing else re.sub(r"\.0*$", "", name) for name in names]
-    numeric = all(re.fullmatch(r"(-?\d+(\.\d*)?)?", name) or name in missing for name in names)
-    if numeric and len(set(bare)) < len(set(names)):
-        warn(
-            "number-spellings",
-            "every state is a number, so spellings such as 1 and 1.0 were read as one state",
-        )
-        names = bare
+    names = merge_spellings(names, missing)
     absent = [code for code, name in enumerate(names) if name in missing]
     if absent:
         spelt = ", ".join(sorted({names[code] for code in absent}))

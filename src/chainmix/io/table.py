@@ -1,6 +1,5 @@
 """The columns that the options name, all as text, and where each row came from."""
 
-import unicodedata
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from chainmix.data.arrays import Ints
+from chainmix.data.spelling import MISSING_MARKS
 from chainmix.errors import InputError
+from chainmix.io.values import is_text
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Table:
 
     @cached_property
     def ids(self) -> pa.ChunkedArray:
-        """In one Unicode form. Several columns are joined by colons, and blank if any is."""
-        parts = list(map(_composed, self.columns["id"].columns))
+        """Several columns are joined by colons, and blank if any is."""
+        parts = self.columns["id"].columns
         if len(parts) == 1:
             return parts[0]
         escaped = (pc.replace_substring_regex(part, r"[:\\]", r"\\\0") for part in parts)
@@ -46,6 +47,15 @@ class Table:
 
     def blank(self, role: str) -> np.ndarray:
         return np.any([equals(column, "") for column in self.columns[role].columns], axis=0)
+
+    def holds_text(self, name: str) -> bool:
+        """Whether a frame or Parquet says so. Those have nulls of their own."""
+        return name in self.types and is_text(self.types[name])
+
+    def is_missing(self, name: str, cells: pa.ChunkedArray, role: str) -> np.ndarray:
+        """In a column that has nulls of its own, the text NA is a value like any other."""
+        marks = () if self.holds_text(name) else MISSING_MARKS[role]
+        return pc.is_in(cells, pa.array(["", *marks])).to_numpy()
 
     def name_of(self, role: str) -> str:
         return ",".join(self.columns[role].column_names)
@@ -103,11 +113,3 @@ def equals(column: pa.ChunkedArray, text: str) -> np.ndarray:
 def factorised(cells: pa.ChunkedArray) -> tuple[Ints, pa.Array]:
     encoded = pc.dictionary_encode(cells).combine_chunks()
     return encoded.indices.to_numpy(), encoded.dictionary
-
-
-def _composed(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
-        return cells
-    codes, texts = factorised(cells)
-    composed = pa.array(unicodedata.normalize("NFC", text) for text in texts.to_pylist())
-    return pa.chunked_array([composed.take(codes)])

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow import csv
 
 from chainmix.data.limits import require_within
 from chainmix.data.options import Options
@@ -21,13 +22,15 @@ from chainmix.io.table import Table, equals
 
 # Few enough rows that the garbage collector seldom runs while they are alive.
 _ROWS_AS_LISTS = 500
-_CELLS_A_BATCH = 750_000
+_CELLS_A_BATCH, _CHARACTERS_A_BATCH = 750_000, 2**22
 _TOTAL_OR_RULE = re.compile(
     r"(?i)((grand )?totals?|sum)\b[\d\s.,%:()n=]*|\(\d+ rows?\)|[-=+:`\s]{3,}"
 )
 # These roles hold names, which must be spelt alike in every file.
 _OF_NAMES = ("id", "state", "action", "covariates")
 NO_ROWS = "there are no rows below the header. Check that the export finished"
+# The cells of some rows by their column, and which of those rows have anything in them.
+Cells = tuple[dict[int, pa.ChunkedArray], np.ndarray]
 
 
 def is_total_or_rule(row: list[str]) -> bool:
@@ -114,30 +117,91 @@ def _gathered(
     width = len(sheet.preview[header_row])
     names = header.with_partitions(sheet.preview[header_row], partitions)
     wanted = header.positions(names, options)
-    chunks: dict[int, list[pa.Array]] = {at: [] for group in wanted.values() for at in group}
-    sheet.warn_of_flaws(header_row, set(chunks))
-    filled, before = bytearray(), header_row
+    positions = {at for group in wanted.values() for at in group}
+    sheet.warn_of_flaws(header_row, positions)
+    before = header_row
+    for cells, filled in _cell_batches(sheet, header_row, [at for at in positions if at < width]):
+        for at in positions - cells.keys():
+            cells[at] = pa.chunked_array([pa.repeat(partitions[names[at]], len(filled))])
+        trimmed = {at: pc.utf8_trim_whitespace(own) for at, own in cells.items()}
+        rows = before + 1 + np.arange(len(filled))
+        columns = _by_role(names, wanted, trimmed.__getitem__)
+        yield Table(columns, rows, names, sheet.separator).where(filled)
+        before += len(filled)
 
-    def table() -> Table:
-        cells = {
+
+def _cell_batches(sheet: Sheet, header_row: int, positions: list[int]) -> Iterator[Cells]:
+    """Arrow takes the rows for as long as they are plain, which is several times as quick."""
+    n_plain = 0
+    for plain in _plain_batches(sheet, header_row, positions):
+        if plain is None:
+            yield from _any_batches(sheet, header_row, positions, n_plain)
+            return
+        n_plain += len(plain[1])
+        yield plain
+
+
+def _plain_batches(sheet: Sheet, header_row: int, positions: list[int]) -> Iterator[Cells | None]:
+    """None stands for the rest, from the first rows with a quote, a blank, a total or a flaw."""
+    if not sheet.open_text or sheet.separator == " " or not positions:
+        yield None
+        return
+    width = len(next(islice(sheet.rows(strict=False), header_row - 1, None)))
+    with sheet.open_text() as file:
+        above = list(islice(file, header_row))
+        text = file.read(_CHARACTERS_A_BATCH) + file.readline()
+        if not text or any(line.count('"') % 2 for line in above):
+            yield None
+        while text:
+            yield _parse_plain(text, sheet.separator, width, positions)
+            text = file.read(_CHARACTERS_A_BATCH) + file.readline()
+
+
+def _parse_plain(text: str, separator: str, width: int, positions: list[int]) -> Cells | None:
+    lines = text.replace("\r", "\n")
+    ends = lines.partition("\n")[0], lines.rstrip("\n").rpartition("\n")[2]
+    if '"' in text or any(is_total_or_rule(line.split(separator)) for line in ends):
+        return None
+    names = list(map(str, range(width)))
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(text.encode()),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=2**30),
+            csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
+            csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                include_columns=[names[at] for at in positions],
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    is_blank = np.all([equals(pc.utf8_ltrim(own, " "), "") for own in table.columns], axis=0)
+    return None if is_blank.any() else (dict(zip(positions, table.columns, strict=True)), ~is_blank)
+
+
+def _any_batches(
+    sheet: Sheet, header_row: int, positions: list[int], n_taken: int
+) -> Iterator[Cells]:
+    """The rows below the header, but for the first `n_taken`."""
+    chunks: dict[int, list[pa.Array]] = {at: [] for at in positions}
+    filled = bytearray()
+
+    def cells() -> Cells:
+        whole = {
             at: pa.chunked_array([pa.concat_arrays([pa.array([], pa.string()), *own])])
             for at, own in chunks.items()
         }
-        columns = _by_role(names, wanted, lambda at: pc.utf8_trim_whitespace(cells[at]))
-        rows = before + 1 + np.arange(len(filled))
-        return Table(columns, rows, names, sheet.separator).where(np.array(filled, dtype=bool))
+        return whole, np.array(filled, dtype=bool)
 
     for batch in _without_totals(_even_rows(sheet, header_row), header_row):
+        batch, n_taken = batch[n_taken:], max(n_taken - len(batch), 0)
         for position, column in chunks.items():
-            if position < width:
-                column.append(pa.array(list(map(itemgetter(position), batch)), pa.string()))
-            else:
-                column.append(pa.repeat(partitions[names[position]], len(batch)))
+            column.append(pa.array(list(map(itemgetter(position), batch)), pa.string()))
         filled.extend(map(any, batch))
-        if len(filled) * len(chunks) >= _CELLS_A_BATCH:
-            yield table()
-            chunks, filled, before = {at: [] for at in chunks}, bytearray(), before + len(filled)
-    yield table()
+        if len(filled) * max(len(chunks), 1) >= _CELLS_A_BATCH:
+            yield cells()
+            chunks, filled = {at: [] for at in chunks}, bytearray()
+    yield cells()
 
 
 def _even_rows(sheet: Sheet, header_row: int) -> Iterator[list[list[str]]]:

@@ -1,12 +1,10 @@
-"""Order an event log by its time column: numbers, dates, clock times, or labels such as t1."""
+"""Read a column of times: numbers, dates, clock times, or labels such as t1."""
 
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from itertools import product
-from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from chainmix.data.arrays import Floats, Ints
+from chainmix.data.arrays import Floats
 from chainmix.data.options import FLAG, Options
 from chainmix.errors import InputError, warn
 from chainmix.io import numbers
@@ -27,7 +25,7 @@ _MOMENT = (
 )
 _LABEL = r"^(?P<year>\d{4})?[ -]?(?P<word>\pL+)[ _.-]?(?P<n>\d{1,9})(?:[ /-](?P<after>\d{4}))?$"
 _NAMED_DAYS = ["%d %b %Y", "%b %d %Y", "%d %b %y", "%b %d %y", "%Y %b %d"]
-_SETTLED = ["%Y %m %d", "%Y %m", "%m %Y", *_NAMED_DAYS, "%b %Y", "%Y %b", "%b"]
+_SETTLED = ["%Y %m %d", "%Y%m%d", "%Y %m", "%m %Y", *_NAMED_DAYS, "%b %Y", "%Y %b", "%b"]
 # Each is one way to read what the formats above leave open.
 _ORDERS = {
     "dmy": ["%d %m %Y", "%d %m %y"],
@@ -39,86 +37,28 @@ _MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
 _NOISE = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|[-./,年月日]")
 _EPOCH = datetime(1970, 1, 1)
 _BATCH = 500_000
-_DIGITS_OF_A_FLOAT = 15
 _DAYS_AND_A_CLOCK = r"^-?\d+ days?(,? \+?\d+:|$)"
 # Seconds since 1970, from about 1980 to 2100.
 _OUR_ERA, _UNITS = (3e8, 4.2e9), ("seconds", "milliseconds", "microseconds", "nanoseconds")
+DAY = 86_400
+# Dates whose parts are run together, by their number of digits: NumPy's name for the last part.
+_RUN_TOGETHER = {6: "M", 8: "D", 10: "h", 12: "m", 14: "s", 17: "ms"}
+_YEARS = 1900, 2100
 
 
 class Times(NamedTuple):
-    """Each way to read the column, and how much of its unit a second is, if it holds moments."""
+    """Each way to read the column, and how much of its unit a second is, if that is known."""
 
     readings: list[np.ndarray]
     a_second: float | None = None
     are_durations: bool = False  # in seconds
-    are_labels: bool = False  # which have an order, but no distance
+    are_only_an_order: bool = False  # as labels are, which have no distance
+    tick: float | None = None  # as in `TimeUnit`
+    run_together: bool = False
+    are_times_of_day: bool = False  # with no date
 
 
-def order_by_time(
-    table: Table, owners: Ints, channels: list[Ints], options: Options
-) -> tuple[Ints, Times]:
-    """The rows by sequence and then time, if every reading of the times gives the same order.
-
-    Further columns of times break the ties of the first, whose `Times` these are.
-    """
-    cells, parts = table["time"], list(_each_column(table, options))
-    times, readings = parts[0], product(*(part.readings for part in reversed(parts)))
-    order, *others = (np.lexsort((*reading, owners)) for reading in readings)
-    for other in others:
-        if (differs := order != other).any():
-            rows = order[differs.argmax()], other[differs.argmax()]
-            first, second = (f"{cells[row].as_py()!r} ({table.place(row)})" for row in rows)
-            cure = "Say which part is the day, month or year, "
-            cure += f"with {FLAG.date_order} or {FLAG.time_format}"
-            raise InputError(
-                f"{table.name_of('time')!r} can be read two ways, which put {first} and {second} "
-                f"in different orders. {cure if times.a_second else numbers.ONE_WAY}"
-            )
-    moments = [part.readings[0] for part in parts]
-    tied = np.all([np.diff(each[order]) == 0 for each in (owners, *moments)], axis=0)
-    ties = np.sum(tied & np.any([np.diff(codes[order]) != 0 for codes in channels], axis=0))
-    reverse = options.ties == "reversed"
-    if ties and not options.ties:
-        reverse = _is_newest_first(moments[0], owners, is_batch=bool(table.vocabulary))
-        rule = "are reversed, as the log is newest first" if reverse else "keep file order"
-        warn(
-            "tied-times",
-            f"{ties:,} event(s) share their time with the one before, and {rule}",
-            count=int(ties),
-        )
-    if reverse:
-        order = np.lexsort((-np.arange(len(owners)), *reversed(moments), owners))
-    return order, times
-
-
-def elapsed(times: Times, order: Ints, offsets: Ints) -> Floats | None:
-    """In that order, the time since each sequence began; or None unless all readings agree."""
-    if times.are_labels or not times.readings:
-        return None
-    firsts = np.repeat(order[offsets[:-1]], np.diff(offsets))
-    found, *others = ((own[order] - own[firsts]) / (times.a_second or 1) for own in times.readings)
-    if any(not np.array_equal(found, other) for other in others):
-        return None
-    if times.readings[0].dtype.kind != "f":
-        return found
-    # Large times leave few digits for a fraction, and the last of those is only rounding.
-    return found.round(_DIGITS_OF_A_FLOAT - ceil(np.log10(np.abs(times.readings[0]).max() + 1)))
-
-
-def _is_newest_first(moments: np.ndarray, owners: Ints, is_batch: bool) -> bool:
-    in_file = np.argsort(owners, kind="stable")
-    steps = np.diff(moments[in_file])[np.diff(owners[in_file]) == 0]
-    if is_batch and steps.max() <= 0:
-        raise InputError(
-            "some events share their time, and a log that is read in passes does not show if it is "
-            f"newest first. Add {FLAG.ties} file or {FLAG.ties} reversed, or a second column to "
-            f"{FLAG.time}"
-        )
-    steps = steps if steps.any() else np.diff(moments)
-    return bool(steps.min() < 0 and steps.max() <= 0)
-
-
-def _each_column(table: Table, options: Options) -> Iterator[Times]:
+def read_each_column(table: Table, options: Options) -> Iterator[Times]:
     """A time of day in the second column belongs to the date in the first."""
     names, columns = table.columns["time"].column_names, table.columns["time"].columns
     if columns[1:] and re.match(r"\d{1,2}:\d\d", columns[1][0].as_py()):
@@ -127,7 +67,7 @@ def _each_column(table: Table, options: Options) -> Iterator[Times]:
             [pc.binary_join_element_wise(*columns[:2], " ")],
         )
     for name, cells in zip(names, columns, strict=True):
-        yield _times(replace(table, columns={"time": pa.table({name: cells})}), options)
+        yield read_times(replace(table, columns={"time": pa.table({name: cells})}), options)
         options = replace(options, time_format=None)
 
 
@@ -146,7 +86,7 @@ def _as_formatted(table: Table, form: str) -> Times:
     return Times([(moments.dt.tz_localize(None) - _EPOCH).dt.total_seconds().to_numpy()], 1)
 
 
-def _times(table: Table, options: Options) -> Times:
+def read_times(table: Table, options: Options) -> Times:
     cells = table["time"]
     if options.time_format:
         return _as_formatted(table, options.time_format)
@@ -155,12 +95,53 @@ def _times(table: Table, options: Options) -> Times:
         if kind is not None and pa.types.is_duration(kind):
             return Times(readings, 1, are_durations=True)
         _require_one_unit(table, readings[0])
-        return Times(readings)
+        return _of_numbers(readings)
     if readings := _labels(cells):
-        return Times(readings, are_labels=True)
+        return Times(readings, are_only_an_order=True)
     if pc.any(pc.match_substring_regex(cells, _DAYS_AND_A_CLOCK)).as_py():
         return Times([_durations(table)], 1, are_durations=True)
-    return Times(readings, 1e9) if (readings := _iso(cells)) else Times(_dates(table, options), 1)
+    if readings := _iso(cells):
+        return Times(readings, 1e9)
+    has_no_date = re.match(r"\d{1,2}:\d\d[^/]*$", cells[0].as_py()) is not None
+    readings = _dates(table, options)
+    return Times(readings, 1, are_times_of_day=has_no_date and readings[0].max() < DAY)
+
+
+def run_together_dates(values: np.ndarray) -> np.ndarray | None:
+    """Numbers such as 202403 or 202403010857 as dates, if every one of them is a date."""
+    n_digits = len(str(int(values.min())))
+    if n_digits not in _RUN_TOGETHER or values.min() < 0 or np.any(values % 1):
+        return None
+    year, rest = np.divmod(values.astype(np.int64), 10 ** (n_digits - 4))
+    if year.min() < _YEARS[0] or year.max() > _YEARS[1]:
+        return None
+    dates = (year - 1970).astype("datetime64[Y]")
+    for digits, part in _RUN_TOGETHER.items():
+        if digits <= n_digits:
+            count, rest = np.divmod(rest, 10 ** (n_digits - digits))
+            # Months and days count from 1. A part that is too large carries into the one before.
+            later = dates + (count - (part in "MD")).astype(f"timedelta64[{part}]")
+            if np.any(later.astype(dates.dtype) != dates):
+                return None
+            dates = later
+    return dates
+
+
+def _of_numbers(readings: list[np.ndarray]) -> Times:
+    """Dates and Unix times show their unit. Any other numbers have one of their own."""
+    values = readings[0]
+    if readings[1:]:
+        return Times(readings)
+    if (dates := run_together_dates(values)) is not None:
+        ticks, part = dates.astype(np.int64), np.datetime_data(dates.dtype)[0]
+        if part == "M":  # Months differ in length, so they are counted.
+            return Times([ticks])
+        tick = float(np.timedelta64(1, part) / np.timedelta64(1, "s"))  # type: ignore[call-overload]
+        return Times([ticks], 1 / tick, tick=tick, run_together=True)
+    for a_second in 1000.0 ** np.arange(len(_UNITS)):
+        if _OUR_ERA[0] * a_second <= values.min() and values.max() < _OUR_ERA[1] * a_second:
+            return Times(readings, float(a_second), tick=float(1 / a_second))
+    return Times(readings)
 
 
 def _require_one_unit(table: Table, values: np.ndarray) -> None:

@@ -1,5 +1,6 @@
 """The one place where values, typed or written, become our text. Files and frames share it."""
 
+import unicodedata
 from uuid import UUID
 
 import numpy as np
@@ -44,7 +45,11 @@ def as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
 
 
 def in_one_spelling(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """A column of whole numbers without its .0, and one of truth values as True and False."""
+    """In one Unicode form; whole numbers without their .0; and truth values as True and False."""
+    if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        encoded = pc.dictionary_encode(cells).combine_chunks()
+        texts = (unicodedata.normalize("NFC", text) for text in encoded.dictionary.to_pylist())
+        return pa.chunked_array([pa.array(texts).take(encoded.indices)])
     if _all_match(cells, _TRUTH_OR_EMPTY):
         return pc.utf8_capitalize(cells)
     if pc.any(pc.match_substring(cells, ".0")).as_py() and _all_match(cells, _WHOLE_OR_EMPTY):

@@ -9,6 +9,7 @@ from zipfile import ZipFile
 import pandas as pd
 from openpyxl import Workbook, load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.utils.escape import unescape
 from openpyxl.worksheet.worksheet import Worksheet
 
 from chainmix.data.limits import require_within
@@ -100,4 +101,5 @@ def _text(value: Any) -> str:
         return str(pd.Timedelta(value))
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return "" if value is None else str(value)
+    # A workbook spells control characters in its own way, as _x000D_ for a carriage return.
+    return "" if value is None else unescape(str(value))

@@ -2,7 +2,8 @@
 
 Each channel has a chain of its own. Each group of linked channels has a joint one, over the
 combinations of their states that occur. A step counts in the joint chain where it can, and in the
-channels' own where one of them is missing or the combination is new. All chains share one tally.
+channels' own where one of them is missing or the combination is new. All chains share one table of
+counts. A sequence ends only once, so its end is evidence only in the chain of the first channel.
 """
 
 from collections.abc import Sequence
@@ -27,13 +28,29 @@ class Channels:
     names: tuple[str, ...] = ("",)
     linked: tuple[tuple[int, ...], ...] = ()  # groups that move together, by their places
     bands: Bands | None = None
+    ends_once: bool = True  # Up to format 4, the end was evidence in every chain.
 
     @property
     def chains(self) -> list[tuple[int, ...]]:
         """The channels that each chain follows."""
         return [*((place,) for place in range(len(self.names))), *self.linked]
 
-    def marginals(self, states: Sequence[Any]) -> tuple[Marginal, ...]:
+    def has_end(self, chain: int) -> bool:
+        """Whether a sequence's end is evidence in that chain."""
+        return 0 in self.chains[chain] or not self.ends_once
+
+    def sized(self, asked: Dynamics, states: Sequence[Any], n_actions: int) -> Dynamics:
+        """The dynamics over these states of all the chains."""
+        chains = [state.chain for state in states] if self.names[1:] and asked.ends else []
+        return replace(
+            asked,
+            n_states=len(states),
+            n_actions=n_actions,
+            marginals=self._marginals(states),
+            endless_states=tuple(at for at, chain in enumerate(chains) if not self.has_end(chain)),
+        )
+
+    def _marginals(self, states: Sequence[Any]) -> tuple[Marginal, ...]:
         """One for each linked channel, over these states of all the chains."""
         number, found = {state: at for at, state in enumerate(states)}, []
         for joint, members in enumerate(self.linked, len(self.names)):
@@ -65,10 +82,5 @@ class Channels:
     def count(self, sequences: Sequences, asked: Dynamics) -> tuple[TransitionCounts, list[Any]]:
         """The steps of all the chains, over the states that occur; and those states."""
         chains = self.as_chains(sequences)
-        dynamics = replace(
-            asked,
-            marginals=self.marginals(chains.states),
-            n_states=len(chains.states),
-            n_actions=len(chains.action_names),
-        )
+        dynamics = self.sized(asked, chains.states, len(chains.action_names))
         return count_steps(chains, dynamics), chains.states

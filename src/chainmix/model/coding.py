@@ -9,13 +9,16 @@ import numpy as np
 from chainmix.data.arrays import MISSING, UNSEEN, Ints
 from chainmix.data.encoding import in_channels
 from chainmix.data.options import Options
-from chainmix.data.sequences import ChainState, Channel, Sequences, in_sorted_order
-from chainmix.data.spelling import folded, numbers_of
+from chainmix.data.sequences import ChainState, Channel, Sequences, in_sorted_order, numbers_of
+from chainmix.data.spelling import folded
 from chainmix.data.transforms import simplify
 from chainmix.data.waits import WAITS
 from chainmix.errors import InputError, listing, warn
+from chainmix.model.channel_models import channel_models
 from chainmix.model.model import Model
 from chainmix.model.smoothing import resmooth
+from chainmix.model.steps import count_steps
+from chainmix.model.transition_counts import TransitionCounts
 
 
 def recode(model: Model, sequences: Sequences, quiet: bool = False) -> Sequences:
@@ -58,15 +61,14 @@ def with_new_names(model: Model, sequences: Sequences) -> Model:
     )
     if (states, actions) == (model.states, list(model.actions)):
         return model
-    dynamics = replace(model.dynamics, n_states=len(states), n_actions=len(actions))
-    dynamics = replace(dynamics, marginals=model.channels.marginals(states))
-    totals = model.statistics.renumbered(dynamics, state_places, action_places)
+    dynamics = model.channels.sized(model.dynamics, states, len(actions))
+    statistics = model.statistics.renumbered(dynamics, state_places, action_places)
     if finer := model.subclusters:
         finer = finer._replace(
             statistics=finer.statistics.renumbered(dynamics, state_places, action_places)
         )
     wider = replace(model, subclusters=finer).with_vocabulary(states=states, actions=actions)
-    return resmooth(wider, totals)
+    return resmooth(wider, statistics)
 
 
 def _recoded(codes: Ints, names: Sequence[Any], known: Sequence[Any]) -> tuple[Ints, list[Any]]:
@@ -94,6 +96,9 @@ def like_the_fit(model: Model, sequences: Sequences) -> Sequences:
     read = list(channels.names[:-1] if channels.bands else channels.names)
     if channels.bands and sequences.channel_names[len(read) :] == [WAITS]:
         return sequences
+    # Sequences that were read with an empty value have taken the option back.
+    is_withdrawn = not sequences.origin.options.get("drop_states", True)
+    reading = replace(reading, drop_states=None) if is_withdrawn else reading
     sequences = simplify(in_channels(sequences, read), reading.drop_states, reading.collapse)
     by_name = {folded(channel.name): channel for channel in sequences.channels}
     if len(sequences.channels) != len(read):
@@ -106,3 +111,12 @@ def like_the_fit(model: Model, sequences: Sequences) -> Sequences:
     if read[1:] and sorted(by_name) == sorted(map(folded, read)):
         sequences = sequences.with_channels([by_name[folded(name)] for name in read])
     return channels.bands.added_to(sequences) if channels.bands else sequences
+
+
+def count_each_channel(model: Model, sequences: Sequences) -> list[TransitionCounts]:
+    """Each channel's steps under its own chain, as the fit counted them."""
+    pairs = zip(channel_models(model), sequences.by_channel(), strict=True)
+    return [
+        count_steps(recode(own, events, quiet=True), own.dynamics, within=sequences)
+        for own, events in pairs
+    ]

@@ -58,6 +58,8 @@ class Dynamics:
     span: int = 1  # the steps of the longest training sequence, which the periods divide
     first_states: bool = True
     marginals: tuple[Marginal, ...] = field(default=(), compare=False)
+    # A sequence ends once. These are the states of the chains in which its end is no evidence.
+    endless_states: tuple[int, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if prod(self.radices) >= 2**63:
@@ -90,11 +92,6 @@ class Dynamics:
     def memory(self) -> int:
         """How many of the last states `keys` wants."""
         return max(self.order, 1)
-
-    @property
-    def one_event_counts(self) -> bool:
-        """Whether a sequence of one event is evidence of its cluster."""
-        return self.first_states or self.ends
 
     @property
     def first_step(self) -> int:
@@ -201,6 +198,13 @@ class Contexts:
     def is_whole(self) -> np.ndarray:
         """Whether it has every part, and so is not only there to be fallen back on."""
         return self.keys >= (prod(self.dynamics.radices[:-1]) if self.depth else 0)
+
+    def is_evidence(self, source: Ints, target: Ints) -> np.ndarray:
+        """Whether each step may tell the clusters apart. The others are only counted."""
+        dynamics = self.dynamics
+        roots = self.keys[source] % dynamics.radices[0]
+        is_repeated_end = (target == dynamics.n_states) & np.isin(roots, dynamics.endless_states)
+        return ~is_repeated_end & (dynamics.first_states | ~self.is_start[source])
 
     def find(self, keys: Ints) -> Ints:
         """The number of each context; or, if it never occurred, of the longest shorter one."""

@@ -133,11 +133,11 @@ def _matrix(
 ) -> tuple[csr_array, Ints, Ints]:
     """Each key is (sequence * n_sources + source) * n_targets + target."""
     n_pairs = n_sources * n_targets
-    entries, totals = _tally(keys, n_sequences * n_pairs)
+    entries, totals = _count_keys(keys, n_sequences * n_pairs)
     row_starts = np.searchsorted(entries, np.arange(n_sequences + 1) * n_pairs).astype(np.int32)
     # Division by a scalar is vectorised, and the remainder is not.
     pairs = entries - entries // n_pairs * n_pairs
-    transitions, _ = _tally(pairs, n_pairs)
+    transitions, _ = _count_keys(pairs, n_pairs)
     if n_pairs <= len(pairs):
         column_of = np.zeros(n_pairs, dtype=np.int32)
         column_of[transitions] = np.arange(len(transitions))
@@ -150,7 +150,7 @@ def _matrix(
     return matrix, *np.divmod(transitions, n_targets)
 
 
-def _tally(keys: Ints, n_possible: int) -> tuple[Ints, Ints]:
+def _count_keys(keys: Ints, n_possible: int) -> tuple[Ints, Ints]:
     """The distinct keys and their counts, without sorting where a table is no larger."""
     if n_possible > 4 * len(keys):
         narrow = keys.astype(np.int32) if n_possible < 2**31 else keys  # sorts twice as fast

@@ -26,6 +26,7 @@ class Logit:
     estimate: Floats
     low: Floats
     high: Floats
+    assigns: bool = True  # whether it helps to place sequences, or only describes the clusters
 
     def table(self) -> pd.DataFrame:
         clusters = range(1, len(self.estimate) + 1)

@@ -9,8 +9,7 @@ import numpy as np
 
 from chainmix.data.arrays import UNSEEN, Floats
 from chainmix.data.description import percent
-from chainmix.data.sequences import Sequences
-from chainmix.data.spelling import numbers_of
+from chainmix.data.sequences import Sequences, numbers_of
 from chainmix.errors import InputError, listing, warn
 from chainmix.model.forecaster import Forecaster, Situations
 from chainmix.model.model import Model
@@ -118,16 +117,16 @@ def require_endings(share_finished: float) -> None:
 
 
 def _require_final_states(model: Model) -> None:
-    final, totals = model.kernels.final, model.statistics
+    final, statistics = model.kernels.final, model.statistics
     if model.dynamics.ends:
         return
-    if totals is None:
+    if statistics is None:
         # An older model has no counts, so any final state must do.
         require_endings(float(final.any()))
         return
-    roots = totals.contexts.keys[totals.source] % model.dynamics.radices[0]
-    arrivals = final[totals.target] & (roots != totals.target)
-    require_endings(float(totals.counts[:, arrivals].sum() / totals.sizes.sum()))
+    roots = statistics.contexts.keys[statistics.source] % model.dynamics.radices[0]
+    arrivals = final[statistics.target] & (roots != statistics.target)
+    require_endings(float(statistics.counts[:, arrivals].sum() / statistics.sizes.sum()))
 
 
 def _averaged(

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import solve
-from scipy.optimize.elementwise import find_root
+import scipy
 
 from chainmix.data.arrays import BEFORE_START, MISSING, Floats, Ints, normalised
 from chainmix.data.sequences import Sequences
@@ -28,9 +27,8 @@ class Situations:
 
     @classmethod
     def after(cls, sequences: Sequences, memory: int) -> "Situations":
-        place, recent, action = sequences.past(
-            np.arange(len(sequences)), sequences.extents[1], memory
-        )
+        first, after = sequences.extents
+        place, recent, action = sequences.past(np.arange(len(sequences)), after, first, memory)
         return cls(place, np.array(recent), action)
 
     @classmethod
@@ -79,18 +77,21 @@ class Forecaster:
         The fans of a state return to it often, which inflates every step into it. So the odds of
         those steps are scaled, until each cluster's chance from the start is its members' rate.
         """
-        totals, scales = self._model.statistics, self._model.goal_scales
-        if totals is None or totals.reached is None:
+        statistics, scales = self._model.statistics, self._model.goal_scales
+        if statistics is None or statistics.reached is None:
             return self._reaching(goal, np.ones(len(self._model.shares)), now)
         if goal not in scales:
-            reached = totals.reached[:, goal]
+            reached = statistics.reached[:, goal]
             # One imagined member has the overall rate.
-            rates = (reached + reached.sum() / totals.sizes.sum()) / (totals.sizes + 1)
+            rates = (reached + reached.sum() / statistics.sizes.sum()) / (statistics.sizes + 1)
             scales[goal] = self._scales_giving(goal, rates)
         return self._reaching(goal, scales[goal], now)
 
     def _scales_giving(self, goal: int, rates: Floats) -> Floats:
         """One root search for each cluster, side by side. A rate out of reach gets the nearest."""
+        # Only here, since it takes longer to import than most predictions take.
+        from scipy.optimize.elementwise import find_root
+
         start = Situations.at_start(1, self._dynamics.memory)
 
         def excess(log_scales: Floats, clusters: Ints) -> Floats:
@@ -140,13 +141,13 @@ class Forecaster:
     @cached_property
     def _policy(self) -> Floats:
         """(clusters, roots, actions): as seen in the data. The last action is that of none."""
-        totals = self._model.statistics
-        assert totals is not None
-        root, parts = self._dynamics.unpacked(totals.contexts.keys[totals.source])
+        statistics = self._model.statistics
+        assert statistics is not None
+        root, parts = self._dynamics.unpacked(statistics.contexts.keys[statistics.source])
         counts = np.zeros(
-            (len(totals.sizes), self._dynamics.start + 1, self._dynamics.n_actions + 1)
+            (len(statistics.sizes), self._dynamics.start + 1, self._dynamics.n_actions + 1)
         )
-        for own, row in zip(counts, totals.counts, strict=True):
+        for own, row in zip(counts, statistics.counts, strict=True):
             np.add.at(own, (root, parts["action"]), row)
         pooled = counts.sum(axis=0)
         pooled[~pooled.any(axis=1), MISSING] = 1
@@ -191,7 +192,7 @@ class Forecaster:
         for own in moves:
             system = np.eye(n)
             system[np.arange(n)[:, None], successors] -= own * goes_on
-            values.append(solve(system, own @ reward, overwrite_a=True))
+            values.append(scipy.linalg.solve(system, own @ reward, overwrite_a=True))
         later = np.array(values)
         yield self.settled_from, later
         periods = dynamics.period_at(np.arange(self.settled_from + 1))

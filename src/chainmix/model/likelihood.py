@@ -23,8 +23,15 @@ def log_likelihoods(model: Model, sequences: Sequences) -> Floats:
             chain_sequences(model, chain, sequences),
         )
         recoded = recode(own, events, quiet=len(members) > 1)
-        scores = own.log_joint(count_steps(recoded, own.contexts), np.zeros(1))
-        by_chain.append(scores + own.log_chance_of(count_unseen_steps(recoded, own.dynamics, True)))
+        has_end = model.channels.has_end(chain)
+        counts = count_steps(recoded, own.contexts, has_end, within=sequences)
+        scores = own.log_joint(counts, np.zeros(1))
+        if own.dynamics.ends and not has_end:
+            # The first channel's chain has paid for going on, so this one takes that as given.
+            end = np.full(counts.n_transitions, own.dynamics.n_states)
+            scores -= (counts.matrix @ np.log1p(-own.kernels.at(counts.source, end)).T).T
+        unseen = count_unseen_steps(recoded, own.dynamics, has_end)
+        by_chain.append(scores + own.log_chance_of(unseen))
         is_whole.append(recoded.without_unseen().event_counts() == sequences.event_counts())
     n_channels = len(model.channels.names)
     scores = np.sum(by_chain[:n_channels], axis=0)

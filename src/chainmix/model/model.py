@@ -7,9 +7,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import softmax
 
-from chainmix.data.arrays import Floats, Ints, floored_log, log_sum_exp
+from chainmix.data.arrays import Floats, Ints, floored_log, log_sum_exp, normalised
 from chainmix.model.channels import Channels
 from chainmix.model.contexts import Contexts, Dynamics
 from chainmix.model.covariates import Logit
@@ -23,10 +22,14 @@ Scores = dict[int, tuple[float, float]]
 
 
 class Outdated(StrEnum):
-    """What an earlier release left out of a model. `migrations.py` finds these as it loads one."""
+    """What an earlier release left out of a model, or got wrong. `migrations.py` finds these."""
 
     NO_INFLUENCE_LIMIT = "no-influence-limit"
     NO_WEIGHT_UNIT = "no-weight-unit"
+    REPEATED_ENDS = "repeated-ends"
+    COVARIATES_IN_A_TYPOLOGY = "covariates-in-a-typology"
+    MERGED_BANDS = "merged-bands"
+    MARK_AS_A_NAME = "mark-as-a-name"
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,9 @@ class Vocabulary:
     actions: Sequence[Any] = ()
     channels: Channels = field(default_factory=Channels)
     period_names: Sequence[str] = ()
-    first_period: int | None = None  # of the spells that its periods count from
+    # Its periods count from this period of spells, or along these times of a panel.
+    first_period: int | None = None
+    waves: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -157,24 +162,24 @@ class Model:
     def dynamics(self) -> Dynamics:
         return self.contexts.dynamics
 
-    def log_joint(self, tally: TransitionCounts, log_shares: Floats | None = None) -> Floats:
-        """Log of share times likelihood, (clusters, rows). The tally must have these contexts.
+    def log_joint(self, counts: TransitionCounts, log_shares: Floats | None = None) -> Floats:
+        """Log of share times likelihood, (clusters, rows). The counts must have these contexts.
 
         With covariates, each row has its own `log_shares`.
         """
-        return _log_likelihoods(tally, self.kernels) + self._log_shares(log_shares)
+        return _log_likelihoods(counts, self.kernels) + self._log_shares(log_shares)
 
     def surprise(
-        self, tally: TransitionCounts, unseen: tuple[Ints, Ints], log_shares: Floats | None = None
+        self, counts: TransitionCounts, unseen: tuple[Ints, Ints], log_shares: Floats | None = None
     ) -> Floats:
         """The nats that each sequence costs a step."""
-        scores = log_sum_exp(self.log_joint(tally, log_shares)) + self.log_chance_of(unseen)
+        scores = log_sum_exp(self.log_joint(counts, log_shares)) + self.log_chance_of(unseen)
         # All chains share the start, and at order 0 every context. The kernels also spend some of
         # those on linked channels' own chains, which the training data's surprise did not.
         n_chains, n_marginals = len(self.channels.chains), len(self.dynamics.marginals)
-        n_shared = tally.matrix @ tally.is_start if self.dynamics.order else tally.lengths
+        n_shared = counts.matrix @ counts.is_start if self.dynamics.order else counts.lengths
         scores += n_shared * np.log(n_chains / (n_chains - n_marginals))
-        n_steps = tally.lengths + sum(unseen)
+        n_steps = counts.lengths + sum(unseen)
         return -scores / np.where(n_steps > 0, n_steps, np.nan)
 
     def log_chance_of(self, unseen: tuple[Ints, Ints]) -> Floats:
@@ -186,32 +191,32 @@ class Model:
         least = floored_log(np.array(self.kernels.least))
         return into * least - out_of * np.log(self.contexts.n_outcomes + 1)
 
-    def with_repeats_discounted(self, tally: TransitionCounts) -> TransitionCounts:
+    def with_repeats_discounted(self, counts: TransitionCounts) -> TransitionCounts:
         if not self.bursts:
-            return tally
-        pooled = self.bursts.pooled.at(tally.source, tally.target)[0, tally.matrix.indices]
-        return tally.with_values(
-            discount_repeats(tally.matrix.data, pooled, self.bursts.concentration)
+            return counts
+        pooled = self.bursts.pooled.at(counts.source, counts.target)[0, counts.matrix.indices]
+        return counts.with_values(
+            discount_repeats(counts.matrix.data, pooled, self.bursts.concentration)
         )
 
-    def memberships(self, tally: TransitionCounts, log_shares: Floats | None = None) -> Floats:
+    def memberships(self, counts: TransitionCounts, log_shares: Floats | None = None) -> Floats:
         """(clusters, rows)."""
         kernels = self.bursts.kernels if self.bursts else self.kernels
-        tally = self.with_repeats_discounted(tally)
+        counts = self.with_repeats_discounted(counts)
         if self.transitions_only:
-            is_step = ~tally.is_start[tally.matrix.indices]
-            scores = _log_likelihoods(tally.with_values(tally.matrix.data * is_step), kernels)
+            is_step = ~counts.is_start[counts.matrix.indices]
+            scores = _log_likelihoods(counts.with_values(counts.matrix.data * is_step), kernels)
         else:
             step_weight = self.statistics.settings.step_weight if self.statistics else 1.0
-            scores = step_weight * _log_likelihoods(tally, kernels) + self._log_shares(log_shares)
-        return softmax(scores, axis=0)
+            scores = step_weight * _log_likelihoods(counts, kernels) + self._log_shares(log_shares)
+        return normalised(np.exp(scores - scores.max(axis=0)), axis=0)
 
     def _log_shares(self, by_row: Floats | None) -> Floats:
         return np.log(self.shares)[:, None] if by_row is None else by_row
 
 
-def _log_likelihoods(tally: TransitionCounts, kernels: Kernels) -> Floats:
-    return (tally.matrix @ floored_log(kernels.at(tally.source, tally.target)).T).T
+def _log_likelihoods(counts: TransitionCounts, kernels: Kernels) -> Floats:
+    return (counts.matrix @ floored_log(kernels.at(counts.source, counts.target)).T).T
 
 
 class Estimate(NamedTuple):

@@ -15,6 +15,7 @@ from chainmix.model.channel_models import chain_model
 from chainmix.model.coding import like_the_fit, recode, single_states
 from chainmix.model.covariates import design_matrix, log_shares
 from chainmix.model.forecast import Running
+from chainmix.model.migrations import warn_if_outdated
 from chainmix.model.model import Model
 from chainmix.model.steps import count_steps, count_unseen_steps
 
@@ -32,6 +33,7 @@ def conform_sequences(
     y: Any = None,
 ) -> Sequences:
     """What a caller passed, as sequences that suit the model."""
+    warn_if_outdated(model)
     if isinstance(X, Sequences) and X.origin.in_own_case and not model.history.folds_case:
         X = X.origin.in_own_case
     for name, given, wanted in (
@@ -48,17 +50,19 @@ def conform_sequences(
     sequences = like_the_fit(model, sequences)
     if model.actions and sequences.actions is None and sequences.event_counts().max() > 1:
         raise InputError("this model was fitted with actions. Give them: actions=, or --action")
-    return align_periods(sequences, model.vocabulary.first_period)
+    return align_periods(sequences, model.vocabulary.first_period, model.vocabulary.waves)
 
 
 def score_sequences(
     model: Model, sequences: Sequences, finished: bool = True, quiet: bool = False
 ) -> tuple[Floats, Floats]:
     """Each sequence's memberships, (sequences, clusters), and its surprise."""
-    recoded, shares = recode(model, sequences, quiet), covariate_log_shares(model, sequences)
-    tally = count_steps(recoded, model.contexts, finished)
-    surprise = model.surprise(tally, count_unseen_steps(recoded, model.dynamics, finished), shares)
-    return model.memberships(tally, shares).T, surprise
+    recoded, shares = recode(model, sequences, quiet), None
+    if model.logit and model.logit.assigns:
+        shares = covariate_log_shares(model, sequences)
+    counts = count_steps(recoded, model.contexts, finished).as_evidence()
+    surprise = model.surprise(counts, count_unseen_steps(recoded, model.dynamics, finished), shares)
+    return model.memberships(counts, shares).T, surprise
 
 
 def score_and_check(

@@ -17,7 +17,7 @@ length, and they multiply. Clusters are the first axis of every array.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from chainmix.data.arrays import Floats, normalised
 from chainmix.model.kernels import Kernels
@@ -35,14 +35,14 @@ Factors = Callable[[Floats, Floats, int], Floats]
 
 
 def backoff_kernels(by_cluster: TransitionCounts, smoothing: BackoffStrengths) -> Kernels:
-    """The formula above with nothing left out, from a tally with a row for each cluster."""
+    """The formula above with nothing left out, from counts with a row for each cluster."""
     contexts, whole = by_cluster.contexts, by_cluster.matrix.toarray()
     outcomes = by_cluster.outcome_counts().toarray()
     pooled_law = normalised(outcomes.sum(axis=0) + STATE_COUNT)
     laws = normalised(outcomes + smoothing.state_strength * pooled_law)
     # A root that never occurs is all fallback.
     unseen, chances = np.ones((len(whole), len(contexts))), []
-    fallback = laws[:, by_cluster.target]  # for each column of the tally
+    fallback = laws[:, by_cluster.target]  # for each column of the counts
     for depth, level in enumerate(by_cluster.levels):
         (a, w), counts, source = row_prior(smoothing, depth), level.summed(whole), level.source
         leaving = np.array([np.bincount(source, row)[source] for row in counts])
@@ -64,24 +64,24 @@ def row_prior(smoothing: BackoffStrengths, depth: int) -> tuple[float, float]:
     return smoothing.row_strength, smoothing.pooled_share
 
 
-def mean_kernels(tally: TransitionCounts, memberships: Floats) -> Floats:
+def mean_kernels(counts: TransitionCounts, memberships: Floats) -> Floats:
     """The posterior mean of each cluster's probabilities, K by transitions."""
-    return tally.pooled * ratios_to_pooled(tally, memberships * tally.weights, _mean_factors)
+    return counts.pooled * ratios_to_pooled(counts, memberships * counts.weights, _mean_factors)
 
 
-def ratios_to_pooled(tally: TransitionCounts, row_weights: Floats, factors: Factors) -> Floats:
+def ratios_to_pooled(counts: TransitionCounts, row_weights: Floats, factors: Factors) -> Floats:
     """Each cluster's kernel over the pooled one, (clusters, ..., steps).
 
     `factors` gives θ from a level's observed counts, its expected ones, and its depth. Each level
     explains what the shorter ones have left, so a rare context takes after its shorter one.
     """
-    observed = tally.transition_counts(row_weights)
-    as_pooled, ratios = tally.source_sums(observed) * tally.pooled, None
-    for depth, level in enumerate(tally.levels):
+    observed = counts.transition_counts(row_weights)
+    as_pooled, ratios = counts.source_sums(observed) * counts.pooled, None
+    for depth, level in enumerate(counts.levels):
         expected = as_pooled if ratios is None else as_pooled * ratios
         theta = level.spread(factors(level.summed(observed), level.summed(expected), depth))
         ratios = theta if ratios is None else ratios * theta
-        ratios /= tally.source_sums(ratios * tally.pooled)
+        ratios /= counts.source_sums(ratios * counts.pooled)
     assert ratios is not None
     return ratios
 
@@ -107,7 +107,11 @@ def _mean_factors(observed: Floats, expected: Floats, _: int) -> Floats:
 
 def _log_evidence(observed: Floats, expected: Floats, a: float) -> Floats:
     shape, rate = observed + a, expected + a
-    each = gammaln(shape) - shape * np.log(rate)
+    each = scipy.special.gammaln(shape) - shape * np.log(rate)
     # The last term allows for p being fitted to the same counts.
     information = np.sum(expected * a / rate, axis=0)
-    return each.sum(axis=0) + len(each) * (a * np.log(a) - gammaln(a)) - np.log(information) / 2
+    return (
+        each.sum(axis=0)
+        + len(each) * (a * np.log(a) - scipy.special.gammaln(a))
+        - np.log(information) / 2
+    )

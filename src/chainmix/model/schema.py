@@ -88,6 +88,7 @@ class SavedLogit(_Part):
     estimate: list[list[float]]
     low: list[list[float]]
     high: list[list[float]]
+    assigns: bool
 
 
 class SavedBands(_Part):
@@ -96,9 +97,10 @@ class SavedBands(_Part):
 
 
 class SavedChannels(_Part):
-    names: Annotated[tuple[str, ...], Field(min_length=1)] = ("",)
-    linked: tuple[tuple[Index, ...], ...] = ()
-    bands: SavedBands | None = None
+    names: Annotated[tuple[str, ...], Field(min_length=1)]
+    linked: tuple[tuple[Index, ...], ...]
+    bands: SavedBands | None
+    ends_once: bool
 
 
 class Saved(_Part):
@@ -122,6 +124,7 @@ class Saved(_Part):
     usual: SurpriseBaseline | None
     history: SavedHistory
     first_period: int | None
+    waves: tuple[float, ...]
     names: list[str | bool | int | None]
     subclusters: SavedSubclusters | None
     channels: SavedChannels

@@ -12,11 +12,15 @@ from chainmix.model.statistics import BackoffStrengths, SufficientStatistics
 from chainmix.model.transition_counts import TransitionCounts
 
 
-def smooth(totals: SufficientStatistics) -> Model:
+def smooth(statistics: SufficientStatistics) -> Model:
     """The kernels and shares that these totals give. The model's states are still numbers."""
-    dynamics, settings, steps = totals.contexts.dynamics, totals.settings, totals.with_marginals()
+    dynamics, settings, steps = (
+        statistics.contexts.dynamics,
+        statistics.settings,
+        statistics.with_marginals(),
+    )
     is_start = steps.contexts.is_start[steps.source]
-    used = steps if dynamics.first_states else steps.where(~is_start)
+    used = steps.as_evidence()
 
     def finished(kernels: Kernels) -> Kernels:
         S, K = dynamics.n_states, len(kernels.unseen)
@@ -30,34 +34,32 @@ def smooth(totals: SufficientStatistics) -> Model:
             return _with_start_laws(kernels, kernels.row(steps.source[is_start][0])[:, :S])
         return kernels
 
-    plain, bursts = used.as_tally(used.counts), None
+    plain, bursts = used.as_counts(used.counts), None
     if settings.concentration:
-        kernels = _kernels(used.as_tally(used.discounted), settings.discounted_smoothing)
+        kernels = _kernels(used.as_counts(used.discounted), settings.discounted_smoothing)
         pooled = _pooled_kernel(plain, used.discounted, kernels)
         bursts = Bursts(settings.concentration, finished(pooled), finished(kernels))
     kernels = finished(_kernels(plain, settings.smoothing))
     vocabulary = Vocabulary(list(range(dynamics.n_states)))
-    return Model(vocabulary, normalised(totals.sizes), kernels, bursts, statistics=totals)
+    return Model(vocabulary, normalised(statistics.sizes), kernels, bursts, statistics=statistics)
 
 
-def resmooth(model: Model, totals: SufficientStatistics) -> Model:
+def resmooth(model: Model, statistics: SufficientStatistics) -> Model:
     """The model with these totals, and with the kernels and shares that they give."""
-    new = smooth(totals)
+    new = smooth(statistics)
     return replace(
-        model, shares=new.shares, kernels=new.kernels, bursts=new.bursts, statistics=totals
+        model, shares=new.shares, kernels=new.kernels, bursts=new.bursts, statistics=statistics
     )
 
 
-def with_first_events(
-    totals: SufficientStatistics, counts: TransitionCounts
+def with_other_steps(
+    of_evidence: SufficientStatistics, counts: TransitionCounts, memberships: Floats
 ) -> SufficientStatistics:
-    """If the clusters were found without first events, add those of `counts` for a start law."""
-    if totals.contexts.dynamics.first_states:
-        return totals
-    S = totals.contexts.dynamics.n_states
-    alike = np.full((len(totals.sizes), counts.n_rows), 1 / len(totals.sizes))
-    firsts = SufficientStatistics.of(counts, counts, alike, totals.settings).where(counts.is_start)
-    return totals + replace(firsts, sizes=0 * firsts.sizes, reached=np.zeros((len(alike), S)))
+    """With the steps of `counts` that are no evidence, which start laws and forecasts need."""
+    if counts.contexts.is_evidence(counts.source, counts.target).all():
+        return of_evidence
+    every = SufficientStatistics.of(counts, counts, memberships, of_evidence.settings)
+    return of_evidence + every.beside_evidence()
 
 
 def _kernels(by_cluster: TransitionCounts, smoothing: BackoffStrengths | None) -> Kernels:

@@ -58,18 +58,18 @@ class SufficientStatistics:
     @classmethod
     def of(
         cls,
-        tally: TransitionCounts,
+        transitions: TransitionCounts,
         discounted: TransitionCounts,
         memberships: Floats,
         settings: SmoothingSettings,
     ) -> "SufficientStatistics":
-        members = memberships * tally.weights
-        counts, effective = (members @ each.matrix for each in (tally, discounted))
-        sizes, reached = members.sum(axis=1), members @ tally.visited()
-        steps = tally.contexts, tally.source, tally.target
+        members = memberships * transitions.weights
+        counts, effective = (members @ each.matrix for each in (transitions, discounted))
+        sizes, reached = members.sum(axis=1), members @ transitions.visited()
+        steps = transitions.contexts, transitions.source, transitions.target
         return cls(*steps, counts, effective, sizes, settings, reached)
 
-    def as_tally(self, counts: Floats) -> TransitionCounts:
+    def as_counts(self, counts: Floats) -> TransitionCounts:
         """A row a cluster."""
         K = len(counts)
         ones = np.ones(K), np.ones(K, dtype=int)
@@ -83,6 +83,15 @@ class SufficientStatistics:
             counts=self.counts[:, kept],
             discounted=self.discounted[:, kept],
         )
+
+    def as_evidence(self) -> "SufficientStatistics":
+        return self.where(self.contexts.is_evidence(self.source, self.target))
+
+    def beside_evidence(self) -> "SufficientStatistics":
+        """Only the steps that are no evidence, to be added to those that are."""
+        own = self.where(~self.contexts.is_evidence(self.source, self.target))
+        reached = None if self.reached is None else 0 * self.reached
+        return replace(own, sizes=0 * self.sizes, reached=reached)
 
     def regrouped(self, memberships: Floats) -> "SufficientStatistics":
         """A new cluster for each row of `memberships`, with that much of each of these."""
@@ -119,7 +128,9 @@ class SufficientStatistics:
 
     def of_states(self, kept: np.ndarray) -> "SufficientStatistics":
         """The steps that keep to those states, with the states numbered from 0 again."""
-        dynamics = replace(self.contexts.dynamics, n_states=int(kept.sum()), marginals=())
+        dynamics = replace(
+            self.contexts.dynamics, n_states=int(kept.sum()), marginals=(), endless_states=()
+        )
         own = self._translated(dynamics, np.where(kept, np.cumsum(kept) - 1, MISSING))
         return replace(own, reached=None if self.reached is None else self.reached[:, kept])
 
@@ -130,16 +141,16 @@ class SufficientStatistics:
         kept = (keys != MISSING) & (np.append(states, dynamics.n_states)[self.target] != MISSING)
         return replace(self.where(kept), reached=None).renumbered(dynamics, states, actions)
 
-    def over_steps_of(self, tally: TransitionCounts) -> "SufficientStatistics":
-        """With a column of zeros for each of the tally's steps that these lack."""
+    def over_steps_of(self, counts: TransitionCounts) -> "SufficientStatistics":
+        """With a column of zeros for each of the counts' steps that these lack."""
         return self + SufficientStatistics.of(
-            tally, tally, np.zeros((len(self.sizes), tally.n_rows)), self.settings
+            counts, counts, np.zeros((len(self.sizes), counts.n_rows)), self.settings
         )
 
-    def columns_of(self, tally: TransitionCounts) -> Ints:
-        """Where each of the tally's steps is among these, which must have them all."""
-        theirs = tally.in_contexts(self.contexts).source * tally.n_outcomes + tally.target
-        return np.searchsorted(self.source * tally.n_outcomes + self.target, theirs)
+    def columns_of(self, counts: TransitionCounts) -> Ints:
+        """Where each of the counts' steps is among these, which must have them all."""
+        theirs = counts.in_contexts(self.contexts).source * counts.n_outcomes + counts.target
+        return np.searchsorted(self.source * counts.n_outcomes + self.target, theirs)
 
     def __add__(self, other: "SufficientStatistics") -> "SufficientStatistics":
         """Both must have the same dynamics. The settings are the other's."""

@@ -17,10 +17,10 @@ from chainmix.data.waits import Bands
 from chainmix.errors import InputError
 from chainmix.io.files import PathLike, write_text
 from chainmix.model.channels import Channels
-from chainmix.model.contexts import Contexts, Dynamics, Marginal
+from chainmix.model.contexts import Contexts, Dynamics
 from chainmix.model.covariates import Logit, terms
 from chainmix.model.kernels import Kernels
-from chainmix.model.migrations import migrate
+from chainmix.model.migrations import migrate, warn_if_outdated
 from chainmix.model.model import Bursts, History, Model, Subclusters, Vocabulary
 from chainmix.model.schema import (
     Saved,
@@ -58,6 +58,7 @@ def document_of(model: Model) -> dict[str, Any]:
         "folds_case": history.folds_case,
         "scores": history.k_scores,
         "first_period": model.vocabulary.first_period,
+        "waves": model.vocabulary.waves,
         "names": list(model.names),
         "subclusters": model.subclusters and _plain_subclusters(model.subclusters, model.contexts),
         "history": _as_saved(SavedHistory, history),
@@ -77,6 +78,7 @@ def document_of(model: Model) -> dict[str, Any]:
         "covariates": logit
         and {
             "categories": logit.categories,
+            "assigns": logit.assigns,
             **{name: getattr(logit, name).tolist() for name in _COEFFICIENTS},
         },
     }
@@ -114,7 +116,9 @@ def load_model(path: PathLike) -> Model:
         raise InputError(f"{path}: {error.strerror}. Give the model.json of a fit") from None
     except (ValueError, RecursionError) as error:
         raise _damaged(path, f"it is not JSON: {error}") from None
-    return model_in(document, path)
+    model = model_in(document, path)
+    warn_if_outdated(model)
+    return model
 
 
 def model_in(document: Any, path: PathLike) -> Model:
@@ -145,7 +149,7 @@ def _model(saved: Saved) -> Model:
         raise ValueError("its states repeat, or its shares do not add up to 1")
     if saved.names and len(saved.names) != len(shares):
         raise ValueError("its names do not match its clusters")
-    contexts, bursts = _contexts(saved, channels.marginals(states)), None
+    contexts, bursts = _contexts(saved, channels, states), None
     if part := saved.bursts:
         pooled, discounted = (
             _kernels(saved, contexts, part.pooled, 1),
@@ -156,7 +160,7 @@ def _model(saved: Saved) -> Model:
     actions = [_hashable(action) for action in saved.actions]
     taken = saved.params, saved.reading.given, saved.folds_case, saved.scores
     return Model(
-        Vocabulary(states, actions, channels, saved.period_names, saved.first_period),
+        Vocabulary(states, actions, channels, saved.period_names, saved.first_period, saved.waves),
         shares,
         kernels,
         bursts,
@@ -172,8 +176,9 @@ def _model(saved: Saved) -> Model:
 
 def _channels_and_states(saved: Saved) -> tuple[Channels, list[Any]]:
     part, states = saved.channels, [_hashable(state) for state in saved.states]
-    channels = Channels(part.names, part.linked, Bands(**dict(part.bands)) if part.bands else None)
-    if channels == Channels(part.names[:1]):
+    bands = Bands(**dict(part.bands)) if part.bands else None
+    channels = Channels(part.names, part.linked, bands, part.ends_once)
+    if len(channels.chains) == 1 and not bands:
         return channels, states
     states = [ChainState(*state) for state in states]
     widths = {(chain, len(members)) for chain, members in enumerate(channels.chains)}
@@ -187,10 +192,8 @@ def _channels_and_states(saved: Saved) -> tuple[Channels, list[Any]]:
     return channels, states
 
 
-def _contexts(saved: Saved, marginals: tuple[Marginal, ...]) -> Contexts:
-    dynamics = Dynamics(
-        len(saved.states), n_actions=len(saved.actions), marginals=marginals, **dict(saved.dynamics)
-    )
+def _contexts(saved: Saved, channels: Channels, states: list[Any]) -> Contexts:
+    dynamics = channels.sized(Dynamics(0, **dict(saved.dynamics)), states, len(saved.actions))
     keys = np.array([*range(dynamics.start + 1), *saved.contexts])
     in_order = np.all(np.diff(keys) > 0) and keys[-1] < np.prod(dynamics.radices)
     if not (in_order and np.isin(dynamics.shortened(keys), keys).all()):
@@ -215,10 +218,10 @@ def _subclusters(saved: Saved, contexts: Contexts) -> Subclusters | None:
         return list(full)
 
     counts = {name: in_full(getattr(part.totals, name)) for name in ("counts", "discounted")}
-    totals = _totals(saved, part.totals.model_copy(update=counts), len(part.clusters), contexts)
-    if not totals or not saved.totals or max(part.clusters) >= len(saved.shares):
+    statistics = _totals(saved, part.totals.model_copy(update=counts), len(part.clusters), contexts)
+    if not statistics or not saved.totals or max(part.clusters) >= len(saved.shares):
         raise ValueError("its subclusters do not match its clusters")
-    return Subclusters(totals, np.array(part.clusters))
+    return Subclusters(statistics, np.array(part.clusters))
 
 
 def _totals(
@@ -257,9 +260,8 @@ def _logit(saved: Saved) -> Logit | None:
     if not (part := saved.covariates):
         return None
     shape = len(saved.shares) - 1, len(terms(part.categories))
-    return Logit(
-        part.categories, *(np.reshape(getattr(part, name), shape) for name in _COEFFICIENTS)
-    )
+    estimate, low, high = (np.reshape(getattr(part, name), shape) for name in _COEFFICIENTS)
+    return Logit(part.categories, estimate, low, high, part.assigns)
 
 
 def _kernels(saved: Saved, contexts: Contexts, part: SavedKernels, K: int) -> Kernels:
@@ -292,25 +294,28 @@ def _as_saved(schema: type[BaseModel], part: Any) -> dict[str, Any]:
     return schema.model_construct(**values).model_dump(mode="json", by_alias=True)
 
 
-def _plain_totals(totals: SufficientStatistics, contexts: Contexts) -> dict[str, Any]:
-    totals = replace(totals, source=contexts.find(totals.contexts.keys[totals.source]))
+def _plain_totals(statistics: SufficientStatistics, contexts: Contexts) -> dict[str, Any]:
+    statistics = replace(
+        statistics, source=contexts.find(statistics.contexts.keys[statistics.source])
+    )
     plain = {
-        name: getattr(totals, name).tolist() for name in ("source", "target", "counts", "sizes")
+        name: getattr(statistics, name).tolist() for name in ("source", "target", "counts", "sizes")
     }
-    discounted = totals.discounted.tolist() if totals.settings.concentration else None
-    recipe = _as_saved(SavedSmoothing, totals.settings)
-    reached = None if totals.reached is None else totals.reached.tolist()
+    discounted = statistics.discounted.tolist() if statistics.settings.concentration else None
+    recipe = _as_saved(SavedSmoothing, statistics.settings)
+    reached = None if statistics.reached is None else statistics.reached.tolist()
     return plain | {"discounted": discounted, "recipe": recipe, "reached": reached}
 
 
 def _plain_subclusters(subclusters: Subclusters, contexts: Contexts) -> dict[str, Any]:
-    totals = subclusters.statistics
-    columns = [np.flatnonzero(row) for row in totals.counts]
+    statistics = subclusters.statistics
+    columns = [np.flatnonzero(row) for row in statistics.counts]
     plain = _plain_totals(
-        replace(totals, counts=totals.counts[:0], discounted=totals.discounted[:0]), contexts
+        replace(statistics, counts=statistics.counts[:0], discounted=statistics.discounted[:0]),
+        contexts,
     )
     for name in ("counts", "discounted"):
-        rows = zip(getattr(totals, name), columns, strict=True)
+        rows = zip(getattr(statistics, name), columns, strict=True)
         plain[name] = [row[own].tolist() for row, own in rows]
     listed = [own.tolist() for own in columns]
     return {"totals": plain, "clusters": subclusters.clusters.tolist(), "columns": listed}

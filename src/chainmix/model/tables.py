@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chainmix.data.arrays import MISSING, Floats, Ints
-from chainmix.data.spelling import numbers_of
+from chainmix.data.sequences import numbers_of
 from chainmix.model.channel_models import chain_model, channel_models
 from chainmix.model.contexts import END, Dynamics
 from chainmix.model.forecaster import Forecaster, Situations

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 from scipy.sparse import csr_array, hstack
-from scipy.special import digamma
 
 from chainmix.data.arrays import MISSING, Floats, Ints, merging
 from chainmix.model.contexts import Contexts
@@ -25,17 +25,17 @@ class Level:
 
     source: Ints
     target: Ints
-    column: Ints  # for each column of the tally, its step here
+    column: Ints  # for each column of the counts, its step here
 
     def summed(self, values: Floats) -> Floats:
-        """Over the tally's columns that merge."""
+        """Over the counts' columns that merge."""
         if self._is_whole:
             return values
         flat = values.reshape(-1, len(self.column)) @ self._merging
         return np.ascontiguousarray(flat).reshape(*values.shape[:-1], -1)
 
     def spread(self, values: Floats) -> Floats:
-        """Back over the tally's columns."""
+        """Back over the counts' columns."""
         return values if self._is_whole else values.take(self.column, axis=-1)
 
     @cached_property
@@ -57,6 +57,8 @@ class TransitionCounts:
     weights: Floats
     copies: Ints
     contexts: Contexts
+    # As `visited` gives, where the steps do not show every visit, as between two gaps.
+    visits: csr_array | None = None
 
     @property
     def n_outcomes(self) -> int:
@@ -118,6 +120,8 @@ class TransitionCounts:
 
     def visited(self) -> csr_array:
         """1 where a row has a state, as an outcome or as the root of a context: (rows, states)."""
+        if self.visits is not None:
+            return self.visits
         dynamics = self.contexts.dynamics
         visits = self.outcome_counts()[:, : dynamics.n_states]
         if dynamics.order:
@@ -152,7 +156,9 @@ class TransitionCounts:
         taken = np.flatnonzero(np.bincount(matrix.indices, minlength=self.n_transitions))
         source, target = self.source[taken], self.target[taken]
         weights, copies = self.weights[kept], self.copies[kept]
-        return TransitionCounts(matrix[:, taken], source, target, weights, copies, self.contexts)
+        visits = None if self.visits is None else self.visits[kept]
+        steps = matrix[:, taken], source, target
+        return TransitionCounts(*steps, weights, copies, self.contexts, visits)
 
     def in_contexts(self, contexts: Contexts) -> "TransitionCounts":
         """For a model to look up: a context that it lacks becomes a shorter one, so some repeat."""
@@ -160,13 +166,19 @@ class TransitionCounts:
         return replace(self, source=source, contexts=contexts)
 
     def without_starts(self) -> "TransitionCounts":
-        kept = np.flatnonzero(~self.is_start)
+        return self._of_steps(~self.is_start)
+
+    def _of_steps(self, kept: np.ndarray) -> "TransitionCounts":
+        if kept.all():
+            return self
         source, target = self.source[kept], self.target[kept]
-        return replace(self, matrix=self.matrix[:, kept], source=source, target=target)
+        return replace(
+            self, matrix=self.matrix[:, np.flatnonzero(kept)], source=source, target=target
+        )
 
     def as_evidence(self) -> "TransitionCounts":
         """The steps that may tell the clusters apart."""
-        return self if self.contexts.dynamics.first_states else self.without_starts()
+        return self._of_steps(self.contexts.is_evidence(self.source, self.target))
 
     def with_values(self, values: Floats) -> "TransitionCounts":
         matrix = self.matrix
@@ -213,7 +225,7 @@ def with_first_states(counts: Counts) -> TransitionCounts:
 
 
 def merge_identical_rows(
-    tally: TransitionCounts, weights: Floats | None = None, known: Ints | None = None
+    counts: TransitionCounts, weights: Floats | None = None, known: Ints | None = None
 ) -> tuple[TransitionCounts, Ints, Ints]:
     """Merge equal sequences, none of them empty. Gives each one's row, and a sequence for each row.
 
@@ -221,9 +233,9 @@ def merge_identical_rows(
     weight out as copies changes a fit. Whole weights are copies.
     Sequences with a `known` label, from 0 up, merge only with those of that label, and come first.
     """
-    matrix = tally.matrix
+    matrix = counts.matrix
     # A fixed hash, not a random choice.
-    salts = np.random.default_rng(0).integers(2**64, size=tally.n_transitions, dtype=np.uint64)
+    salts = np.random.default_rng(0).integers(2**64, size=counts.n_transitions, dtype=np.uint64)
     terms = matrix.data.astype(np.uint64) * salts[matrix.indices]
     hashes = np.add.reduceat(terms, matrix.indptr[:-1])
     _, first, row_of = np.unique(hashes, return_index=True, return_inverse=True)
@@ -235,7 +247,12 @@ def merge_identical_rows(
         totals = copies.astype(float)
     else:
         copies, totals = np.bincount(row_of), np.bincount(row_of, weights)
-    return replace(tally, matrix=matrix[first], weights=totals, copies=copies), row_of, first
+    visits = counts.visits
+    if visits is not None:
+        shares = (1 if weights is None else weights) / totals[row_of]
+        visits = csr_array(merging(row_of, len(first)).T.multiply(shares) @ visits)
+    merged = replace(counts, matrix=matrix[first], weights=totals, copies=copies, visits=visits)
+    return merged, row_of, first
 
 
 def discount_repeats(counts: Floats, chances: Floats, beta: float) -> Floats:
@@ -246,5 +263,7 @@ def discount_repeats(counts: Floats, chances: Floats, beta: float) -> Floats:
     effective = counts.astype(float)
     repeats = np.flatnonzero(counts != 1)
     prior = beta * chances[repeats].astype(float)
-    effective[repeats] = prior * (digamma(prior + counts[repeats]) - digamma(prior))
+    effective[repeats] = prior * (
+        scipy.special.digamma(prior + counts[repeats]) - scipy.special.digamma(prior)
+    )
     return effective

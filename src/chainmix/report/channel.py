@@ -10,11 +10,11 @@ from markupsafe import Markup
 from chainmix.analysis.palette import Palette, Selection
 from chainmix.analysis.profiles import Mark, Profiler
 from chainmix.data.arrays import Floats, Ints, floored_log
-from chainmix.data.sequences import STICKY, Sequences
-from chainmix.data.spelling import numbers_of
+from chainmix.data.sequences import STICKY, Sequences, numbers_of
 from chainmix.model import tables
 from chainmix.model.contexts import Outcome
 from chainmix.model.model import Model
+from chainmix.model.transition_counts import TransitionCounts
 from chainmix.report import pictures
 from chainmix.report.paths import main_paths
 
@@ -29,6 +29,7 @@ class ChannelSummary:
         name: str,
         model: Model,
         sequences: Sequences,
+        counts: TransitionCounts,
         labels: Ints,
         fitted: pd.DataFrame,
         goal: Any,
@@ -37,7 +38,7 @@ class ChannelSummary:
         self.name, self.model, self.sequences, self.goal = name, model, sequences, goal
         self._labels, self._fitted = labels, fitted
         self._order = [state for state in order if state in sequences.states]
-        self.profiler = Profiler(model, sequences, labels, name)
+        self.profiler = Profiler(model, sequences, counts, labels, name)
         self.profiles = self.profiler.profiles()
 
     @cached_property

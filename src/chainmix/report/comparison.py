@@ -16,10 +16,8 @@ from chainmix.analysis.differences import (
 from chainmix.analysis.groups import Groups
 from chainmix.analysis.palette import Palette, Selection
 from chainmix.data.description import describe
-from chainmix.data.sequences import Layout
 from chainmix.report.markup import Drawing, render_template
 from chainmix.report.paths import main_paths
-from chainmix.report.summary import LOGS
 
 _MOST_LISTED, _MOST_GROUPS_DRAWN = 15, 6
 _WIDTH, _HEIGHT = 140, 16
@@ -30,19 +28,20 @@ def render_comparison(
 ) -> str:
     sequences = groups.sequences
     own, paths = sequences.by_channel()[channel], {}
-    if sequences.layout in LOGS:
+    if sequences.layout.is_a_log:
         palette, has_events = Palette(own, goal=goal), own.event_counts() > 0
         for number, group in enumerate(groups.names[:_MOST_GROUPS_DRAWN]):
             if has_events[groups.numbers == number].any():
                 chosen = Selection(own, palette, groups.numbers, number)
                 paths[group] = main_paths(chosen, goal, f"Main paths in {group}")
     findings = clear_findings(table)
+
     return render_template(
         "comparison.html.jinja",
         name=name,
         description=describe(sequences),
-        unit="id" if sequences.layout is Layout.SESSIONS else "sequence",
-        notes=notes,
+        mismatch=groups.mismatch,
+        notes=[note for note in notes if note != groups.mismatch],
         verdict=describe_verdict(table),
         sections=[
             (heading, _rows(rows[:_MOST_LISTED]), len(rows[_MOST_LISTED:]))

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from chainmix.analysis.palette import GREY, Selection
 from chainmix.data.arrays import Floats
 from chainmix.data.description import percent, shortened
-from chainmix.data.spelling import numbers_of
+from chainmix.data.sequences import numbers_of
 from chainmix.report.markup import Drawing
 
 _MOST_STATES, _MOST_ARROWS, _LEAST_SHARE = 7, 14, 0.03

@@ -15,7 +15,7 @@ from chainmix.analysis.observed import Observed
 from chainmix.analysis.profiles import headline
 from chainmix.analysis.uncertainty import Uncertainty
 from chainmix.data.alignment import labels_by_id
-from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.sequences import Sequences
 from chainmix.data.transforms import channel_index
 from chainmix.data.waits import FIRST, TIED, WAITS, in_words
 from chainmix.errors import InputError, listing
@@ -23,12 +23,13 @@ from chainmix.inference.cautions import FAIRLY_SURE
 from chainmix.inference.result import FitResult
 from chainmix.model import forecast, tables
 from chainmix.model.channel_models import channel_models
+from chainmix.model.coding import count_each_channel
 from chainmix.model.forecast import goal_number, start_each_cluster
 from chainmix.model.predict import assign_clusters
+from chainmix.model.transition_counts import TransitionCounts
 from chainmix.report.channel import ChannelSummary
 
 _ODDEST_SHOWN, _MISTAKEN_SHOWN = 8, 10
-LOGS = (Layout.LOG, Layout.LOG_IN_FILE_ORDER, Layout.SESSIONS)
 
 
 class Summary:
@@ -56,8 +57,9 @@ class Summary:
         self.labels = self.assignments["cluster"].fillna(-1).to_numpy(dtype=int)
         if not np.any(self.labels >= 0):
             raise InputError("no sequence has an event")
-        self.observed = Observed.of(model, sequences, self.assignments)
-        self.channels = self._of_channels()
+        counts = count_each_channel(model, sequences)
+        self.observed = Observed.of(model, counts, self.assignments)
+        self.channels = self._of_channels(counts)
         self.headlines = list(
             map(headline, zip(*(own.profiles for own in self.channels), strict=True))
         )
@@ -68,7 +70,7 @@ class Summary:
         kept = {k: str(name) for k, name in enumerate(model.names) if name is not None}
         self.names = [(kept | own).get(k, name) for k, name in enumerate(ours)]
 
-    def _of_channels(self) -> list[ChannelSummary]:
+    def _of_channels(self, counts: list[TransitionCounts]) -> list[ChannelSummary]:
         fitted = (
             self.uncertainty.transitions if self.uncertainty else tables.all_transitions(self.model)
         )
@@ -80,7 +82,9 @@ class Summary:
             bands = self.model.channels.bands
             order = [FIRST, TIED, *bands.names] if bands and name == WAITS else []
             found.append(
-                ChannelSummary(name, own, by_channel[place], self.labels, rows, goal, order)
+                ChannelSummary(
+                    name, own, by_channel[place], counts[place], self.labels, rows, goal, order
+                )
             )
         return found
 
@@ -90,7 +94,7 @@ class Summary:
 
     @property
     def is_of_a_log(self) -> bool:
-        return self.sequences.layout in LOGS and bool(self.model.dynamics.order)
+        return self.sequences.layout.is_a_log and bool(self.model.dynamics.order)
 
     @property
     def model_in_words(self) -> str:
@@ -176,12 +180,11 @@ class Summary:
 
     def durations(self, cluster: int) -> list[str] | None:
         """The quartiles of the time from a sequence's first event to its last."""
-        times, (first, after) = self.sequences.timeline.elapsed, self.sequences.extents
-        if times is None or not self._members[cluster].any():
+        lengths = self.sequences.durations()
+        if lengths is None or not self._members[cluster].any():
             return None
-        lengths = times.take(after - 1, mode="clip") - times.take(first, mode="clip")
         quartiles = self._quantiles(lengths, cluster, [0.25, 0.5, 0.75])
-        return [in_words(each, self.sequences.timeline.in_seconds) for each in quartiles]
+        return [in_words(each, self.sequences.timeline.unit.in_seconds) for each in quartiles]
 
     def _quantiles(self, values: np.ndarray, cluster: int, levels: list[float]) -> list[float]:
         weights = self._members[cluster]

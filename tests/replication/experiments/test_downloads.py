@@ -170,6 +170,7 @@ def test_the_unpacked_tags_stand_in_for_their_archive(server, tmp_path):
     assert list(received) == [lastfm.LOG_ARCHIVE, "tags.txt", "ArtistTags.dat"]
 
 
+@pytest.mark.slow
 def test_without_lastfm_the_rest_is_built_and_one_message_says_what_to_do(server, tmp_path):
     changes = on_loopback(server, lambda name: "forbidden")
     project = Project(tmp_path, targets={"paper": ["cyclic_bump", "lastfm"]}, **changes)

@@ -90,6 +90,7 @@ def test_each_cell_can_be_a_submission_with_its_methods_limits(tmp_path):
     assert project.frame()["mean"].notna().all()
 
 
+@pytest.mark.slow
 def test_resources_for_a_rule_that_is_not_submitted_are_refused(tmp_path):
     words = "--set-resources", "cell:mem_mb=9000"
     submitted, said = run_on_stand_ins(fragile_project(tmp_path), *words, succeeds=False)

@@ -85,7 +85,7 @@ def test_an_instance_is_refused_only_over_a_figure_that_is_asked_for():
 
 
 @pytest.mark.parametrize(
-    ("release", "n_figures"), [("42c37d7", 19), ("f453eed", 24), ("48b900e", 24)]
+    ("release", "n_figures"), [("42c37d7", 19), ("f453eed", 24), ("48b900e", 24), ("b2a70ed", 24)]
 )
 def test_a_releases_config_still_plans_its_own_settings(release, n_figures):
     released = yaml.safe_load((ROOT / "tests/released" / release / "config.yaml").read_text())

@@ -46,6 +46,7 @@ def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, expected):
     assert len(redone) <= 2, "only a cell that was still being recorded, one a core"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trouble", "cause"),
     [
@@ -69,6 +70,7 @@ def test_a_failed_cell_is_shown_as_missing_and_tried_again(tmp_path, expected, t
         assert project.table() == expected
 
 
+@pytest.mark.slow
 def test_a_full_disk_gives_no_wrong_table(tmp_path, expected):
     project = fragile_project(tmp_path, "fill the disk")
     assert "too large" in project.run(succeeds=False)
@@ -110,6 +112,7 @@ def test_a_failed_cell_is_named_with_its_log_and_its_own_command(tmp_path):
     assert project.stamps().keys() - before.keys() == {tmp_path / cell}
 
 
+@pytest.mark.slow
 def test_damaged_and_deleted_files_are_named_and_redone(tmp_path, expected):
     project = fragile_project(tmp_path)
     project.run(cores=2)

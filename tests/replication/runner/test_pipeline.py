@@ -25,6 +25,7 @@ def plot(table, settings):
 """
 
 
+@pytest.mark.slow
 def test_only_what_changed_runs_again(tmp_path):
     for name, text in {"mine.py": METHOD, "helper.py": "GROUPS = 2", "look.py": PLOT}.items():
         (tmp_path / name).write_text(text)
@@ -90,6 +91,7 @@ def test_a_built_in_methods_digest_follows_the_library_files_that_it_uses(monkey
     assert (after[0] != before[0], after[1] != before[1]) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_labelled_log_goes_through_the_lastfm_experiment(tmp_path):
     rows = [
         f"{user};{step};{states[step // 2 % len(states)]}"

@@ -34,6 +34,7 @@ open(sys.argv[2], "w").write("\\n".join(f"c{int(row[0]) % MODULUS}" for row in r
 """
 
 
+@pytest.mark.slow
 def test_own_methods_metrics_and_commands(tmp_path, monkeypatch):
     methods = {
         "by_position": {"function": "mine.py:by_position"},
@@ -87,6 +88,7 @@ def test_own_methods_metrics_and_commands(tmp_path, monkeypatch):
     assert table.loc["rival", "seconds"] > table.loc["by_position", "seconds"]
 
 
+@pytest.mark.slow
 def test_labelled_sequences_of_any_lengths(tmp_path):
     paths, truth = draw(T=60, H=600, shortest=200)
     texts = [" > ".join(f"page {state}" for state in path[path >= 0]) for path in paths]
@@ -120,6 +122,7 @@ def test_snakemakes_own_views_work_in_a_fresh_folder(tmp_path, flag):
         assert "results/cells/" in project.printed
 
 
+@pytest.mark.slow
 def test_the_report_and_the_clean_up_see_every_rule(tmp_path):
     project = Project(tmp_path, repeats=2)
     project.run()

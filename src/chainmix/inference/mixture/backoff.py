@@ -6,16 +6,15 @@ In a score, every sum leaves out the sequence that is being scored.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from types import ModuleType
 from typing import ClassVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from chainmix.data.arrays import Floats, log_sum_exp, normalised, softmax
-from chainmix.inference.mixture import levels
+from chainmix.inference.mixture import compiled, levels
+from chainmix.inference.mixture.compiled import Levels
 from chainmix.inference.mixture.interfaces import Prior
-from chainmix.inference.mixture.levels import Levels
 from chainmix.model.priors import row_prior
 from chainmix.model.statistics import BackoffStrengths, Engine
 from chainmix.model.transition_counts import TransitionCounts
@@ -50,14 +49,14 @@ class BackoffLikelihood:
 
     @classmethod
     def of(
-        cls, tally: TransitionCounts, discount: bool = True, blend: bool = True
+        cls, counts: TransitionCounts, discount: bool = True, blend: bool = True
     ) -> "BackoffLikelihood":
         """With `discount`, repeats count for less. Without `blend`, only the chains can score."""
-        counted, beta = levels.with_repeats_discounted(tally) if discount else (tally, None)
+        counted, beta = levels.with_repeats_discounted(counts) if discount else (counts, None)
         (chain, states), steps, weights = (
             levels.chain_levels(counted),
             counted.matrix,
-            tally.weights,
+            counts.weights,
         )
         if discount:
             states, steps = (levels.discounted_as_draws(bag, weights) for bag in (states, steps))
@@ -101,20 +100,20 @@ class BackoffLikelihood:
         self, memberships: Floats, prior: Prior, rng: np.random.Generator | None
     ) -> Iterator[tuple[Floats, Floats]]:
         """Collapsed sweeps on the blend."""
-        tally, lanes, (_, n_runs, n_rows) = self.counted, _as_lanes(memberships), memberships.shape
+        counts, lanes, (_, n_runs, n_rows) = self.counted, _as_lanes(memberships), memberships.shape
         totals, sizes = (
             self._totals(self.levels, lanes),
             _single(prior.weights @ lanes + prior.share_count),
         )
         # One copy of a row is drawn, and any others are shared out as they are expected to fall.
-        drawn_part = 1 / tally.copies if rng else np.zeros(n_rows)
-        fixed = [self._strengths, tally.weights, prior.weights, prior.log_mask.T, drawn_part]
+        drawn_part = 1 / counts.copies if rng else np.zeros(n_rows)
+        fixed = [self._strengths, counts.weights, prior.weights, prior.log_mask.T, drawn_part]
         fixed, scratch = list(map(_single, fixed)), self._scratch(lanes)
         uniforms = np.zeros((n_rows, n_runs), np.float32)
         while True:
             if rng:
                 rng.random(dtype=np.float32, out=uniforms)
-            found = _loops().sweep(self.levels, *fixed, uniforms, lanes, sizes, totals, scratch)
+            found = compiled.sweep(self.levels, *fixed, uniforms, lanes, sizes, totals, scratch)
             yield _from_lanes(found[0], memberships), _from_lanes(found[1], memberships)
 
     def tuned(
@@ -166,7 +165,7 @@ class BackoffLikelihood:
         totals = self._totals(own_levels, lanes) if totals is None else totals
         own = lanes * _single(np.minimum(self.counted.weights, 1))[:, None]
         strengths, scratch = self._strengths[which], self._scratch(lanes)
-        scores = _loops().score_rows(own_levels, strengths, own, totals, scratch)
+        scores = compiled.score_rows(own_levels, strengths, own, totals, scratch)
         return _from_lanes(scores, memberships).astype(float)
 
     def _some_levels(self, which: slice) -> Levels:
@@ -174,7 +173,7 @@ class BackoffLikelihood:
 
     def _totals(self, own_levels: Levels, lanes: Floats) -> Floats:
         totals = np.zeros((self.levels.column.max() + 1, lanes.shape[1]), np.float32)
-        _loops().add_rows(own_levels, lanes * _single(self.counted.weights)[:, None], totals)
+        compiled.add_rows(own_levels, lanes * _single(self.counted.weights)[:, None], totals)
         return totals
 
     def _scratch(self, lanes: Floats) -> Floats:
@@ -185,13 +184,6 @@ class BackoffLikelihood:
 def _root_shares(counts: csr_array, weights: Floats) -> Floats:
     """For each entry. Square roots give rare columns more of the prior than their counts would."""
     return normalised(np.sqrt(weights @ counts))[counts.indices]
-
-
-def _loops() -> ModuleType:
-    """Imported on first use, since numba takes half a second and only a fit needs it."""
-    from chainmix.inference.mixture import compiled
-
-    return compiled
 
 
 def _single(values: np.ndarray) -> Floats:

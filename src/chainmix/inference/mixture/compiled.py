@@ -3,33 +3,83 @@
 They compute the left-out likelihood of `model/priors.py`. Every array of floats is in single
 precision, and its last axis is the *lanes*: each run's clusters, side by side. That axis is the
 innermost loop, so the processor takes eight lanes in one instruction.
+
+numba's cache watches only this file, so all that the loops use is defined here.
 """
 
 from collections.abc import Callable
-from typing import Any
+from functools import cache, partial, wraps
+from pickle import UnpicklingError
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
-from chainmix.data.arrays import Floats
-from chainmix.inference.mixture.levels import CONTEXTS, STEPS, UNSHARED, Levels
+from chainmix.data.arrays import Floats, Ints
 
 _F = np.float32
 _MANTISSA_BITS, _BITS_OF_ROOT_HALF = 23, 0x3F3504F3
 # Lower odds count as none, which spares both the exponential and the moving of counts.
 _LEAST_LOG_ODDS = -14.0
 _LANES_AT_ONCE = 8
+STEPS, CONTEXTS = 0, 1
+# The column of all that only one sequence has. Without that sequence, its total is 0.
+UNSHARED = 0
+_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+
+
+class Levels(NamedTuple):
+    """The entries of all levels end to end: those of steps, and then those of contexts."""
+
+    bounds: Ints  # (levels, STEPS or CONTEXTS, rows + 1): where each row's entries begin
+    column: Ints  # in one table of totals for all levels
+    amount: Floats
+    # The rest are for steps only. Both places count from the row's first entry in that level.
+    context: Ints  # the place of its context
+    shorter: Ints  # the place of the step that it falls back on
+    # The other rows' pooled kernel is pooled + remainder · (the probability that is fallen back
+    # on).
+    pooled: Floats
+    remainder: Floats
+
+
+@cache
+def _njit() -> Callable[..., Any]:
+    """numba is imported on first use, since it takes half a second and only a fit needs it."""
+    from numba import njit
+    from numba.extending import register_jitable
+
+    for helper in (_log, _add_row, _score_row):
+        register_jitable(**_OPTIONS)(helper)
+    return partial(njit, **_OPTIONS)
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
-    options: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+    """Compiled at its first call. The cache only saves time, so no fault of it may end a fit."""
+    loop: Any = None
+
+    @wraps(function)
+    def run(*arrays: Any) -> Any:
+        nonlocal loop
+        if loop is not None:
+            return loop(*arrays)
+        try:
+            loop = _njit()(function, cache=True)
+            return _renewing_a_damaged_cache(loop, *arrays)
+        except (RuntimeError, OSError):  # No folder can be written to, or the disk is full.
+            loop = _njit()(function)
+            return loop(*arrays)
+
+    return run
+
+
+def _renewing_a_damaged_cache(loop: Any, *arrays: Any) -> Any:
     try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder can be written to, so each process compiles for itself.
-        return njit(**options)(function)
+        return loop(*arrays)
+    except (EOFError, UnpicklingError):
+        loop.recompile()
+        return loop(*arrays)
 
 
-@_compiled
 def _log(x: np.float32) -> np.float32:
     """The logarithm of a positive number to within 2e-6, in a form that vectorises.
 
@@ -42,7 +92,6 @@ def _log(x: np.float32) -> np.float32:
     return _F(exponent) * _F(np.log(2)) + s * (_F(2) + s * s * (_F(2 / 3) + s * s * _F(2 / 5)))
 
 
-@_compiled
 def _add_row(levels: Levels, row: int, amounts: Floats, totals: Floats) -> None:
     """Add a row's counts, times its amount in each lane, to the totals: (columns, lanes)."""
     lanes = np.flatnonzero(amounts)
@@ -72,7 +121,6 @@ def add_rows(levels: Levels, members: Floats, totals: Floats) -> None:
         _add_row(levels, row, members[row], totals)
 
 
-@_compiled
 def _score_row(
     levels: Levels,
     strengths: Floats,

@@ -1,4 +1,4 @@
-"""Find the clusters in a tally: by the sampler, by the search, or by both and the better."""
+"""Find the clusters in counts: by the sampler, by the search, or by both and the better."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -39,7 +39,7 @@ class Clusters(NamedTuple):
 
 
 def find_clusters(
-    tally: TransitionCounts,
+    counts: TransitionCounts,
     choice: Choice,
     rng: np.random.Generator,
     progress: Progress = no_progress,
@@ -50,86 +50,86 @@ def find_clusters(
     `keep_empty` keeps those of the sampler, for later data to fill.
     """
     if choice.island.any():
-        found = _with_islands(tally, choice.island, choice.n_on_mainland, rng, progress)
+        found = _with_islands(counts, choice.island, choice.n_on_mainland, rng, progress)
     else:
-        found = _run_engines(tally, choice.n_on_mainland, rng, progress)
+        found = _run_engines(counts, choice.n_on_mainland, rng, progress)
     likelihood, memberships = found
-    kept = largest_first(memberships, tally.weights)
+    kept = largest_first(memberships, counts.weights)
     if keep_empty and likelihood.engine is Engine.SAMPLER:
         kept = np.append(kept, np.setdiff1d(np.flatnonzero(memberships.any(axis=1)), kept))
     return Clusters(likelihood, normalised(memberships[kept], axis=0))
 
 
 def _with_islands(
-    tally: TransitionCounts,
+    counts: TransitionCounts,
     island: Ints,
     K_mainland: int,
     rng: np.random.Generator,
     progress: Progress,
 ) -> tuple[Likelihood, Floats]:
     mainland = island == MAINLAND
-    _, own = _run_engines(tally.of_rows(mainland), K_mainland, rng, progress)
+    _, own = _run_engines(counts.of_rows(mainland), K_mainland, rng, progress)
     memberships = np.pad(one_hot(island, island.max() + 1)[1:], [(len(own), 0), (0, 0)])
     memberships[: len(own), mainland] = own
     # Only kernels that back off to their own states keep a new sequence on its island.
-    prior = Prior.free(len(memberships), tally.weights)
-    return BackoffLikelihood.of(tally).tuned(memberships, prior), memberships
+    prior = Prior.free(len(memberships), counts.weights)
+    return BackoffLikelihood.of(counts).tuned(memberships, prior), memberships
 
 
 def _run_engines(
-    tally: TransitionCounts, K: int, rng: np.random.Generator, progress: Progress
+    counts: TransitionCounts, K: int, rng: np.random.Generator, progress: Progress
 ) -> tuple[Likelihood, Floats]:
     """This is the one place that chooses between the search and the sampler."""
-    prior = Prior.free(K := min(K, tally.n_rows), tally.weights)
+    prior = Prior.free(K := min(K, counts.n_rows), counts.weights)
     if K == 1:
-        return ShrinkageLikelihood(tally), np.ones((1, tally.n_rows))
-    if tally.n_rows < _HANDFUL_A_CLUSTER * K:
-        return _of_a_handful(tally, prior, rng)
-    first, few = fit_pilot(tally, K, rng), tally.n_rows < _FEW_ROWS_A_CLUSTER * K
-    if first.prefers_search("placing"):
-        return _for_all_rows(tally, *_search_from_pilot(first, K, [], rng, progress))
-    shrunk = fit_shrinkage_likelihood(tally, K, rng)
+        return ShrinkageLikelihood(counts), np.ones((1, counts.n_rows))
+    if counts.n_rows < _HANDFUL_A_CLUSTER * K:
+        return _of_a_handful(counts, prior, rng)
+    pilot, few = fit_pilot(counts, K, rng), counts.n_rows < _FEW_ROWS_A_CLUSTER * K
+    if pilot.prefers_search("placing"):
+        return _for_all_rows(counts, *_search_from_pilot(pilot, K, [], rng, progress))
+    shrunk = fit_shrinkage_likelihood(counts, K, rng)
     sampled = sample(shrunk, prior, rng, progress=progress)
-    rival = sampled[:, : first.tally.n_rows]
-    if (first.states_differ or (few and not first.follows_policies)) and not _confirms(
-        first, rival
+    rival = sampled[:, : pilot.counts.n_rows]
+    if (pilot.states_differ or (few and not pilot.follows_policies)) and not _confirms(
+        pilot, rival
     ):
-        likelihood, found = _search_from_pilot(first, K, [rival.argmax(axis=0)], rng, progress)
+        likelihood, found = _search_from_pilot(pilot, K, [rival.argmax(axis=0)], rng, progress)
         if _search_wins(likelihood, found, rival, few):
-            return _for_all_rows(tally, likelihood, found)
+            return _for_all_rows(counts, likelihood, found)
     return shrunk, sampled
 
 
-def _confirms(first: PilotFit, sampled: Floats) -> bool:
-    """Whether the sampler is sure of the survey's own clusters, so that no search is needed."""
-    weights, clusters = first.tally.weights, one_hot(first.labels, len(sampled))
+def _confirms(pilot: PilotFit, sampled: Floats) -> bool:
+    """Whether the sampler is sure of the pilot's own clusters, so that no search is needed."""
+    weights, clusters = pilot.counts.weights, one_hot(pilot.labels, len(sampled))
     agreement = np.sum(starts.matched(clusters, sampled, weights) * sampled, axis=0)
     return bool(np.average(agreement, weights=weights) > _CERTAIN)
 
 
 def _search_from_pilot(
-    first: PilotFit, K: int, guesses: list[Ints], rng: np.random.Generator, progress: Progress
+    pilot: PilotFit, K: int, guesses: list[Ints], rng: np.random.Generator, progress: Progress
 ) -> tuple[BackoffLikelihood, Floats]:
-    """The memberships of the rows that the survey saw, and the likelihood tuned on them."""
-    prior = Prior.free(K, first.tally.weights)
-    guesses = [first.labels, *guesses, *starts.for_the_search(first.tally, first.vectors, K, rng)]
-    found = search(first.likelihood, prior, guesses, first.vectors[:, : 2 * K], rng, progress)
-    return first.likelihood.tuned(hardened(found), prior), found
+    """The memberships of the rows that the pilot saw, and the likelihood tuned on them."""
+    prior = Prior.free(K, pilot.counts.weights)
+    guesses = [pilot.labels, *guesses, *starts.for_the_search(pilot.counts, pilot.vectors, K, rng)]
+    found = search(pilot.likelihood, prior, guesses, pilot.vectors[:, : 2 * K], rng, progress)
+    return pilot.likelihood.tuned(hardened(found), prior), found
 
 
 def _of_a_handful(
-    tally: TransitionCounts, prior: Prior, rng: np.random.Generator
+    counts: TransitionCounts, prior: Prior, rng: np.random.Generator
 ) -> tuple[Likelihood, Floats]:
     """Unless the sequences are long enough for the sampler, the paper's Stage I decides."""
     K = prior.n_clusters
-    shrunk = fit_shrinkage_likelihood(tally, K, rng)
+    shrunk = fit_shrinkage_likelihood(counts, K, rng)
     sampled = sample(shrunk, prior, rng)
-    if len(largest_first(sampled, tally.weights)) == K and sampled.max(axis=0).mean() > _VAGUE:
+    if len(largest_first(sampled, counts.weights)) == K and sampled.max(axis=0).mean() > _VAGUE:
         return shrunk, sampled
-    likelihood = replace(BackoffLikelihood.of(tally), smoothing=_LIGHT_SMOOTHING)
-    guess = one_hot(starts.by_stage_one(tally, K, rng), K)
-    totals = sum_statistics(likelihood, tally, guess[guess.any(axis=1)], _LIGHT_SMOOTHING)
-    return likelihood, smooth(totals).memberships(tally)
+    likelihood = replace(BackoffLikelihood.of(counts), smoothing=_LIGHT_SMOOTHING)
+    guess = one_hot(starts.by_stage_one(counts, K, rng), K)
+    statistics = sum_statistics(likelihood, counts, guess[guess.any(axis=1)], _LIGHT_SMOOTHING)
+    return likelihood, smooth(statistics).memberships(counts)
 
 
 def _search_wins(likelihood: BackoffLikelihood, found: Floats, sampled: Floats, few: bool) -> bool:
@@ -162,12 +162,12 @@ def _search_wins(likelihood: BackoffLikelihood, found: Floats, sampled: Floats, 
 
 
 def _for_all_rows(
-    tally: TransitionCounts, likelihood: BackoffLikelihood, found: Floats
+    counts: TransitionCounts, likelihood: BackoffLikelihood, found: Floats
 ) -> tuple[Likelihood, Floats]:
     """Place the rows that the search did not see, and settle all of them by EM."""
-    if found.shape[1] == tally.n_rows:
+    if found.shape[1] == counts.n_rows:
         return likelihood, found
-    whole = replace(BackoffLikelihood.of(tally), smoothing=likelihood.smoothing)
-    prior, placed = Prior.free(len(found), tally.weights), whole.extended(found)
+    whole = replace(BackoffLikelihood.of(counts), smoothing=likelihood.smoothing)
+    prior, placed = Prior.free(len(found), counts.weights), whole.extended(found)
     _, log_joint = after_sweeps(whole, prior, placed[:, None], _EM_STEPS_ON_ALL_ROWS, None)
     return whole, softmax(log_joint[:, 0].astype(float) / whole.times_counted)

@@ -17,7 +17,7 @@ from chainmix.inference.mixture.subclusters import first_subclusters
 from chainmix.model.covariates import Logit
 from chainmix.model.model import Estimate, SurpriseBaseline
 from chainmix.model.priors import mean_kernels
-from chainmix.model.smoothing import smooth, with_first_events
+from chainmix.model.smoothing import smooth, with_other_steps
 from chainmix.model.statistics import BackoffStrengths, Engine
 from chainmix.model.transition_counts import TransitionCounts, merge_identical_rows
 
@@ -97,8 +97,9 @@ def add_covariates(
     fixed_chains: bool,
     rng: np.random.Generator,
 ) -> Assignment:
-    # Memberships as vague as a low step weight makes them would blur the chains into one.
-    fixed = fixed_chains or without.step_weight < 1 or rows.known is not None
+    """At order 0 a sequence's probabilities are only rough, so covariates must not tip them."""
+    only_describes = not rows.counts.contexts.dynamics.order
+    fixed = fixed_chains or only_describes or rows.known is not None
     probabilities, logit = fit_shares(
         without.drawn_scores,
         without.probabilities,
@@ -109,6 +110,8 @@ def add_covariates(
         without.step_weight,
         rng,
     )
+    if only_describes:
+        return replace(without, logit=replace(logit, assigns=False))
     members = without.members if fixed else by_row(probabilities, rows.row_of, design.weights)
     return replace(without, members=members, probabilities=probabilities, logit=logit)
 
@@ -120,9 +123,9 @@ def estimate_model(rows: DistinctRows, assignment: Assignment, K: int | None) ->
     statistics = sum_statistics(assignment.likelihood, rows.counts, members, strengths)
     settings = statistics.settings._replace(step_weight=step_weight)
     statistics = replace(statistics, sizes=members @ rows.full_weights, settings=settings)
-    model = smooth(with_first_events(statistics, rows.by_sequence))
+    model = smooth(with_other_steps(statistics, rows.by_sequence, members[:, rows.row_of]))
     probabilities = assignment.probabilities
-    if step_weight < 1 and not logit:
+    if step_weight < 1:
         probabilities = model.memberships(rows.counts)[:, rows.row_of]
     can_regroup = rows.known is None and not logit and step_weight == 1
     model = replace(
@@ -136,26 +139,28 @@ def estimate_model(rows: DistinctRows, assignment: Assignment, K: int | None) ->
     return Estimate(model, probabilities.T, surprise[rows.row_of])
 
 
-def _left_out(tally: TransitionCounts, memberships: Floats) -> tuple[BackoffStrengths, Floats]:
+def _left_out(counts: TransitionCounts, memberships: Floats) -> tuple[BackoffStrengths, Floats]:
     """The smoothing that best predicts plain counts, and each row's left-out surprise under it."""
-    K, sample = len(memberships), tally.sample(_ENTRIES_TO_TUNE)
-    whole = BackoffLikelihood.of(tally, discount=False, blend=False)
-    part = whole if sample is tally else BackoffLikelihood.of(sample, discount=False, blend=False)
+    K, sample = len(memberships), counts.sample(_ENTRIES_TO_TUNE)
+    whole = BackoffLikelihood.of(counts, discount=False, blend=False)
+    part = whole if sample is counts else BackoffLikelihood.of(sample, discount=False, blend=False)
     smoothing = part.tuned(memberships[:, : sample.n_rows], Prior.free(K, sample.weights)).smoothing
-    scores = replace(whole, smoothing=smoothing).left_out(memberships, Prior.free(K, tally.weights))
-    return smoothing, -scores / tally.lengths
+    scores = replace(whole, smoothing=smoothing).left_out(
+        memberships, Prior.free(K, counts.weights)
+    )
+    return smoothing, -scores / counts.lengths
 
 
-def _step_weight(tally: TransitionCounts, found: Clusters, staying: float) -> float:
+def _step_weight(counts: TransitionCounts, found: Clusters, staying: float) -> float:
     """Draws with a correlation ρ between neighbours are worth (1 − ρ)/(1 + ρ) independent ones."""
     if not staying:
         return 1.0
-    n_steps = tally.totals.sum()
-    chances = tally.row_sums(mean_kernels(tally, found.memberships))
-    by_chance = np.sum(found.memberships * chances * tally.weights) / n_steps
+    n_steps = counts.totals.sum()
+    chances = counts.row_sums(mean_kernels(counts, found.memberships))
+    by_chance = np.sum(found.memberships * chances * counts.weights) / n_steps
     if staying <= by_chance:
         return 1.0
     rho = (staying - by_chance) / (1 - by_chance)
-    draws = max(n_steps * (1 - rho) / (1 + rho), tally.weights.sum())
+    draws = max(n_steps * (1 - rho) / (1 + rho), counts.weights.sum())
     step_weight = float(draws / found.likelihood.counted.totals.sum())
     return step_weight if step_weight < _NEARLY_INDEPENDENT else 1.0

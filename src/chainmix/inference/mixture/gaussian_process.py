@@ -52,20 +52,20 @@ class Similarity:
 
 
 def fit_similarity(
-    tally: TransitionCounts,
+    counts: TransitionCounts,
     likelihood: BackoffLikelihood,
     memberships: Floats,
     K: int,
     rng: np.random.Generator,
 ) -> Similarity:
     """`memberships` are those of a full fit, and K is the number of groups that are wanted."""
-    vectors = starts.latent_vectors(tally, min(_VECTORS_A_CLUSTER * K, _MOST_VECTORS))
+    vectors = starts.latent_vectors(counts, min(_VECTORS_A_CLUSTER * K, _MOST_VECTORS))
     finest = 3 * K if K >= _LARGE_K else max(_FINEST_TIMES_K * K, _FINEST_AT_LEAST)
-    most = max(tally.n_rows // _LEAST_ROWS_A_CLUSTER, 2)
+    most = max(counts.n_rows // _LEAST_ROWS_A_CLUSTER, 2)
     sizes = np.minimum([*(times * K for times in _TIMES_K), finest], most)
     views = [_view(likelihood, vectors[:, : max(2 * K, M)], M, rng) for M in sizes.tolist()]
     parts = [_OF_VIEWS / len(views) * view for view in views] + [_OF_THE_FIT * memberships]
-    return Similarity(np.sqrt(np.vstack(parts)).T, tfidf(tally))
+    return Similarity(np.sqrt(np.vstack(parts)).T, tfidf(counts))
 
 
 def _view(
@@ -109,7 +109,7 @@ def calibrate(scores: Floats, left_out: Floats, labels: Ints) -> tuple[Floats, F
 
 
 def most_informative(
-    tally: TransitionCounts, memberships: Floats, known: Ints, n: int, rng: np.random.Generator
+    counts: TransitionCounts, memberships: Floats, known: Ints, n: int, rng: np.random.Generator
 ) -> Ints:
     """Up to n rows with no label, the most informative first. The known rows come first.
 
@@ -117,19 +117,21 @@ def most_informative(
     """
     n_known = int(np.sum(known != UNKNOWN))
     kept = np.append(
-        np.arange(n_known)[:_MOST_KNOWN], np.arange(n_known, tally.n_rows)[:MOST_QUESTIONS]
+        np.arange(n_known)[:_MOST_KNOWN], np.arange(n_known, counts.n_rows)[:MOST_QUESTIONS]
     )
-    is_kept = np.isin(np.arange(tally.n_rows), kept)
-    tally, memberships, known = tally.of_rows(is_kept), memberships[:, kept], known[kept]
+    is_kept = np.isin(np.arange(counts.n_rows), kept)
+    counts, memberships, known = counts.of_rows(is_kept), memberships[:, kept], known[kept]
     labelled = np.flatnonzero(known != UNKNOWN)
-    n = min(n, tally.n_rows - len(labelled))
-    if n == 0 or tally.n_rows == 1:
+    n = min(n, counts.n_rows - len(labelled))
+    if n == 0 or counts.n_rows == 1:
         return kept[known == UNKNOWN][:n]
-    prior = Prior.free(len(memberships), tally.weights)
-    likelihood = BackoffLikelihood.of(tally).tuned(hardened(memberships), prior)
+    prior = Prior.free(len(memberships), counts.weights)
+    likelihood = BackoffLikelihood.of(counts).tuned(hardened(memberships), prior)
     K = max(len(memberships), known.max() + 1, 2)
-    covariance = fit_similarity(tally, likelihood, memberships, K, rng).to(np.arange(tally.n_rows))
-    ambiguity = np.ones(tally.n_rows)
+    covariance = fit_similarity(counts, likelihood, memberships, K, rng).to(
+        np.arange(counts.n_rows)
+    )
+    ambiguity = np.ones(counts.n_rows)
     if len(labelled):
         scores, _ = regress_labels(covariance[:, labelled], labelled, known[labelled], K)
         next_best, best = np.sort(scores, axis=0)[-2:]
@@ -139,7 +141,7 @@ def most_informative(
     is_open, chosen = known == UNKNOWN, []
     for _ in range(n):
         variances = covariance.diagonal() + NOISE
-        cuts = (ambiguity * tally.weights) @ covariance**2 / variances * np.sqrt(ambiguity)
+        cuts = (ambiguity * counts.weights) @ covariance**2 / variances * np.sqrt(ambiguity)
         chosen.append(row := int(np.where(is_open, cuts, -1).argmax()))
         is_open[row] = False
         covariance -= np.outer(covariance[row], covariance[row] / variances[row])

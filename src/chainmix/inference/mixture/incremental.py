@@ -15,7 +15,7 @@ from chainmix.inference.mixture.selection import choose_n_clusters
 from chainmix.inference.mixture.shrinkage import ShrinkageLikelihood
 from chainmix.model.model import Estimate, Model, Outdated, SurpriseBaseline
 from chainmix.model.priors import backoff_kernels
-from chainmix.model.smoothing import resmooth, with_first_events
+from chainmix.model.smoothing import resmooth, with_other_steps
 from chainmix.model.statistics import BackoffStrengths, Engine, SufficientStatistics
 from chainmix.model.transition_counts import TransitionCounts, merge_identical_rows
 
@@ -56,14 +56,18 @@ def add_counts(
     K = len(memberships) if k_is_free else max(most, len(memberships))
     finer = None if model.names else model.subclusters
     if finer and subclusters.can_regroup(finer, batch, len(memberships)):
-        totals, memberships, finer = subclusters.regroup(finer, batch, memberships, K, rng)
+        statistics, memberships, finer = subclusters.regroup(
+            finer, past, batch, memberships, K, rng
+        )
     else:
-        (totals, memberships), finer = _added(model, batch, memberships, rng), None
+        (statistics, memberships), finer = _added(model, batch, memberships, rng), None
     # A row that was weighed down still counts in full in the shares.
-    totals = replace(totals, sizes=totals.sizes + memberships @ (distinct.weights - batch.weights))
+    statistics = replace(
+        statistics, sizes=statistics.sizes + memberships @ (distinct.weights - batch.weights)
+    )
     names = [*model.names, *[None] * (len(memberships) - len(model.names))] if model.names else ()
     grown = replace(model, baseline=usual, names=names, subclusters=finer)
-    grown = resmooth(grown, with_first_events(totals, counts))
+    grown = resmooth(grown, with_other_steps(statistics, counts, memberships[:, row_of]))
     return Estimate(grown, memberships.T[row_of], surprise[row_of]), limited[row_of]
 
 
@@ -75,11 +79,11 @@ def sum_as_assigned(
     used = counts.as_evidence()
     batch, limited = limit_influence(used, model.history.influence_limit, model.statistics)
     memberships = clamped(model.memberships(batch.in_contexts(model.contexts)), known)
-    totals = SufficientStatistics.of(
+    statistics = SufficientStatistics.of(
         batch, _counted(model, batch), memberships, model.statistics.settings
     )
-    totals = replace(totals, sizes=memberships @ counts.weights)
-    return with_first_events(totals, counts), limited
+    statistics = replace(statistics, sizes=memberships @ counts.weights)
+    return with_other_steps(statistics, counts, memberships), limited
 
 
 def _counted(model: Model, batch: TransitionCounts) -> TransitionCounts:
@@ -104,10 +108,10 @@ def _with_further_clusters(
 def _numbered_like(model: Model, batch: TransitionCounts, memberships: Floats) -> Floats:
     """Each old cluster's number goes to the new one whose chain best explains its totals."""
     assert model.statistics is not None
-    past = model.statistics.over_steps_of(batch)
+    past = model.statistics.as_evidence().over_steps_of(batch)
     new = past.regrouped(np.zeros((len(memberships), len(past.sizes))))
     new += SufficientStatistics.of(batch, batch, memberships, past.settings)
-    chances = backoff_kernels(new.as_tally(new.counts), BackoffStrengths()).at(
+    chances = backoff_kernels(new.as_counts(new.counts), BackoffStrengths()).at(
         past.source, past.target
     )
     _, kept = linear_sum_assignment(past.counts @ np.log(chances).T, maximize=True)
@@ -135,9 +139,7 @@ def gibbs_with_fixed_totals(
 ) -> Floats:
     """The batch's mean memberships over sweeps in which each cluster's past is one known row."""
     (K, n_rows), n_past = memberships.shape, len(past.sizes)
-    if not past.contexts.dynamics.first_states:
-        past = past.where(~past.contexts.is_start[past.source])
-    past = past.over_steps_of(batch)
+    past = past.as_evidence().over_steps_of(batch)
     both, settings = (
         subclusters.stack_past_and_batch(past, past.discounted / past.sizes[:, None], batch),
         past.settings,

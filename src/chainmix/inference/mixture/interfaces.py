@@ -131,12 +131,12 @@ def mean_of_sweeps(
 
 
 def sum_statistics(
-    likelihood: Likelihood, tally: TransitionCounts, memberships: Floats, plain: BackoffStrengths
+    likelihood: Likelihood, counts: TransitionCounts, memberships: Floats, plain: BackoffStrengths
 ) -> SufficientStatistics:
-    """Each cluster's counts. `tally` is undiscounted, and `plain` the smoothing that suits it."""
+    """Each cluster's counts. `counts` is undiscounted, and `plain` the smoothing that suits it."""
     # Only kernels that back off can answer in a context that never occurred.
-    of_plain = plain if likelihood.engine is Engine.SEARCH or tally.contexts.depth else None
+    of_plain = plain if likelihood.engine is Engine.SEARCH or counts.contexts.depth else None
     settings = SmoothingSettings(
         of_plain, likelihood.concentration, likelihood.smoothing or of_plain, likelihood.engine
     )
-    return SufficientStatistics.of(tally, likelihood.counted, memberships, settings)
+    return SufficientStatistics.of(counts, likelihood.counted, memberships, settings)

@@ -1,54 +1,36 @@
-"""A tally's counts, packed into flat arrays so that any row can be left out of any total.
+"""Counts, packed into flat arrays so that any row can be left out of any total.
 
 A *level* counts outcomes in contexts of one length. The first has no context, and so counts
 states; each later one falls back on the one before. An *entry* is one row's count in one column.
 """
 
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import gammaln
 
 from chainmix.data.arrays import Floats, Ints, normalised
+from chainmix.inference.mixture.compiled import CONTEXTS, STEPS, UNSHARED, Levels
 from chainmix.model.priors import ROW_COUNT, STATE_COUNT
 from chainmix.model.transition_counts import TransitionCounts, discount_repeats, merge_columns
 
-STEPS, CONTEXTS = 0, 1
-# The column of all that only one sequence has. Without that sequence, its total is 0.
-UNSHARED = 0
 _ENTRIES_TO_FIT_BETA = 50_000
 _CONCENTRATIONS = 2.0 ** np.arange(-1, 13)
 
 
-class Levels(NamedTuple):
-    """The entries of all levels end to end: those of steps, and then those of contexts."""
-
-    bounds: Ints  # (levels, STEPS or CONTEXTS, rows + 1): where each row's entries begin
-    column: Ints  # in one table of totals for all levels
-    amount: Floats
-    # The rest are for steps only. Both places count from the row's first entry in that level.
-    context: Ints  # the place of its context
-    shorter: Ints  # the place of the step that it falls back on
-    # The other rows' pooled kernel is pooled + remainder · (the probability that is fallen back
-    # on).
-    pooled: Floats
-    remainder: Floats
-
-
-def chain_levels(tally: TransitionCounts) -> tuple[list[Levels], csr_array]:
+def chain_levels(counts: TransitionCounts) -> tuple[list[Levels], csr_array]:
     """A level for each length of context, from the roots up; and the states that those count."""
-    weights, steps, found = tally.weights, tally.matrix, list[Levels]()
-    for level, shorter in zip(tally.levels[::-1], [*tally.levels[-2::-1], None], strict=True):
+    weights, steps, found = counts.weights, counts.matrix, list[Levels]()
+    for level, shorter in zip(counts.levels[::-1], [*counts.levels[-2::-1], None], strict=True):
         merged = level.target
         if shorter:
             merged = np.empty(len(level.source), dtype=int)
             merged[level.column] = shorter.column
         below, shorter_entry = merge_columns(
-            steps, merged, len(shorter.source) if shorter else tally.n_outcomes
+            steps, merged, len(shorter.source) if shorter else counts.n_outcomes
         )
-        contexts, context_entry = merge_columns(steps, level.source, len(tally.contexts))
+        contexts, context_entry = merge_columns(steps, level.source, len(counts.contexts))
         leaving = _others(contexts, weights)[context_entry] + ROW_COUNT
         places = _places(contexts, context_entry), _places(below, shorter_entry)
         kernel = _others(steps, weights) / leaving, ROW_COUNT / leaving
@@ -140,16 +122,16 @@ def pooled_law(counts: csr_array, weights: Floats) -> Floats:
     return (_others(counts, weights) + STATE_COUNT) / _by_entry(counts, in_all)
 
 
-def with_repeats_discounted(tally: TransitionCounts) -> tuple[TransitionCounts, float]:
-    """The tally with each repeat of a step counting for less, and the β that suits it best."""
-    steps, weights, outcomes = tally.matrix, tally.weights, tally.target[tally.matrix.indices]
+def with_repeats_discounted(counts: TransitionCounts) -> tuple[TransitionCounts, float]:
+    """The counts with each repeat of a step counting for less, and the β that suits it best."""
+    steps, weights, outcomes = counts.matrix, counts.weights, counts.target[counts.matrix.indices]
     # This counts the sequences that reach a state, which a few long stays cannot dominate.
-    reach = np.bincount(outcomes, weights[tally.entry_rows], tally.n_outcomes) + STATE_COUNT
-    contexts, context_entry = merge_columns(steps, tally.source, len(tally.contexts))
+    reach = np.bincount(outcomes, weights[counts.entry_rows], counts.n_outcomes) + STATE_COUNT
+    contexts, context_entry = merge_columns(steps, counts.source, len(counts.contexts))
     chances = _others(steps, weights) + ROW_COUNT * normalised(reach)[outcomes]
     chances /= _others(contexts, weights)[context_entry] + ROW_COUNT
     counted, beta = _discounted(steps, chances, contexts, weights)
-    return tally.with_values(counted.data), beta
+    return counts.with_values(counted.data), beta
 
 
 def _discounted(

@@ -68,7 +68,7 @@ def fit_shares(
 ) -> tuple[Floats, Logit]:
     """Each sequence's memberships, and the coefficients. With `fixed_chains`, no cluster moves.
 
-    `without` are the sequences' memberships without covariates, and `n_entries` the tally's size.
+    `without` are the sequences' memberships without covariates, and `n_entries` the counts' size.
     """
     if (K := len(without)) == 1:
         none = np.zeros((0, design.matrix.shape[1]))

@@ -30,9 +30,9 @@ _SEARCH_FROM_GAIN = {"counting": 0.002, "placing": 0.01}
 
 @dataclass(frozen=True)
 class PilotFit:
-    """A first clustering of the tally's first rows, by k-means on their LSA vectors."""
+    """A first clustering of the counts' first rows, by k-means on their LSA vectors."""
 
-    tally: TransitionCounts
+    counts: TransitionCounts
     likelihood: BackoffLikelihood  # tuned on those clusters
     vectors: Floats
     labels: Ints
@@ -46,10 +46,10 @@ class PilotFit:
 
 
 def fit_pilot(
-    tally: TransitionCounts, K: int, rng: np.random.Generator, most: int | None = None
+    counts: TransitionCounts, K: int, rng: np.random.Generator, most: int | None = None
 ) -> PilotFit:
     """Look for K clusters, and keep vectors enough for `most`."""
-    sample = tally.sample(_MOST_ENTRIES, _MOST_ROWS)
+    sample = counts.sample(_MOST_ENTRIES, _MOST_ROWS)
     vectors, weights = starts.latent_vectors(sample, 4 * (most or K)), sample.weights
     labels = starts.by_k_means(vectors[:, : 2 * K], weights, K, rng)
     clusters, prior = one_hot(labels, K), Prior.free(K, weights)
@@ -67,37 +67,37 @@ def fit_pilot(
 
 
 def fit_shrinkage_likelihood(
-    tally: TransitionCounts, K: int, rng: np.random.Generator
+    counts: TransitionCounts, K: int, rng: np.random.Generator
 ) -> ShrinkageLikelihood:
     """The sampler's likelihood, with repeats discounted if they are strong within clusters."""
-    sample = tally.sample(_PILOT_ENTRIES)
+    sample = counts.sample(_PILOT_ENTRIES)
     # Differences between clusters only add to the look of bursts, so one chain can rule them out.
     if _strong_bursts(sample, np.ones((1, sample.n_rows))) is None:
-        return ShrinkageLikelihood(tally)
+        return ShrinkageLikelihood(counts)
     prior = Prior.free(min(K, sample.n_rows), sample.weights)
     pilot = sampler.sample(ShrinkageLikelihood(sample), prior, rng, _PILOT_SHARE)
-    return ShrinkageLikelihood.of(tally, _strong_bursts(sample, pilot))
+    return ShrinkageLikelihood.of(counts, _strong_bursts(sample, pilot))
 
 
-def _strong_bursts(tally: TransitionCounts, memberships: Floats) -> float | None:
+def _strong_bursts(counts: TransitionCounts, memberships: Floats) -> float | None:
     """The most likely β, or None unless it is small and clearly beats plain chains."""
-    matrix, cluster = tally.matrix, memberships.argmax(axis=0)[tally.entry_rows]
-    chances = mean_kernels(tally, memberships)[cluster, matrix.indices]
-    draws, _ = merge_columns(matrix, tally.source, len(tally.contexts))
-    beta, gain = fit_concentration(matrix, chances, draws, tally.weights, matrix.nnz)
+    matrix, cluster = counts.matrix, memberships.argmax(axis=0)[counts.entry_rows]
+    chances = mean_kernels(counts, memberships)[cluster, matrix.indices]
+    draws, _ = merge_columns(matrix, counts.source, len(counts.contexts))
+    beta, gain = fit_concentration(matrix, chances, draws, counts.weights, matrix.nnz)
     return beta if beta <= _STRONG_BURSTS and gain > _LEAST_GAIN_FROM_BURSTS else None
 
 
-def _choose_differently(tally: TransitionCounts, memberships: Floats) -> bool:
+def _choose_differently(counts: TransitionCounts, memberships: Floats) -> bool:
     """Whether a policy for each cluster explains the actions better than one for all, by AIC."""
-    contexts = tally.contexts
+    contexts = counts.contexts
     if not contexts.dynamics.n_actions:
         return False
     # The contexts of the first level are states, and those of the second have an action too.
-    steps = tally.transition_counts(memberships * tally.weights)
+    steps = counts.transition_counts(memberships * counts.weights)
     visits, choices = (
         np.array([np.bincount(level.source, row, len(contexts)) for row in level.summed(steps)])
-        for level in tally.levels[:2]
+        for level in counts.levels[:2]
     )
     made = np.flatnonzero(choices.any(axis=0))
     choices, visits = choices[:, made], visits[:, contexts.parent[made]]

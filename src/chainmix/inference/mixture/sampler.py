@@ -39,11 +39,11 @@ def sample(
     progress: Progress = no_progress,
 ) -> Floats:
     """Each row's posterior probability of each cluster: (clusters, rows)."""
-    tally, weights = likelihood.counted, prior.weights
+    counts, weights = likelihood.counted, prior.weights
     if prior.n_clusters == 1:
-        return np.ones((1, tally.n_rows))
-    tuning = _affordable(tally, prior.n_clusters, budget_share)
-    runs = _after_em(likelihood, prior, _first_runs(tally, prior, tuning.runs, rng), tuning)
+        return np.ones((1, counts.n_rows))
+    tuning = _affordable(counts, prior.n_clusters, budget_share)
+    runs = _after_em(likelihood, prior, _first_runs(counts, prior, tuning.runs, rng), tuning)
     lengths = [tuning.sweeps_a_round] * tuning.rounds + [tuning.final_sweeps]
     done = 0
     for length in lengths:
@@ -66,12 +66,12 @@ def sample(
     return _matched_mean(draws, means[-1][:, best], weights)
 
 
-def _affordable(tally: TransitionCounts, K: int, budget_share: float) -> Tuning:
+def _affordable(counts: TransitionCounts, K: int, budget_share: float) -> Tuning:
     """The most work that stays in proportion to the data. No clock is involved."""
-    entries, cells = tally.matrix.nnz, tally.n_rows * tally.n_transitions
-    products = _A_DENSE_CELL * cells if tally.is_dense else _AN_ENTRY * entries
-    n_steps = sum(len(level.source) for level in tally.levels)
-    a_sweep = _A_SWEEP + K * (products + _A_STEP * n_steps + _A_ROW * tally.n_rows)
+    entries, cells = counts.matrix.nnz, counts.n_rows * counts.n_transitions
+    products = _A_DENSE_CELL * cells if counts.is_dense else _AN_ENTRY * entries
+    n_steps = sum(len(level.source) for level in counts.levels)
+    a_sweep = _A_SWEEP + K * (products + _A_STEP * n_steps + _A_ROW * counts.n_rows)
     budget = budget_share * min(K * max(_LEAST_BUDGET, _BUDGET_AN_ENTRY * entries), _MOST_BUDGET)
 
     def cost(tuning: Tuning) -> float:
@@ -82,7 +82,7 @@ def _affordable(tally: TransitionCounts, K: int, budget_share: float) -> Tuning:
 
 
 def _first_runs(
-    tally: TransitionCounts, prior: Prior, n_runs: int, rng: np.random.Generator
+    counts: TransitionCounts, prior: Prior, n_runs: int, rng: np.random.Generator
 ) -> Floats:
     """Two spectral clusterings, and the rest at random.
 
@@ -91,9 +91,9 @@ def _first_runs(
     """
     K = prior.n_clusters
     runs = [
-        one_hot(by(tally, K, rng), K) for by in (starts.by_stage_one, starts.by_rare_transitions)
+        one_hot(by(counts, K, rng), K) for by in (starts.by_stage_one, starts.by_rare_transitions)
     ]
-    runs += [rng.dirichlet(np.ones(K), tally.n_rows).T for _ in range(n_runs - len(runs))]
+    runs += [rng.dirichlet(np.ones(K), counts.n_rows).T for _ in range(n_runs - len(runs))]
     return np.stack([prior.start(run) for run in runs], axis=1)
 
 

@@ -47,19 +47,19 @@ class Choice(NamedTuple):
 
 
 def choose_n_clusters(
-    tally: TransitionCounts,
+    counts: TransitionCounts,
     K: int | None,
     most: int,
     rng: np.random.Generator,
     progress: Progress = no_progress,
 ) -> Choice:
     """With K None, it is chosen from 1 to `most`. Rows are distinct, and none is empty."""
-    island = find_islands(tally)
+    island = find_islands(counts)
     n_islands = int(island.max())
     if K is not None and (K == 1 or not n_islands):
-        return Choice(K, np.full(tally.n_rows, MAINLAND), {})
+        return Choice(K, np.full(counts.n_rows, MAINLAND), {})
     # Islands get the clusters that the mainland has no use for.
-    chosen, scores = choose_k(tally.of_rows(island == MAINLAND), K or most, rng, progress)
+    chosen, scores = choose_k(counts.of_rows(island == MAINLAND), K or most, rng, progress)
     chosen = max(chosen, (K or 0) - n_islands)
     n_islands = min(n_islands, (K or most) - chosen)
     scores = {} if K else {tried + n_islands: score for tried, score in scores.items()}
@@ -67,11 +67,12 @@ def choose_n_clusters(
 
 
 def choose_k(
-    tally: TransitionCounts,
+    counts: TransitionCounts,
     most: int,
     rng: np.random.Generator,
     progress: Progress = no_progress,
     parsimonious: bool = True,
+    most_folds: int = _FOLDS,
 ) -> tuple[int, Scores]:
     """The smallest K that the best does not clearly beat, and the score of each K tried.
 
@@ -79,18 +80,18 @@ def choose_k(
     error of its difference from the best K's. If `parsimonious`, each cluster must also earn a
     price.
     """
-    most = min(most, tally.n_rows)
+    most = min(most, counts.n_rows)
     if most == 1:
         return 1, {1: (0.0, 0.0)}
-    first = fit_pilot(tally, min(most, _SURVEYED_CLUSTERS), rng, most)
-    curves, weights = _held_out_curves(first, tally, most, rng)
+    pilot = fit_pilot(counts, min(most, _SURVEYED_CLUSTERS), rng, most)
+    curves, weights = _held_out_curves(pilot, counts, most, most_folds, rng)
     likelihoods = []
     for K in range(1, most + 1):
         progress("Choosing K", (K - 1) / most)
         likelihoods.append(np.concatenate([next(curve) for curve in curves]))
         gains, errors = _gains(np.array(likelihoods), weights)
         choice = _first_near_best(gains, errors, weights)
-        if parsimonious and first.states_differ:
+        if parsimonious and pilot.states_differ:
             choice = min(choice, _elbow(gains))
         if choice + _PATIENCE <= K:
             break
@@ -98,27 +99,27 @@ def choose_k(
     return choice, scores
 
 
-def held_out_gain(tally: TransitionCounts, K: int, rng: np.random.Generator) -> float:
+def held_out_gain(counts: TransitionCounts, K: int, rng: np.random.Generator) -> float:
     """What K quickly found clusters gain over one chain, in nats for each held-out sequence."""
-    if (K := min(K, tally.n_rows - 1)) <= 1:
+    if (K := min(K, counts.n_rows - 1)) <= 1:
         return 0.0
-    first, gains, weights = fit_pilot(tally.sample(_ENTRIES_TO_SEARCH), K, rng), [], []
-    for held_out in _folds(first.tally, _ENTRIES_TO_SEARCH, rng):
-        likelihood = _without(first, held_out)
+    pilot, gains, weights = fit_pilot(counts.sample(_ENTRIES_TO_SEARCH), K, rng), [], []
+    for held_out in _folds(pilot.counts, _ENTRIES_TO_SEARCH, rng):
+        likelihood = _without(pilot, held_out)
         training = likelihood.counted.weights
-        start = one_hot(starts.by_k_means(first.vectors[:, : 2 * K], training, K, rng), K)
+        start = one_hot(starts.by_k_means(pilot.vectors[:, : 2 * K], training, K, rng), K)
         runs, _ = after_sweeps(likelihood, Prior.free(K, training), start[:, None], _EM_STEPS, None)
         apart, together = (
             _score_left_out(likelihood, own) for own in (runs[:, 0], np.ones((1, len(training))))
         )
         gains.append((apart - together)[held_out])
-        weights.append(first.tally.weights[held_out])
+        weights.append(pilot.counts.weights[held_out])
     return float(np.average(np.concatenate(gains), weights=np.concatenate(weights)))
 
 
-def _without(first: PilotFit, held_out: np.ndarray) -> BackoffLikelihood:
-    counted = replace(first.likelihood.counted, weights=first.tally.weights * ~held_out)
-    return replace(first.likelihood, counted=counted)
+def _without(pilot: PilotFit, held_out: np.ndarray) -> BackoffLikelihood:
+    counted = replace(pilot.likelihood.counted, weights=pilot.counts.weights * ~held_out)
+    return replace(pilot.likelihood, counted=counted)
 
 
 def _score_left_out(likelihood: BackoffLikelihood, memberships: Floats) -> Floats:
@@ -128,51 +129,51 @@ def _score_left_out(likelihood: BackoffLikelihood, memberships: Floats) -> Float
 
 
 def _held_out_curves(
-    first: PilotFit, tally: TransitionCounts, most: int, rng: np.random.Generator
+    pilot: PilotFit, counts: TransitionCounts, most: int, most_folds: int, rng: np.random.Generator
 ) -> tuple[list[Iterator[Floats]], Floats]:
     """For each fold, its rows' log-likelihoods at K = 1, 2, …; and the weights of those rows."""
-    if first.prefers_search("counting"):
-        tally = first.tally
-        folds = _folds(tally, _ENTRIES_TO_SEARCH, rng)
-        curves = [_held_out_by_search(first, fold, rng) for fold in folds]
+    if pilot.prefers_search("counting"):
+        counts = pilot.counts
+        folds = _folds(counts, _ENTRIES_TO_SEARCH, rng)[:most_folds]
+        curves = [_held_out_by_search(pilot, fold, rng) for fold in folds]
     else:
-        counted = fit_shrinkage_likelihood(tally, most, rng).counted
-        folds = _folds(tally, _ENTRIES_TO_SAMPLE, rng)
-        curves = [_held_out_by_sampler(first, counted, fold, rng) for fold in folds]
-    return curves, np.concatenate([tally.weights[fold] for fold in folds])
+        counted = fit_shrinkage_likelihood(counts, most, rng).counted
+        folds = _folds(counts, _ENTRIES_TO_SAMPLE, rng)[:most_folds]
+        curves = [_held_out_by_sampler(pilot, counted, fold, rng) for fold in folds]
+    return curves, np.concatenate([counts.weights[fold] for fold in folds])
 
 
 def _folds(
-    tally: TransitionCounts, most_entries: int, rng: np.random.Generator
+    counts: TransitionCounts, most_entries: int, rng: np.random.Generator
 ) -> list[np.ndarray]:
-    fold_of = rng.permutation(tally.n_rows) % _FOLDS
-    n_folds = np.clip(most_entries // tally.matrix.nnz, 1, min(_FOLDS, tally.n_rows))
+    fold_of = rng.permutation(counts.n_rows) % _FOLDS
+    n_folds = np.clip(most_entries // counts.matrix.nnz, 1, min(_FOLDS, counts.n_rows))
     return [fold_of == fold for fold in range(n_folds)]
 
 
 def _held_out_by_sampler(
-    first: PilotFit, tally: TransitionCounts, held_out: np.ndarray, rng: np.random.Generator
+    pilot: PilotFit, counts: TransitionCounts, held_out: np.ndarray, rng: np.random.Generator
 ) -> Iterator[Floats]:
     """The held-out rows' log-likelihoods at K = 1, 2, …, from short runs of the sampler."""
-    training, test = tally.of_rows(~held_out), tally.of_rows(held_out)
+    training, test = counts.of_rows(~held_out), counts.of_rows(held_out)
     likelihood = ShrinkageLikelihood(training)
     for K in count(1):
         prior = Prior.free(min(K, training.n_rows), training.weights)
         memberships = sample(likelihood, prior, rng, _BUDGET_SHARE)
-        totals = sum_statistics(likelihood, training, memberships, first.likelihood.smoothing)
-        yield log_sum_exp(smooth(totals).log_joint(test))
+        statistics = sum_statistics(likelihood, training, memberships, pilot.likelihood.smoothing)
+        yield log_sum_exp(smooth(statistics).log_joint(test))
 
 
 def _held_out_by_search(
-    first: PilotFit, held_out: np.ndarray, rng: np.random.Generator
+    pilot: PilotFit, held_out: np.ndarray, rng: np.random.Generator
 ) -> Iterator[Floats]:
     """The same by EM. Each K starts from the last with one cluster split, and from k-means."""
-    likelihood = _without(first, held_out)
+    likelihood = _without(pilot, held_out)
     weights = likelihood.counted.weights
     memberships: Floats = np.ones((1, len(weights)))
     for K in count(2):
         yield _score_left_out(likelihood, memberships)[held_out]
-        vectors, prior = first.vectors[:, : 2 * K], Prior.free(K, weights)
+        vectors, prior = pilot.vectors[:, : 2 * K], Prior.free(K, weights)
         guesses = [
             starts.split(memberships.argmax(axis=0), K - 1, vectors, weights, rng),
             starts.by_k_means(vectors, weights, K, rng),
@@ -204,18 +205,18 @@ def _elbow(gains: Floats) -> int:
     return 1 + int(np.argmax(gains - price * np.arange(len(gains))))
 
 
-def find_islands(tally: TransitionCounts) -> Ints:
+def find_islands(transitions: TransitionCounts) -> Ints:
     """Each row's island, numbered from the heaviest. Those too small to count join the mainland."""
-    visits, S = tally.visited(), tally.contexts.dynamics.n_states
+    visits, S = transitions.visited(), transitions.contexts.dynamics.n_states
     # Each row ties all its states to one of them. A row of nothing but an end has none.
     filled = np.diff(visits.indptr) > 0
-    anchor = np.full(tally.n_rows, S)
+    anchor = np.full(transitions.n_rows, S)
     anchor[filled] = visits.indices[visits.indptr[:-1][filled]]
     links = merging(anchor, S + 1).T @ visits
     links.resize(S + 1, S + 1)
     piece = connected_components(links, directed=False)[1][anchor]
-    weights = np.bincount(piece, tally.weights)
-    moves = np.bincount(piece, tally.weights * (tally.matrix @ ~tally.is_start))
+    weights = np.bincount(piece, transitions.weights)
+    moves = np.bincount(piece, transitions.weights * (transitions.matrix @ ~transitions.is_start))
     counts = (np.bincount(piece) >= _LEAST_ROWS) | (moves > _LEAST_SHARE * moves.sum())
     order = np.argsort(-weights * counts, kind="stable")[: counts.sum()]
     number = np.full(len(weights), MAINLAND)

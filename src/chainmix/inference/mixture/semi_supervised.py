@@ -21,11 +21,18 @@ _STAND_INS = 20
 # The labels contradict the sampler if their log loss is this many standard deviations too high.
 _CONTRADICTED = 3.0
 _LEAST_PROBABILITY = 0.01
+# A known row may have strayed from its name's cluster if it has this probability of it.
+_STRAY = 0.05
+_LEAST_RELATIVE_RATE = 0.2
 _RUNS, _SWEEPS = 4, 40
 
 
 def fit_known_labels(
-    tally: TransitionCounts, found: Clusters, known: Ints, k_is_free: bool, rng: np.random.Generator
+    counts: TransitionCounts,
+    found: Clusters,
+    known: Ints,
+    k_is_free: bool,
+    rng: np.random.Generator,
 ) -> tuple[Clusters, Floats, Floats, Ints]:
     """`known` numbers each row's name, and the rows that have one come first.
 
@@ -33,9 +40,9 @@ def fit_known_labels(
     probabilities when its label is left out; and the number of each cluster's name, or UNKNOWN.
     """
     n_names = int(known.max()) + 1
-    unsteered = _matched_to_names(found.memberships, known, k_is_free)
+    unsteered = _matched_to_names(found.memberships, known, counts.weights, k_is_free)
     K = len(unsteered)
-    prior = Prior(K, tally.weights, known)
+    prior = Prior(K, counts.weights, known)
     likelihood, left_out = found.likelihood, unsteered
     is_sampled = likelihood.engine is Engine.SAMPLER and len(found.memberships) == K
     if K == 1:
@@ -45,18 +52,19 @@ def fit_known_labels(
         runs = np.repeat(prior.start(unsteered)[:, None], _RUNS, axis=1)
         members = probabilities = mean_of_sweeps(likelihood, prior, runs, _SWEEPS, rng)
     else:
-        likelihood, probabilities, left_out = _spread(tally, found, unsteered, known, rng)
+        likelihood, probabilities, left_out = _spread(counts, found, unsteered, known, rng)
         members = hardened(probabilities)
-    order = largest_first(probabilities, tally.weights)
+    order = largest_first(probabilities, counts.weights)
     clusters = Clusters(likelihood, normalised(probabilities[order], axis=0))
     names = np.where(order < n_names, order, UNKNOWN)
     return clusters, normalised(members[order], axis=0), left_out[order], names
 
 
-def _matched_to_names(memberships: Floats, known: Ints, k_is_free: bool) -> Floats:
+def _matched_to_names(memberships: Floats, known: Ints, weights: Floats, k_is_free: bool) -> Floats:
     """A cluster for each name, which is empty if there are too few; and then those with none.
 
-    If K is free, a further cluster that holds a known row is taken as a part of a named one.
+    If K is free, a further cluster is taken as a part of a named one if that name's rows fall in
+    it too often to be strays.
     """
     names = one_hot(known, known.max() + 1)
     # Of clusters that hold as many of a name's rows, the larger is less likely to be a new group.
@@ -66,11 +74,19 @@ def _matched_to_names(memberships: Floats, known: Ints, k_is_free: bool) -> Floa
     matched[named] = memberships[clusters]
     unnamed = []
     for cluster in np.setdiff1d(np.arange(len(memberships)), clusters):
-        if k_is_free and np.any(memberships.argmax(axis=0)[known != UNKNOWN] == cluster):
-            matched[overlap[:, cluster].argmax()] += memberships[cluster]
+        name = overlap[:, cluster].argmax()
+        if k_is_free and _is_part_of(memberships[cluster], matched[name], names[name], weights):
+            matched[name] += memberships[cluster]
         else:
             unnamed.append(memberships[cluster])
     return np.vstack([matched, *unnamed])
+
+
+def _is_part_of(further: Floats, named: Floats, has_name: Floats, weights: Floats) -> bool:
+    """Whether the name is given in the further cluster at anything like its rate in its own."""
+    sure = has_name * (further > 0.5) * (named < _STRAY)
+    rate, own_rate = sure.sum() / (further @ weights), has_name @ named / (named @ weights)
+    return bool(sure.any() and rate >= _LEAST_RELATIVE_RATE * own_rate)
 
 
 def _contradicts(known: Ints, unsteered: Floats) -> bool:
@@ -86,7 +102,7 @@ def _contradicts(known: Ints, unsteered: Floats) -> bool:
 
 
 def _spread(
-    tally: TransitionCounts,
+    counts: TransitionCounts,
     found: Clusters,
     unsteered: Floats,
     known: Ints,
@@ -97,11 +113,11 @@ def _spread(
     whole = (
         found.likelihood
         if isinstance(found.likelihood, BackoffLikelihood)
-        else BackoffLikelihood.of(tally)
+        else BackoffLikelihood.of(counts)
     )
-    part = tally.sample(_MOST_ENTRIES + tally.matrix.indptr[n_known], _MOST_ROWS + n_known)
+    part = counts.sample(_MOST_ENTRIES + counts.matrix.indptr[n_known], _MOST_ROWS + n_known)
     likelihood = (
-        whole if part is tally else replace(BackoffLikelihood.of(part), smoothing=whole.smoothing)
+        whole if part is counts else replace(BackoffLikelihood.of(part), smoothing=whole.smoothing)
     )
     first, prior = slice(part.n_rows), Prior.free(K, part.weights)
     if whole is not found.likelihood:
@@ -112,11 +128,11 @@ def _spread(
     rows = np.append(rows[:n_known][:_MOST_KNOWN], rows[n_known:])
     scores, own = regress_labels(similarity.to(rows), rows, labels[rows], K)
     probabilities, own = calibrate(scores, own, labels[rows])
-    left_out = np.pad(probabilities, [(0, 0), (0, tally.n_rows - part.n_rows)])
+    left_out = np.pad(probabilities, [(0, 0), (0, counts.n_rows - part.n_rows)])
     left_out[:, rows] = own
     probabilities[:, :n_known] = one_hot(known[:n_known], K)
     whole = replace(whole, smoothing=likelihood.tuned(hardened(probabilities), prior).smoothing)
-    if part is not tally:
+    if part is not counts:
         rest = whole.extended(hardened(probabilities))[:, part.n_rows :]
         probabilities = np.hstack([probabilities, rest])
     return whole, probabilities, left_out

@@ -30,14 +30,14 @@ class ShrinkageLikelihood:
     times_counted: float = 1.0
 
     @classmethod
-    def of(cls, tally: TransitionCounts, concentration: float | None) -> "ShrinkageLikelihood":
+    def of(cls, counts: TransitionCounts, concentration: float | None) -> "ShrinkageLikelihood":
         """With repeats discounted, if a concentration is given."""
         if concentration is None:
-            return cls(tally)
+            return cls(counts)
         values = discount_repeats(
-            tally.matrix.data, tally.pooled[tally.matrix.indices], concentration
+            counts.matrix.data, counts.pooled[counts.matrix.indices], concentration
         )
-        return cls(tally.with_values(values), concentration)
+        return cls(counts.with_values(values), concentration)
 
     def drawn_scores(self, memberships: Floats, rng: np.random.Generator) -> Floats:
         return self._scores(memberships * self.counted.weights, partial(_drawn_factors, {}, rng))
@@ -46,19 +46,19 @@ class ShrinkageLikelihood:
         self, memberships: Floats, prior: Prior, rng: np.random.Generator | None
     ) -> Iterator[tuple[Floats, Floats]]:
         """Each draws the labels, and then the kernels and the shares."""
-        tally, log_mask = self.counted, prior.log_mask[:, None]
+        counts, log_mask = self.counted, prior.log_mask[:, None]
         is_masked, strengths = log_mask.any(), dict[int, Floats]()
         for sweep in count():
             if rng is None:
-                log_joint = self._scores(memberships * tally.weights, _em_factors)
+                log_joint = self._scores(memberships * counts.weights, _em_factors)
                 sizes = memberships @ prior.weights + prior.share_count + 1
             else:
                 if sweep % _SWEEPS_A_STRENGTH == 0:
                     strengths.clear()
-                members = draw_members(tally.weights, tally.copies, memberships, rng)
+                members = draw_members(counts.weights, counts.copies, memberships, rng)
                 log_joint = self._scores(members, partial(_drawn_factors, strengths, rng))
                 sizes = rng.standard_gamma(
-                    members @ (prior.weights / tally.weights) + prior.share_count
+                    members @ (prior.weights / counts.weights) + prior.share_count
                 )
             log_joint += np.log(normalised(sizes, axis=0))[..., None]
             if is_masked:

@@ -16,22 +16,22 @@ _NEIGHBOURS = 15
 _K_MEANS_RUNS = 3
 
 
-def latent_vectors(tally: TransitionCounts, rank: int) -> Floats:
+def latent_vectors(counts: TransitionCounts, rank: int) -> Floats:
     """Latent semantic analysis (LSA): the leading components of tf-idf of states and steps."""
-    words = tfidf(tally, shared_only=True)
-    return weighted_components(words, max(rank, _LEAST_RANK), tally.weights)
+    words = tfidf(counts, shared_only=True)
+    return weighted_components(words, max(rank, _LEAST_RANK), counts.weights)
 
 
 def for_the_search(
-    tally: TransitionCounts, vectors: Floats, K: int, rng: np.random.Generator
+    counts: TransitionCounts, vectors: Floats, K: int, rng: np.random.Generator
 ) -> list[Ints]:
-    """Five clusterings, beside the survey's k-means on the first 2K vectors."""
+    """Five clusterings, beside the pilot's k-means on the first 2K vectors."""
     return [
-        by_k_means(vectors[:, :K], tally.weights, K, rng),
-        by_k_means(vectors[:, : 4 * K], tally.weights, K, rng),
-        by_neighbours(vectors, tally.weights, K, rng),
-        by_stage_one(tally, K, rng),
-        by_rare_transitions(tally, K, rng),
+        by_k_means(vectors[:, :K], counts.weights, K, rng),
+        by_k_means(vectors[:, : 4 * K], counts.weights, K, rng),
+        by_neighbours(vectors, counts.weights, K, rng),
+        by_stage_one(counts, K, rng),
+        by_rare_transitions(counts, K, rng),
     ]
 
 
@@ -53,17 +53,19 @@ def by_neighbours(vectors: Floats, weights: Floats, K: int, rng: np.random.Gener
     return by_k_means(leading, weights, K, rng)
 
 
-def by_stage_one(tally: TransitionCounts, K: int, rng: np.random.Generator) -> Ints:
+def by_stage_one(counts: TransitionCounts, K: int, rng: np.random.Generator) -> Ints:
     """The paper's Stage I, with the start as one more transition."""
-    lengths = tally.lengths[tally.entry_rows]
-    return _spectral(tally, tally.matrix.data / np.sqrt(lengths * tally.departures()), K, rng)
+    lengths = counts.lengths[counts.entry_rows]
+    return _spectral(counts, counts.matrix.data / np.sqrt(lengths * counts.departures()), K, rng)
 
 
-def by_rare_transitions(tally: TransitionCounts, K: int, rng: np.random.Generator) -> Ints:
+def by_rare_transitions(counts: TransitionCounts, K: int, rng: np.random.Generator) -> Ints:
     """Spectral clustering of the counts over the roots of their totals, in rows of length 1."""
-    values = tally.matrix.data / np.sqrt(tally.totals + tally.totals.mean())[tally.matrix.indices]
-    norms = np.sqrt(np.bincount(tally.entry_rows, values**2))
-    return _spectral(tally, values / norms[tally.entry_rows], K, rng)
+    values = (
+        counts.matrix.data / np.sqrt(counts.totals + counts.totals.mean())[counts.matrix.indices]
+    )
+    norms = np.sqrt(np.bincount(counts.entry_rows, values**2))
+    return _spectral(counts, values / norms[counts.entry_rows], K, rng)
 
 
 def split(
@@ -101,9 +103,9 @@ def matched(memberships: Floats, reference: Floats, weights: Floats) -> Floats:
     return memberships[linear_sum_assignment(overlap, maximize=True)[1]]
 
 
-def _spectral(tally: TransitionCounts, values: Floats, K: int, rng: np.random.Generator) -> Ints:
-    vectors = weighted_components(tally.with_values(values).matrix, K, tally.weights)
-    return _k_means(vectors, tally.weights, K, rng, _K_MEANS_RUNS)
+def _spectral(counts: TransitionCounts, values: Floats, K: int, rng: np.random.Generator) -> Ints:
+    vectors = weighted_components(counts.with_values(values).matrix, K, counts.weights)
+    return _k_means(vectors, counts.weights, K, rng, _K_MEANS_RUNS)
 
 
 def _k_means(vectors: Floats, weights: Floats, K: int, rng: np.random.Generator, runs: int) -> Ints:

@@ -32,16 +32,16 @@ _TRACE = 1e-6
 
 
 def first_subclusters(
-    tally: TransitionCounts, memberships: Floats, K: int | None, settings: SmoothingSettings
+    counts: TransitionCounts, memberships: Floats, K: int | None, settings: SmoothingSettings
 ) -> Subclusters | None:
     """None unless the start is small. `K` is the number of clusters that was asked for."""
     K = max(K or 1, len(memberships))
-    if K == 1 or not _LEAST_SIZE <= tally.copies.sum() < _SMALL_START * K:
+    if K == 1 or not _LEAST_SIZE <= counts.copies.sum() < _SMALL_START * K:
         return None
-    counted, _ = levels.with_repeats_discounted(tally)
-    finer, clusters = _divided(counted, memberships.argmax(axis=0), tally.copies, K)
+    counted, _ = levels.with_repeats_discounted(counts)
+    finer, clusters = _divided(counted, memberships.argmax(axis=0), counts.copies, K)
     return _while_young(
-        Subclusters(SufficientStatistics.of(tally, counted, finer, settings), clusters), K
+        Subclusters(SufficientStatistics.of(counts, counted, finer, settings), clusters), K
     )
 
 
@@ -51,6 +51,7 @@ def can_regroup(subclusters: Subclusters, batch: TransitionCounts, K: int) -> bo
 
 def regroup(
     subclusters: Subclusters,
+    earlier: SufficientStatistics,
     batch: TransitionCounts,
     memberships: Floats,
     K: int,
@@ -91,7 +92,10 @@ def regroup(
 
     finer, clusters = _divided(both, found.argmax(axis=0), np.append(past.sizes, batch.copies), K)
     kept = _while_young(Subclusters(summed(finer), clusters), K)
-    return summed(normalised(members + _TRACE, axis=0)), found[:, singles], kept
+    # Subclusters hold only evidence, so a cluster's other steps follow its members in proportion.
+    moves = members[:, :n_past] * past.sizes @ one_hot(subclusters.clusters, len(earlier.sizes)).T
+    others = earlier.beside_evidence().regrouped(normalised(moves + _TRACE, axis=0))
+    return others + summed(normalised(members + _TRACE, axis=0)), found[:, singles], kept
 
 
 def _searched(
@@ -115,21 +119,21 @@ def _searched(
 
 
 def _while_young(subclusters: Subclusters, K: int) -> Subclusters | None:
-    totals = subclusters.statistics
-    is_young = totals.sizes.sum() < _GROWN * K and totals.counts.size < _MOST_CELLS
+    statistics = subclusters.statistics
+    is_young = statistics.sizes.sum() < _GROWN * K and statistics.counts.size < _MOST_CELLS
     return subclusters if is_young else None
 
 
 def _divided(
-    tally: TransitionCounts, labels: Ints, sizes: np.ndarray, K: int
+    counts: TransitionCounts, labels: Ints, sizes: np.ndarray, K: int
 ) -> tuple[Floats, Ints]:
     """Each row's subcluster, as (subclusters, rows); and the cluster that each of those is in.
 
     `sizes` are the rows' numbers of sequences.
     """
-    words = hstack([tally.outcome_counts(), tally.matrix], format="csr")
+    words = hstack([counts.outcome_counts(), counts.matrix], format="csr")
     # These are Hellinger's coordinates, with less weight on the words that most rows have.
-    rarity = np.log((1 + tally.n_rows) / np.maximum((words > 0).sum(axis=0), 1))
+    rarity = np.log((1 + counts.n_rows) / np.maximum((words > 0).sum(axis=0), 1))
     vectors = csr_array(normalize(words.sqrt().multiply(rarity)))
     finer, clusters = [], []
     for cluster in np.unique(labels):

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from chainmix.data.arrays import Ints, normalised
 from chainmix.data.sequences import Sequences
 from chainmix.data.validation import make_generator
-from chainmix.data.weights import require_informative, scale_weights
+from chainmix.data.weights import scale_weights
 from chainmix.errors import InputError, warn
 from chainmix.inference.cautions import warn_of_n_clusters, warn_of_vague_clusters
 from chainmix.inference.result import FitResult, Training, record_fit
@@ -25,6 +25,7 @@ from chainmix.inference.two_stage.spectral import (
 from chainmix.model.counts import Counts, count_transitions
 from chainmix.model.kernels import Kernels
 from chainmix.model.model import Estimate, Model, Vocabulary, largest_first
+from chainmix.model.steps import require_informative
 from chainmix.model.transition_counts import (
     TransitionCounts,
     merge_identical_rows,
@@ -45,7 +46,7 @@ def fit_two_stage(sequences: Sequences, settings: TwoStageSettings) -> FitResult
             "the paper's method takes no actions, and only one channel. Use MarkovMixture "
             "(--method mixture), or leave the rest out"
         )
-    used = require_informative(sequences, one_event_counts=True)
+    used = require_informative(sequences)
     training, weight_unit = scale_weights(sequences.subset(used), None, relative=False)
     with threadpool_limits(1):
         estimate = _estimate(training, K, rng, settings.rounds, settings.smoothing)
@@ -66,33 +67,35 @@ def _estimate(
 ) -> Estimate:
     """With K None, Stage I is the appendix's parameter-free one."""
     every = count_transitions(sequences)
-    tally, row_of, examples = merge_identical_rows(with_first_states(every), sequences.weights)
+    transitions, row_of, examples = merge_identical_rows(
+        with_first_states(every), sequences.weights
+    )
     counts = every.take(examples)
     if K is None:
         coded = sequences.coded()
-        labels = _parameter_free(counts, [coded[row] for row in examples], tally.copies, rng)
+        labels = _parameter_free(counts, [coded[row] for row in examples], transitions.copies, rng)
     else:
         seed = int(rng.integers(2**31))
-        labels = stage_one(counts, K, _K_MEANS_RUNS, seed, weights=tally.weights)
+        labels = stage_one(counts, K, _K_MEANS_RUNS, seed, weights=transitions.weights)
     # The last round is the model's own assignment, so `predict` repeats `labels_`.
-    labels = [labels, *refine(counts, labels, rounds - 1, smoothing, tally.weights)][-1]
-    kernels = additive_kernels(tally, labels, smoothing)
+    labels = [labels, *refine(counts, labels, rounds - 1, smoothing, transitions.weights)][-1]
+    kernels = additive_kernels(transitions, labels, smoothing)
     model = Model(Vocabulary(sequences.states), np.ones(1), kernels, transitions_only=True)
-    order = largest_first(model.memberships(tally), tally.weights)
+    order = largest_first(model.memberships(transitions), transitions.weights)
     model = replace(model, kernels=kernels.of(order))
-    memberships = model.memberships(tally)
-    sizes = np.bincount(memberships.argmax(axis=0), tally.weights, len(order))
+    memberships = model.memberships(transitions)
+    sizes = np.bincount(memberships.argmax(axis=0), transitions.weights, len(order))
     return Estimate(
         replace(model, shares=normalised(np.maximum(sizes, 1e-12))), memberships.T[row_of]
     )
 
 
-def additive_kernels(tally: TransitionCounts, labels: Ints, smoothing: float) -> Kernels:
+def additive_kernels(counts: TransitionCounts, labels: Ints, smoothing: float) -> Kernels:
     """Stage II's kernels for the clusters that have members, with the start as one more row."""
     members = labels == np.unique(labels)[:, None]
-    pooled = tally.transition_counts(members * tally.weights)
-    rows = smoothed_rows(pooled, tally.source, len(tally.contexts), tally.n_outcomes, smoothing)
-    return Kernels(tally.contexts, tally.source, tally.target, *rows)
+    pooled = counts.transition_counts(members * counts.weights)
+    rows = smoothed_rows(pooled, counts.source, len(counts.contexts), counts.n_outcomes, smoothing)
+    return Kernels(counts.contexts, counts.source, counts.target, *rows)
 
 
 def _parameter_free(
