@@ -121,9 +121,9 @@ metrics:
 figures:
   cyclic_bump:
     caption: >-
-      Figure 1: error against trajectory length on the cyclic bump, for each T. EM1 lies mostly under
-      EM10, and from H = 200 both and Stage I meet the oracle at 0. Kausik's two least thresholds
-      overlap up to H = 300. Rounds 2 to 9 are in the table.
+      Figure 1: error against trajectory length on the cyclic bump, for each T. From H = 300, the
+      oracle, Stage I, EM1 and EM10 hide one another at 0. The number after Kausik is its threshold.
+      Without EM it learns from a third of the rows, and is scored on the rest.
     plot: cyclic_bump
     instance: bump
     methods: [oracle, two_stage, kausik]
@@ -132,17 +132,18 @@ figures:
       H: [10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 200, 300, 400, 500]
   em_iterations:
     caption: >-
-      Ablation 1: error after each round of Stage II. The later rounds overlap, so each inset
-      magnifies the boxed point, where they differ most.
+      Ablation 1: error after each round of Stage II, for each T. Darker lines are later rounds, and
+      the last few hide one another. Each inset has the rounds alone, between the two least H.
     plot: em_iterations
     instance: random
     methods: [oracle, two_stage]
     grid: {T: *sizes, H: [10, 20, 30, 40, 50]}
   scaling:
     caption: >-
-      Ablation 2: error and CPU time against the numbers of states and of trajectories. Solid lines
-      time the authors' dense full SVD, over 15 repeats; dashed ones our truncated SVD. In the top
-      row, Stage I lies mostly under EM10.
+      Ablation 2: error and CPU time against the numbers of states and of trajectories. The middle
+      row splits the time of our version with the full SVD, which the authors used. The bottom row
+      fits that version's total as the paper does, and adds the truncated SVD that we use elsewhere.
+      In the top row, EM10 hides Stage I where they are equal.
     plot: scaling
     instance: bump
     methods: [two_stage_timed, dense]
@@ -152,9 +153,9 @@ figures:
       - {T: *sizes, H: 500, S: 40}
   unknown_k:
     caption: >-
-      Ablation 3: error when K is not given, for each pair of Stage I's constants. The curves for
-      different c2 mostly hide one another, since c2 hardly matters, and the two stages meet where
-      there is one cluster or no error. The oracle and K given are in the table.
+      Ablation 3: error when K is not given, for each pair of Stage I's constants, on short
+      trajectories (above) and long ones (below). Most curves for different c2 hide one another, and
+      so do the two stages where there is one cluster or no error.
     plot: unknown_k
     instance: bump
     methods: [oracle, two_stage, unknown_k]
@@ -165,8 +166,8 @@ figures:
           8000, 9000, 10000, 11000, 12000, 13000, 14000, 15000, 16000, 17000, 18000, 19000, 20000]
   spectral_gap:
     caption: >-
-      Ablation 4: error against trajectory length on the maze, for each mixing speed. The faster
-      mazes overlap. The oracle and Stage I, which is near chance throughout, are in the table.
+      Ablation 4: EM10's error against trajectory length on the maze, for each mixing speed. The
+      curves of the faster mazes overlap.
     plot: spectral_gap
     instance: maze
     methods: [oracle, two_stage]
@@ -178,8 +179,9 @@ figures:
           1700, 1800, 1900, 2000]
   lastfm:
     caption: >-
-      Telling ten listeners apart from windows of the genres that they played. Stage I may lie under
-      EM10, and the baseline's thresholds under one another.
+      Telling ten listeners apart from windows of the genres that they played. Curves with equal
+      errors hide one another. Kausik without EM learns from a third of the rows, and is scored on
+      the rest.
     plot: lastfm
     dataset: lastfm
     methods: [two_stage_smoothed, kausik_lastfm]
@@ -194,7 +196,8 @@ figures:
     quantities: [D_pi, Delta_W2, alpha_Delta2]
     grid: {S: [5, 10, 20, 50, 100, 200]}
   bound:
-    caption: "The 1 - δ quantile of the error beside Theorem 3.1's bound. Stage I lies under EM10."
+    caption: >-
+      The 1 - δ quantile of the error beside Theorem 3.1's bound. EM10 nearly hides Stage I.
     plot: bound
     instance: half_bump
     methods: [oracle, two_stage]
@@ -227,8 +230,8 @@ figures:
       - {T: 20, S: 5, speed: [0.3, 0.1], H: *long}
   stage_one_rate:
     caption: >-
-      Stage I's error against the rate of Theorem 4.1, as H grows. Points with no error in any
-      repeat are off the log scale.
+      Stage I's error against the rate of Theorem 4.1, which falls as H grows. The dotted line has
+      the theorem's slope, at an arbitrary height.
     plot: stage_one_rate
     instance: bump
     methods: [two_stage]
@@ -239,8 +242,8 @@ figures:
       - {T: 1000, S: 20, H: [80, 120, 160, 240, 320]}
   stage_two_rate:
     caption: >-
-      The fall of the error with H after one round of Stage II, beside the oracle's and the
-      exponents of Theorems 4.2 and 3.1. EM1 lies close over the oracle.
+      The fall of the error with H after one round of Stage II, beside the oracle's and the exponents
+      of Theorems 4.2 and 3.1. EM1 nearly hides the oracle.
     plot: stage_two_rate
     instance: half_bump
     methods: [oracle, two_stage]
@@ -257,8 +260,9 @@ figures:
     grid: {family: [dense, peaked, nearby, same_law], S: [2, 3, 5, 10], K: [2, 4]}
   embeddings:
     caption: >-
-      Stage I on the L-embedding and three others, where the stationary laws are skewed, differ
-      between chains (tilt), or both. With no skew, all but the plain kernel overlap.
+      Stage I on the L-embedding and three others, on variants of the bump. With skew, all chains
+      visit some states more than others; with tilt, each chain has its own favourites. With no skew,
+      all but the plain kernel overlap.
     plot: families
     instance: skewed
     methods: [oracle, embedded]
@@ -268,9 +272,9 @@ figures:
 
   thresholds:
     caption: >-
-      The least H at which each method misplaces 5% of the cyclic bump, against the number of
-      states. An arrow marks a threshold that lies beyond the grid. The grey lines are 1/D_π and
-      1/Δ_W², and only their slopes are comparable.
+      The least H at which each method misplaces 5% of the cyclic bump's trajectories, against the
+      number of states, on log axes. The grey lines are 1/D_π and 1/Δ_W², and only their slopes are
+      comparable with the rest.
     plot: thresholds
     instance: bump
     methods: [oracle, two_stage_as_written, mixture]
@@ -323,7 +327,8 @@ figures:
     repeats: 10
     grid: *weak_signal
   choosing_k:
-    caption: "How often our estimator finds the number of chains."
+    caption: >-
+      How often our estimator finds the number of chains, and the error that follows.
     plot: choosing_k
     instance: bump
     methods: [mixture_auto]
@@ -333,8 +338,9 @@ figures:
 
   real:
     caption: >-
-      Each method on 13 public labelled sets, with K given. A repeat is a shuffled 90% of the
-      sequences. Marks overlap where methods tie.
+      Above, each method's mean error on 13 public labelled sets, with K given. Below, its mean rank.
+      A repeat is a shuffled 90% of the sequences. The supervised classifier sees labels, and is not
+      ranked.
     plot: by_dataset
     datasets: &public [activity, aslbu, auslan2, context, epitope, gene, pioneer, question, reuters,
                        robot, skating, unix, webkb]
@@ -343,12 +349,15 @@ figures:
               supervised]
     metrics: [error, ari, nmi, seconds]
   real_auto:
-    caption: "Our estimator on the 13 public sets when it must choose K, from 1 to 10."
+    caption: >-
+      Our estimator on the 13 public sets when it must choose K, from 1 to 10. Intervals are cut to
+      the values that are possible.
     plot: clusters_found
     datasets: *public
     repeats: 3
     methods: [mixture_auto]
     metrics: [ari, error, clusters_found, clusters_true, seconds]
+    ranges: {clusters_found: [1, 10]}
   real_embeddings:
     caption: "Stage I on the L-embedding and three others, on the 13 public sets."
     plot: by_dataset
@@ -397,19 +406,19 @@ figures:
       H: [21, 41, 61, 81, 101]
   streaming:
     caption: >-
-      Error against memory, in numbers held at once. Dashed lines are Stage I alone, and solid ones add
-      a pass of Stage II.
+      Error against memory, in numbers held at once. Open marks are Stage I alone, and filled ones of
+      the same shape add a pass of Stage II. partial_fit is our estimator in batches.
     plot: by_memory
     methods: [oracle, exact, on_a_sample, on_a_sketch, partial_fit]
     metrics: [error, numbers]
     repeats: 5
     grid: {instance: [dense_bump, sparse_graph], T: 5000, H: 60}
 
-# Where the authors' code departs from their text. `as_written` applies them together, and
-# `verdicts` also tries each alone.
+# Where the authors' code departs from their text, or settles what it leaves open. `as_written`
+# applies the changes together, and `verdicts` also tries each alone.
 departures:
   first_bump:
-    description: The first bump has shift 1, not 0
+    description: The first bump starts at the next state, not at the state itself
     figure: cyclic_bump
     changes: {instances: {bump: {params: {first_shift: 1}}}}
   ablation_instance:
@@ -417,15 +426,16 @@ departures:
     figure: em_iterations
     changes: {figures: {em_iterations: {instance: bump}}}
   first_state:
-    description: The first state is kept, not discarded
+    description: The state drawn from the start law is kept, not discarded
     figure: em_iterations
     changes: {sampling: {discard_first: false}}
   order:
     description: Trajectories are shuffled, not sorted by cluster
+    text_is_silent: true
     figure: cyclic_bump
     changes: {sampling: {shuffle: true}}
   last_state:
-    description: N(s) counts all H states
+    description: The embedding's N(s) counts the last state too
     figure: cyclic_bump
     changes:
       methods:
@@ -435,6 +445,7 @@ departures:
         unknown_k: *all_states
   kmeans:
     description: k-means gets ten starts, not one
+    text_is_silent: true
     figure: cyclic_bump
     changes:
       methods:
@@ -442,7 +453,7 @@ departures:
         two_stage_smoothed: *ten_starts
         two_stage_timed: *ten_starts
   last_pair:
-    description: Kausik gets no made-up last step
+    description: Kausik gets no added step from the last state to itself
     figure: cyclic_bump
     changes: {methods: {kausik: {params: {last_pair: omitted}}}}
   em_limit:
@@ -455,6 +466,7 @@ departures:
     changes: {methods: {kausik_lastfm: {sweep: {threshold: [1.0e-6, 5.0e-5, 1.0e-5]}}}}
   eigensolver:
     description: Kausik's eigensolver is set as in scikit-learn 1.9, not 1.7
+    text_is_silent: true
     figure: cyclic_bump
     as_written: false
     changes: {methods: {kausik: {params: {eigen_shift: 1.0e-5}}}}

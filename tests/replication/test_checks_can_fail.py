@@ -1,13 +1,15 @@
 """Results built to pass every check, and for each check a doctoring that must fail it."""
 
+from copy import deepcopy
+from functools import cache
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from chainmix.replication.verdicts.evidence import Results
-from chainmix.replication.verdicts.judging import judge, judge_theory
+from chainmix.replication.verdicts.evidence import Outcome, Results
+from chainmix.replication.verdicts.judging import judge, judge_theory, verdict
 
 
 def rows(method, value, metric="error", **axes):
@@ -42,7 +44,7 @@ def cyclic_bump():
         "oracle": 0.1,
         "stage1": lambda T, H: 0.3 if T == 600 and H <= 100 else 0.15,
         "em1": 0.12,
-        "em10": 0.1,
+        "em10": lambda T, H: 0.1 if T == 600 else 0.11,
     }
     return [rows(name, error, **grid) for name, error in errors.items()] + [
         rows(name, lambda T, H, threshold: 0.4 + 100 * threshold, **grid, threshold=thresholds)
@@ -51,7 +53,7 @@ def cyclic_bump():
 
 
 def rounds():
-    errors = {"stage1": 0.4, "em1": lambda T, H: 0.2 + 1 / H, "em6": 0.2, "em10": 0.2}
+    errors = {"stage1": 0.4, "em1": lambda T, H: 0.2 + T / H / 200, "em6": 0.2, "em10": 0.2}
     return [rows(name, error, T=[100, 200], H=[10, 20]) for name, error in errors.items()]
 
 
@@ -70,7 +72,8 @@ def scaling():
     return parts
 
 
-def passing():
+@cache
+def _passing():
     constants = {"T": [100], "H": [100, 1000], "c1": [0.001, 0.1], "c2": [0.01, 0.1]}
     maze, long = {"H": [100, 1000], "q": [0.01, 0.2]}, {"S": [5], "H": [10**4, 10**5]}
     sizes, skews = {"T": [100], "S": [5, 10], "H": [20, 40]}, {"H": [10], "skew": [1], "tilt": [0]}
@@ -102,7 +105,8 @@ def passing():
             for name, scale in {"stage1": 1.5, "em1": 1, "oracle": 1}.items()
         ],
         "embeddings": [
-            rows("embedded", 0.2, embedding=["L", "doublet", "symmetrised", "kernel"], **skews)
+            rows("embedded", 0.15, embedding=["L"], **skews),
+            rows("embedded", 0.2, embedding=["doublet", "symmetrised", "kernel"], **skews),
         ],
     }
     tables = {figure: pd.concat(each, ignore_index=True) for figure, each in parts.items()}
@@ -124,10 +128,14 @@ def passing():
     return Results(tables, means)
 
 
+def passing():
+    return deepcopy(_passing())
+
+
 def checks(results):
     claims = judge(results, Results({})) | judge_theory(results)
     return [
-        [check.holds for check in claim if check.holds is not None and not check.hypothesis]
+        [check.outcome for check in claim if check.outcome is not None and not check.hypothesis]
         for name, claim in claims.items()
         if name != "gap_of_pairs"  # it reads no table
     ]
@@ -142,26 +150,22 @@ DOCTORINGS = [
     ],
     [
         ("cyclic_bump", "method == 'em1'", "0.4"),
-        ("cyclic_bump", "method == 'stage1'", "0.3"),
-        ("cyclic_bump", "method == 'em10'", "0.21"),
-        ("cyclic_bump", "method == 'em10' and H == 80", "0.12"),
+        ("cyclic_bump", "method == 'stage1'", "0.3 + H / 1000"),
+        ("cyclic_bump", "method == 'em10'", "0.12"),
     ],
     [
         ("em_iterations", "method == 'em1'", "0.1"),
-        ("em_iterations", "method == 'em1'", "0.3"),
+        ("em_iterations", "method == 'em1'", "0.2 + T * H / 10**5"),
+        ("em_iterations", "method == 'em1'", "0.2 + 100 / T / H"),
         ("em_iterations", "method == 'em6'", "0.25"),
     ],
     [
         ("scaling", "metric == 'error'", "1 / S"),
         ("scaling", "metric == 'error'", "T / 1000"),
-        ("scaling", "metric == 'total_time'", "((S == 30) + 0.01) * T"),
-        ("scaling", "metric == 'total_time'", "S**2 * ((T - 400) ** 2 + 1)"),
         ("scaling", "metric == 'svd_time'", "0.5"),
-        ("scaling", "metric == 'refinement_time'", "0.5"),
     ],
     [
-        ("unknown_k", "c1 != c1", "0.1"),
-        ("unknown_k", "method == 'em10' and c1 > 0", "c1 + c2"),
+        ("unknown_k", "method == 'em10' and c1 > 0", "c1 + 2 * c2"),
         ("unknown_k", "method == 'em10' and c1 > 0 and H == 1000", "0.06"),
     ],
     [("spectral_gap", "method == 'em10'", "0.3")],
@@ -172,10 +176,7 @@ DOCTORINGS = [
         ("lastfm", "method == 'kausik_em'", "0.05"),
     ],
     [("bound", "method == 'oracle'", "0.001")],
-    [
-        ("concentration", "metric == 'row_bound'", "0.001"),
-        ("concentration", "metric == 'row_norm'", "H**-0.3"),
-    ],
+    [("concentration", "metric == 'row_bound'", "0.001")],
     [("stage_one_rate", "H > 0", "H**-0.5")],
     [("stage_two_rate", "method == 'em1'", "1.5 * exp(-H / 100)")],
     [("inequalities", f"method == '{name}'", "1") for name in ("a", "b", "b_relaxed", "c")],
@@ -188,7 +189,7 @@ DOCTORINGS = [
 
 
 def test_the_undoctored_results_pass_and_every_check_has_a_doctoring():
-    assert checks(passing()) == [[True] * len(claim) for claim in DOCTORINGS]
+    assert checks(passing()) == [[Outcome.YES] * len(claim) for claim in DOCTORINGS]
 
 
 @pytest.mark.parametrize(
@@ -203,14 +204,18 @@ def test_doctored_results_fail(claim, check):
         else (results.means[figure], "mean")
     )
     table.loc[table.eval(where), column] = table.eval(value)
-    assert not checks(results)[claim][check]
+    assert checks(results)[claim][check] == Outcome.NO
 
 
-def test_a_fixed_cost_does_not_count_against_a_line():
+def test_times_and_asides_are_remarks_that_leave_the_verdict():
     results = passing()
-    table = results.tables["scaling"]
-    table.loc[table["metric"] == "total_time", "value"] += 10**6
-    linear = next(c for c in judge(results, Results({}))["scaling"] if "a line in T" in c.statement)
-    assert linear.holds
-    assert linear.evidence.startswith("R² 1.000")
-    assert "slope 0.1" in linear.evidence
+    times, errors = results.tables["scaling"], results.tables["unknown_k"]
+    times.loc[times["metric"] == "total_time", "value"] += 10**6
+    times.loc[times["metric"] == "refinement_time", "value"] = 0.5
+    errors.loc[errors["c1"].isna(), "value"] = 0.3
+    judged = judge(results, Results({}))
+    assert verdict(judged["scaling"]) == verdict(judged["unknown_k"]) == "holds"
+    along_t = next(check for check in judged["scaling"] if "along T" in check.statement)
+    assert along_t.evidence.startswith("a line has R² 1.000")
+    by_t = along_t.numbers["ours_by_T"]
+    assert by_t.slope.mean < by_t.upper_slope.mean < 0.2

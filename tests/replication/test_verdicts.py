@@ -1,7 +1,9 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import draw
+from helpers import ROOT, draw
 
 from chainmix.instances import cyclic_bump
 from chainmix.metrics import permutation_error
@@ -11,10 +13,10 @@ from chainmix.replication.method import Sample
 from chainmix.replication.methods.two_stage import two_stage
 from chainmix.replication.verdicts import agreement, claims
 from chainmix.replication.verdicts.departures import effects
-from chainmix.replication.verdicts.evidence import Results
+from chainmix.replication.verdicts.evidence import Check, Estimate, Outcome, Results
 from chainmix.replication.verdicts.judging import judge, verdict
 from chainmix.replication.verdicts.mixing_claims import slow_mixing_hurts
-from chainmix.replication.verdicts.published import read_published
+from chainmix.replication.verdicts.published import chains_scored, read_published
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +84,7 @@ def test_a_steady_bias_is_flagged_though_no_point_is_apart(method, agrees):
 )
 def test_a_verdict_follows_paired_differences(em10, expected):
     at_high_t = {"oracle": [0.2, 0], "stage1": [0.4, 0.05], "em1": em10, "em10": em10}
-    at_low_t = dict.fromkeys(at_high_t, (0.4, 0.05))
+    at_low_t = dict.fromkeys(at_high_t, (0.4, 0.05)) | {"oracle": (0.3, 0)}
     table = pd.concat(
         repeats(errors, noise=0.2).assign(T=T)
         for T, errors in {100: at_low_t, 600: at_high_t}.items()
@@ -129,3 +131,26 @@ def test_the_authors_raw_times_fit_a_line_in_t(authors):
     seconds = authors.curve("scaling_T", timing.TRUNCATED, "total_time").mean(axis=1)
     fit = timing.r_squared(seconds.index.get_level_values("T").to_numpy(), seconds.to_numpy(), "T")
     assert fit == pytest.approx(0.985, abs=5e-4)
+
+
+def test_an_interval_that_spans_a_boundary_decides_nothing():
+    share = Estimate(0.484, 0.452, 0.516)
+    assert [share.above(limit).name for limit in (0.4, 0.5, 0.6)] == ["YES", "UNDECIDED", "NO"]
+    assert [share.below(limit).name for limit in (0.4, 0.5, 0.6)] == ["NO", "UNDECIDED", "YES"]
+    verdicts = [verdict([Check("", share.above(0.5), ""), Check("", each, "")]) for each in Outcome]
+    assert verdicts == ["does not hold", "undecided", "undecided in part"]
+
+
+def test_agreement_at_zero_or_at_chance_is_counted_apart():
+    errors = {"em10": [0.62, 0.002], "em1": [0.48, 0.05], "kausik": [0.48, 0.3]}
+    points = compared(repeats(errors), repeats(errors | {"em1": [0.48, 0.2]}))
+    trivial = agreement.is_trivial(points, chains_scored("cyclic_bump", points["method"]))
+    assert sorted(points.loc[trivial, "ours"].round(3)) == [0.002, 0.48, 0.62]
+    tally = agreement.tally(points.assign(trivial=trivial))
+    assert (tally["telling"], tally["telling_agreeing"]) == (3, 2)
+
+
+def test_the_committed_article_argues_every_claim():
+    article = (ROOT / "figures/reference/article.typ").read_text("utf-8")
+    assert "We would suggest three small changes" in article
+    assert not re.search(r"^- |cluster\(s\)", article, re.MULTILINE)

@@ -34,6 +34,7 @@ rule typeset:
     input:
         verdicts=rules.judge.output,
         figures=lambda wildcards: plan.target(publication.in_the_article),
+        instances=lambda wildcards: ancient(publication.instances_described),
         record=lambda wildcards: publication.article_record(),
     output:
         pdf=f"{OUTPUT}/article.pdf",

@@ -23,14 +23,16 @@ def sweep(table: pd.DataFrame, axis: str) -> pd.DataFrame:
 
 
 def power(x: Floats, seconds: Floats) -> Floats:
-    """The log-log slope over the upper half of the sweep, where fixed costs matter least."""
-    half = (len(x) - 1) // 2
-    return np.polyfit(np.log(x[half:]), np.log(seconds[half:]), 1)[0]
+    """The log-log slope."""
+    return np.polyfit(np.log(x), np.log(seconds), 1)[0]
+
+
+def fitted(x: Floats, seconds: Floats, axis: str, at: Floats) -> Floats:
+    """The paper's fit, with an intercept: a quadratic in S, or a line in T."""
+    coefficients = np.polynomial.polynomial.polyfit(x, seconds, DEGREES[axis])
+    return np.polynomial.polynomial.polyval(at, coefficients).T
 
 
 def r_squared(x: Floats, seconds: Floats, axis: str) -> Floats:
-    """Of the paper's fit, with an intercept: a quadratic in S, or a line in T."""
-    fitted = np.polynomial.polynomial.polyval(
-        x, np.polynomial.polynomial.polyfit(x, seconds, DEGREES[axis])
-    ).T
-    return 1 - np.sum((seconds - fitted) ** 2, axis=0) / (len(x) * np.var(seconds, axis=0))
+    residuals = seconds - fitted(x, seconds, axis, x)
+    return 1 - np.sum(residuals**2, axis=0) / (len(x) * np.var(seconds, axis=0))

@@ -1,6 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import config
+from helpers import ROOT, config
 from scipy import stats
 
 from chainmix.replication.experiments import intervals
@@ -27,7 +28,16 @@ def test_one_repeat_gives_no_interval_and_a_high_quantile_no_upper_end():
 
 
 def test_captions_name_their_intervals():
-    plan = Plan(config())
-    captions = [plan.figure(name).settings["caption"] for name in ("cyclic_bump", "beyond_bump")]
-    assert captions[0].endswith("percentile bootstrap over 3 repeats.")
-    assert captions[1].endswith("Student's t over 3 repeats.")
+    plan = Plan(config(quick=False))
+    assert (
+        plan.figure("scaling")
+        .settings["caption"]
+        .endswith("percentile bootstrap over 30 repeats, or Student's t over 15 repeats.")
+    )
+    assert "The CSV table's intervals" in plan.figure("real").settings["caption"]
+
+
+def test_the_committed_intervals_keep_to_what_is_possible():
+    table = pd.read_csv(ROOT / "figures/reference/real_auto.csv").set_index("metric")
+    assert table.loc["ari", ["low", "high"]].stack().between(-0.5, 1).all()
+    assert table.loc["clusters_found", ["low", "high"]].stack().between(1, 10).all()

@@ -140,6 +140,7 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     assert (kept / "as-written/cyclic_bump.csv").read_bytes() != project.table()
 
     assert (kept / "article.pdf").read_bytes().startswith(b"%PDF")
+    assert "No conclusion has been written" in (kept / "article.typ").read_text()
 
     (tmp_path / "results").rename(tmp_path / "hidden")
     assert "follows from its repeats" in project.run("recheck")

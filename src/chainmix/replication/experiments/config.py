@@ -159,6 +159,8 @@ class Figure(Section):
     """Entries of `methods` to run at each point."""
     metrics: Annotated[list[str], Field(min_length=1)] = ["error"]
     """What the table keeps: entries of `metrics`, `seconds`, or what a method reports."""
+    ranges: dict[str, tuple[float, float]] = {}
+    """The least and the greatest that a metric can be here, to which its intervals are cut."""
     table: Literal[
         "means", "quantile", "quantities", "calibration", "inequalities", "thresholds"
     ] = "means"

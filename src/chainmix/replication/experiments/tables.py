@@ -28,7 +28,11 @@ _QUANTITIES: dict[str, Callable[..., float]] = {
     "pi_min": lambda chains: float(theory.stationary_laws(chains).min()),
 }
 # An interval is cut to the values that its metric can take.
-_SHARES = ("error", "nmi", "found_k", "scored", "share_right")
+_RANGES = dict.fromkeys(("error", "nmi", "found_k", "scored", "share_right"), (0.0, 1.0)) | {
+    "ari": (-0.5, 1.0),
+    "clusters_found": (1.0, np.inf),
+    "seconds": (0.0, np.inf),
+}
 
 
 def write_table(job: FigureJob, repeats_file: str, path: str) -> list[str]:
@@ -40,8 +44,9 @@ def write_table(job: FigureJob, repeats_file: str, path: str) -> list[str]:
         curve = [name for name in ("dataset", "method", naming.TUNED) if name in kept]
         chosen = kept.groupby(curve)[CHOSEN].unique().map("; ".join)
         table = table.join(chosen, on=curve)
-    shares = table["metric"].isin(_SHARES)
-    table.loc[shares, ["low", "high"]] = table.loc[shares, ["low", "high"]].clip(0, 1)
+    for metric, possible in (_RANGES | job.settings["ranges"]).items():
+        rows = table["metric"] == metric
+        table.loc[rows, ["low", "high"]] = table.loc[rows, ["low", "high"]].clip(*possible)
     write_text(path, table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
     return failed_cells(repeats)
 
@@ -133,8 +138,9 @@ def _quantities(job: FigureJob, _: pd.DataFrame) -> pd.DataFrame:
 
 
 def _interval(job: FigureJob, values: Floats, statistic: Callable[..., Any]) -> Floats:
-    interval = intervals.bootstrap if job.settings["as_in_paper"] else intervals.interval
-    return interval(values, statistic, seed=job.settings["seed"], **job.settings["bootstrap"])
+    return intervals.interval(
+        values, statistic, seed=job.settings["seed"], **job.settings["bootstrap"]
+    )
 
 
 def _with_quantities(job: FigureJob, table: pd.DataFrame) -> pd.DataFrame:

@@ -82,7 +82,7 @@ def error_curves(
     for own, look in looks(rows, settings):
         shares = scored.loc[scored["method"] == own["method"].iloc[0], "mean"].dropna()
         if len(shares):
-            look["label"] += f" ({shares.round(2).mode().iloc[0]:.0%} scored)"
+            look["label"] += f" (on {shares.round(2).mode().iloc[0]:.0%} of rows)"
         curve(ax, own, x, **look)
     ax.set(xlabel=style.AXES.get(x, x), ylabel=metric_name(settings))
 

@@ -12,13 +12,12 @@ from chainmix.replication.plots import curves, style
 from chainmix.replication.plots.comparisons import families
 from chainmix.replication.plots.style import math
 
-# The inset shows this share of the range of H, on each side of its point.
-_INSET_REACH = 0.006
 _COLOURS = ["#0072B2", "#CC79A7", "#009E73", "#E69F00"]
-_VERSIONS = {
-    timing.DENSE: ("Dense, full SVD", "-"),
-    timing.TRUNCATED: ("Sparse, truncated SVD", "--"),
+_VERSIONS: dict[str, curves.Look] = {
+    timing.DENSE: {"label": "Full SVD", "color": "#333333"},
+    timing.TRUNCATED: {"label": "Truncated SVD", "color": "#999999", "marker": "s"},
 }
+_POINTS_OF_A_FIT = 50
 _SPLIT = 1000
 _STAGES = {"stage1": ("Stage I", "--"), "em10": ("EM10", "-")}
 
@@ -29,7 +28,7 @@ def cyclic_bump(table: pd.DataFrame, settings: style.Settings) -> Figure:
 
 
 def em_iterations(table: pd.DataFrame, settings: style.Settings) -> Figure:
-    """Each round of Stage II against H, a panel for each T, magnified where they differ most."""
+    """Each round of Stage II against H, a panel for each T, with an inset of the least H."""
     table = naming.main_metric(table, settings)
     panels = curves.panels_of(table, "H", settings)
     figure, axes = style.panels(list(panels), height=2.2, sharey=True)
@@ -43,7 +42,7 @@ def em_iterations(table: pd.DataFrame, settings: style.Settings) -> Figure:
         ax.set_ylabel(ax.get_ylabel() if ax in axes[::3] else "")
         ax.set_xticks(sorted(rows["H"].unique()))
     # The curves' right halves stay in the lower half of a panel, below the inset.
-    heights = table["high"].fillna(1) * np.where(table["H"] >= table["H"].median(), 2, 1.05)
+    heights = table["high"].fillna(1) * np.where(table["H"] >= table["H"].median(), 2.3, 1.05)
     axes[0].set_ylim(-0.01, min(heights.max(), 1.2) + 0.01)
     style.legend_below(figure)
     return figure
@@ -58,76 +57,55 @@ def _rounds(ax: Axes, rows: pd.DataFrame, settings: style.Settings, band: float 
 
 
 def _magnify(ax: Axes, rows: pd.DataFrame, settings: style.Settings) -> None:
-    by_length = rows.groupby("H")["mean"].agg(["min", "max"])
-    spread = by_length["max"] - by_length["min"]
-    if len(by_length) < 2 or not spread.any():
+    """The rounds alone, between the two least values of H."""
+    lengths = sorted(rows["H"].unique())[:2]
+    if len(lengths) < 2:
         return
-    H, reach = spread.idxmax(), _INSET_REACH * np.ptp(by_length.index)
-    low, high = by_length.loc[H]
-    inset = ax.inset_axes((0.58, 0.58, 0.4, 0.4))
-    _rounds(inset, rows, settings, band=0)
-    margin = 0.15 * (high - low)
-    inset.set(xlim=(H - reach, H + reach), ylim=(low - margin, high + margin), xticks=[H])
+    inset = ax.inset_axes((0.56, 0.54, 0.42, 0.44))
+    _rounds(inset, rows[rows["H"].isin(lengths)], settings, band=0)
+    inset.set_xticks(lengths)
     inset.tick_params(labelsize=6, pad=1)
     inset.locator_params(axis="y", nbins=3)
     inset.spines[:].set_visible(True)
-    box = ax.indicate_inset_zoom(inset, edgecolor="0.2", linewidth=0.6, alpha=1)
-    for connector in box.connectors or ():
-        connector.set_visible(False)
 
 
 def scaling(table: pd.DataFrame, settings: style.Settings) -> Figure:
-    """Error, time by part and total time, against S and against T."""
-    figure, grid = style.canvas(3, 2, style.PAGE, 6.4)
+    """Error, time by part and total time with the paper's fit, against S and against T."""
+    figure, grid = style.canvas(3, 2, style.PAGE, 5.6)
     for (errors, parts, total), axis, other in zip(grid.T, "ST", "TS", strict=True):
         rows = timing.sweep(table, axis)
         errors.set_title(f"{other} = {rows[other].iloc[0]}, H = {rows['H'].iloc[0]}")
         curves.error_curves(errors, rows[rows["method"] != timing.DENSE], axis, settings)
         errors.legend(loc="upper left" if axis == "S" else "lower left")
-        for method, (version, line) in _VERSIONS.items():
-            own = rows[rows["method"] == method]
-            for (metric, name), colour in zip(timing.PARTS.items(), _COLOURS, strict=True):
-                label = (
-                    name
-                    if method == timing.DENSE or timing.DENSE not in set(rows["method"])
-                    else None
-                )
-                curves.curve(
-                    parts,
-                    own[own["metric"] == metric],
-                    axis,
-                    label=label,
-                    color=colour,
-                    linestyle=line,
-                )
-            _total(total, own[own["metric"] == "total_time"], axis, version, line)
-        times = rows[rows["metric"].str.endswith("_time")]
-        style.plain_log_axis(parts, "y", times["mean"])
-        style.plain_log_axis(total, "y", times.loc[times["metric"] == "total_time", "mean"])
+        timed = [method for method in _VERSIONS if method in set(rows["method"])]
+        for method in timed:
+            own = rows[(rows["method"] == method) & (rows["metric"] == "total_time")]
+            curves.curve(total, own, axis, **_VERSIONS[method])
+            # On linear axes, only the slower version's parts can be told apart.
+            if method == timed[0]:
+                _parts(parts, rows[rows["method"] == method], axis)
+                _fit(total, own.dropna(subset="mean"), axis)
         for ax, label in ((parts, "CPU seconds by part"), (total, "CPU seconds in all")):
-            style.plain_log_axis(ax, "x", rows[axis])
-            ax.set_xticks(rows[axis].unique(), map(str, rows[axis].unique()))
-            ax.set(xlabel=style.AXES[axis], ylabel=label)
+            ax.set(xlabel=style.AXES[axis], ylabel=label, xticks=rows[axis].unique())
             if ax.lines:
-                ax.legend(
-                    ncols=4 if ax is parts else 1,
-                    loc="lower center",
-                    bbox_to_anchor=(0.5, 1),
-                    columnspacing=0.8,
-                    handlelength=1.6,
-                )
+                ax.legend(loc="upper left", ncols=2 if ax is parts else 1)
+                ax.set_ylim(top=ax.get_ylim()[1] * (1.25 if axis == "T" else 1))
     return figure
 
 
-def _total(ax: Axes, rows: pd.DataFrame, axis: str, version: str, line: str) -> None:
-    measured = rows.dropna(subset="mean").sort_values(axis)
-    if len(measured) > 1:
-        x, seconds = measured[axis].to_numpy(), measured["mean"].to_numpy()
-        version = math(f"{version}: slope {timing.power(x, seconds):.1f}")
-        if len(x) > timing.DEGREES[axis] + 1:
-            shape = "quadratic" if axis == "S" else "line"
-            version += f"; {shape} with $R^2$ = {timing.r_squared(x, seconds, axis):.3f}"
-    curves.curve(ax, rows, axis, label=version, color="#333333", linestyle=line)
+def _parts(ax: Axes, rows: pd.DataFrame, axis: str) -> None:
+    for (metric, name), colour in zip(timing.PARTS.items(), _COLOURS, strict=True):
+        curves.curve(ax, rows[rows["metric"] == metric], axis, label=name, color=colour)
+
+
+def _fit(ax: Axes, rows: pd.DataFrame, axis: str) -> None:
+    if len(rows) <= timing.DEGREES[axis] + 1:  # So few points would fit exactly.
+        return
+    x, seconds = rows[axis].to_numpy(), rows["mean"].to_numpy()
+    along = np.linspace(x.min(), x.max(), _POINTS_OF_A_FIT)
+    shape = "Quadratic" if axis == "S" else "Linear"
+    label = math(f"{shape} fit, $R^2$ = {timing.r_squared(x, seconds, axis):.3f}")
+    ax.plot(along, timing.fitted(x, seconds, axis, along), "--", color="#C24700", lw=1, label=label)
 
 
 def unknown_k(table: pd.DataFrame, settings: style.Settings) -> Figure:

@@ -225,6 +225,8 @@ def thresholds(table: pd.DataFrame, settings: style.Settings) -> Figure:
         style.plain_log_axis(ax, "y", sized["mean"])
         ax.set_xticks(sized["S"].unique(), [f"{S:g}" for S in sized["S"].unique()])
         ax.set_xlabel(style.AXES["S"])
+        for kind in sorted(_ARROWS.keys() & set(rows["metric"])):
+            ax.scatter([], [], 70, "0.45", marker=_ARROWS[kind], label="Beyond the grid", lw=0.3)
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
     axes[0].set_ylabel(math(f"Least $H$ for an error of {ERROR:.0%}"))
     return figure

@@ -47,6 +47,8 @@ class Departure(Section):
     """The figure on which the change is tried alone, on its `departure_grids` entry."""
     as_written: bool = True
     """Whether the `as_written` target applies it; otherwise it is only tried alone."""
+    text_is_silent: bool = False
+    """Whether the paper leaves this choice open. It is then listed apart from the departures."""
 
 
 class Targets(Section):

@@ -29,7 +29,8 @@ from chainmix.replication.thresholds import thresholds_table
 
 MOST_CELLS = 500_000
 # These keep the paper's bootstrap, however few their repeats.
-PAPERS_FIGURES = ("cyclic_bump", "em_iterations", "scaling", "unknown_k", "spectral_gap", LASTFM)
+# These plots print values, and leave the intervals to the table.
+_PLOTS_OF_VALUES = ("by_dataset", "by_metric")
 _TABLES_OF_THE_PAPER = {"inequalities": inequalities_table, "thresholds": thresholds_table}
 
 
@@ -76,8 +77,7 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
 
     settings = _settings(config, figure) | {
         "repeats": repeats,
-        "as_in_paper": name in PAPERS_FIGURES,
-        "caption": f"{figure.caption} {_intervals_in_words(config, name, figure, runs)}".strip(),
+        "caption": f"{figure.caption} {_intervals_in_words(config, figure, runs)}".strip(),
         "swept": list(dict.fromkeys(column for job in methods for column in job.columns)),
         "plot": arguments.resolve("plots", figure.plot, f"{place}.plot"),
     }
@@ -88,19 +88,18 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
 
 
 def _intervals_in_words(
-    config: Config, name: str, figure: Figure, runs: tuple[tuple[MethodJob, int], ...]
+    config: Config, figure: Figure, runs: tuple[tuple[MethodJob, int], ...]
 ) -> str:
     if not runs:
         return ""
     of_few = "order-statistic" if figure.table == "quantile" else "Student's t"
     kinds = {
-        count: "percentile bootstrap"
-        if name in PAPERS_FIGURES or count >= ENOUGH_TO_BOOTSTRAP
-        else of_few
+        count: "percentile bootstrap" if count >= ENOUGH_TO_BOOTSTRAP else of_few
         for _, count in runs
     }
     parts = [f"{kind} over {count} repeats" for count, kind in sorted(kinds.items(), reverse=True)]
-    return f"Intervals are {config.bootstrap.level:.0%}, {', or '.join(parts)}."
+    subject = "The CSV table's intervals" if figure.plot in _PLOTS_OF_VALUES else "Intervals"
+    return f"{subject} are {config.bootstrap.level:.0%}, {', or '.join(parts)}."
 
 
 def _check_methods(config: Config, figure: Figure, methods: list[MethodJob], place: str) -> None:

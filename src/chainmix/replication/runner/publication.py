@@ -5,6 +5,7 @@ from pathlib import Path
 
 from chainmix.replication import recheck, reference
 from chainmix.replication.article import writing
+from chainmix.replication.article.material import Shown
 from chainmix.replication.experiments.jobs import FigureJob
 from chainmix.replication.runner.digests import source_digest, versions
 from chainmix.replication.runner.plan import AS_WRITTEN, REFERENCE, Plan
@@ -70,7 +71,13 @@ class Publication:
     @property
     def instances_to_recheck(self) -> list[str]:
         files = map(self._plan.instance_files, self.recheck.tables)
-        return sorted({file for own in files for file in own})
+        return sorted({file for own in files for file in own} | set(self.instances_described))
+
+    @property
+    def instances_described(self) -> list[str]:
+        """The files of the chains whose sizes the article states."""
+        jobs = self._jobs(self._plan.synthetic).values()
+        return sorted({summary.point.source for job in jobs for summary in job.summaries})
 
     def verdict_record(self) -> str:
         code = source_digest(report), report.TEMPLATE.read_bytes(), findings.WORDING.read_bytes()
@@ -83,10 +90,10 @@ class Publication:
     def _jobs(self, figures: list[str]) -> dict[str, FigureJob]:
         return {place: self._plan.figure(place) for place in map(self._plan.place_of, figures)}
 
-    def _probes(self) -> dict[str, tuple[str, str]]:
-        """Each departure that can be tried alone: its description and its figure, by its name."""
+    def _probes(self) -> dict[str, findings.Probe]:
+        """Each departure that can be tried alone, by its name."""
         return {
-            name: (departure.description, departure.figure)
+            name: findings.Probe(departure.description, departure.figure, departure.text_is_silent)
             for name, departure in self._config.departures.items()
             if departure.figure and (departure.figure != LASTFM or LASTFM in self._available)
         }
@@ -114,7 +121,7 @@ class Publication:
 
     def _article(self, sources: findings.Sources, tables: str, pictures: str) -> writing.Article:
         figures = {
-            job.name: writing.Shown(job, f"{tables}/{place}.csv", f"{pictures}/{place}.png")
+            job.name: Shown(job, f"{tables}/{place}.csv", f"{pictures}/{place}.png")
             for place, job in self._jobs(self.in_the_article).items()
         }
         return writing.Article(sources, figures, f"{pictures}/verdicts.json")

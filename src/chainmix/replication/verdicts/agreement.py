@@ -10,6 +10,8 @@ POINT_AXES = ["instance", "T", "H", "S", "K", "q", "speed", "skew", "tilt"]
 STANDARD_ERRORS, FLOOR = 3, 0.01
 LEAST_SHARE = 0.98
 MOST_BIAS = 0.02
+# On a finite sample, labels drawn at random err a little less than 1 − 1/K.
+NEAR_CHANCE = 0.9
 
 
 def means(repeats: pd.DataFrame) -> pd.DataFrame:
@@ -29,6 +31,23 @@ def compare(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     return both[axes].assign(
         ours=both["mean"], theirs=both["mean_theirs"], difference=difference, se=se, apart=apart
     )
+
+
+def is_trivial(points: pd.DataFrame, n_chains: pd.Series) -> pd.Series:
+    """Whether both errors are at zero or at chance, where very different methods agree too."""
+    errors = points[["ours", "theirs"]]
+    return (errors.max(axis=1) < FLOOR) | (errors.min(axis=1) >= NEAR_CHANCE * (1 - 1 / n_chains))
+
+
+def tally(points: pd.DataFrame) -> dict[str, int]:
+    telling = points[~points["trivial"]]
+    return {
+        "points": len(points),
+        "agreeing": int((~points["apart"]).sum()),
+        "trivial": len(points) - len(telling),
+        "telling": len(telling),
+        "telling_agreeing": int((~telling["apart"]).sum()),
+    }
 
 
 def curves(points: pd.DataFrame) -> pd.DataFrame:

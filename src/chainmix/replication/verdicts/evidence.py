@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -21,14 +22,33 @@ class NotRun(Exception):
     """The tables lack something that a claim needs."""
 
 
+class Outcome(IntEnum):
+    """They are ordered so that the least of several is their "and", and the greatest their "or"."""
+
+    NO = 0
+    UNDECIDED = 1
+    YES = 2
+
+    @classmethod
+    def of(cls, is_so: bool | np.bool_) -> "Outcome":
+        return cls.YES if is_so else cls.NO
+
+
 @dataclass(frozen=True)
 class Check:
-    """One part of a claim, or one of its hypotheses. With `holds` None it only informs."""
+    """One part of a claim, or one of its hypotheses. With no outcome it is a remark."""
 
     statement: str
-    holds: bool | None
+    outcome: Outcome | None
     evidence: str
+    # The evidence again, by name, for the article's sentences.
+    numbers: dict[str, Any] = field(default_factory=dict)
     hypothesis: bool = False
+
+
+def remark(statement: str, evidence: str, **numbers: Any) -> Check:
+    """What a reader should know, though no sign or ordering in the paper rests on it."""
+    return Check(statement, None, evidence, numbers)
 
 
 @dataclass(frozen=True)
@@ -40,6 +60,18 @@ class Estimate:
     def __post_init__(self) -> None:
         if not np.isfinite([self.low, self.high]).all():  # one repeat gives no interval
             raise NotRun
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.mean, -self.high, -self.low)
+
+    def above(self, boundary: float) -> Outcome:
+        """An interval that spans the boundary decides nothing."""
+        if self.low <= boundary < self.high:
+            return Outcome.UNDECIDED
+        return Outcome.of(self.low > boundary)
+
+    def below(self, boundary: float) -> Outcome:
+        return (-self).above(-boundary)
 
     def __format__(self, sign: str) -> str:
         mean, low, high = (round(value, 3) + 0.0 for value in (self.mean, self.low, self.high))
@@ -125,6 +157,12 @@ def ends(curve: pd.DataFrame, axis: str) -> tuple[Any, Any]:
 
 def at(curve: pd.DataFrame, axis: str, value: Any) -> pd.DataFrame:
     return curve[curve.index.get_level_values(axis) == value]
+
+
+def at_ends(curve: pd.DataFrame, axis: str) -> tuple[Estimate, Estimate]:
+    """The mean at the axis's smallest level, and at its largest."""
+    first, last = ends(curve, axis)
+    return estimate(at(curve, axis, first)), estimate(at(curve, axis, last))
 
 
 def rise(curve: pd.DataFrame, axis: str) -> pd.Series:

@@ -3,7 +3,7 @@
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,19 +14,29 @@ from chainmix.replication.verdicts import agreement
 from chainmix.replication.verdicts.departures import effects
 from chainmix.replication.verdicts.evidence import MATERIAL, Results
 from chainmix.replication.verdicts.judging import judge, judge_theory, verdict
-from chainmix.replication.verdicts.published import FILES, read_published
+from chainmix.replication.verdicts.published import FILES, chains_scored, read_published
 
 WORDING = Path(__file__).with_name("wording.toml")
 _AGREEMENT_RULE = (
     f"Two means are apart if they differ by more than {agreement.STANDARD_ERRORS} combined "
     f"standard errors and more than {agreement.FLOOR}. A figure agrees if at least "
     f"{agreement.LEAST_SHARE:.0%} of its points do, and no curve's mean difference exceeds "
-    f"{agreement.MOST_BIAS}. Timings are not compared."
+    f"{agreement.MOST_BIAS}. Timings are not compared. Agreement is trivial where both errors are "
+    f"under {agreement.FLOOR}, or where both are near chance: at least {agreement.NEAR_CHANCE:.0%} "
+    "of 1 − 1/K, for the K chains among the rows that are scored."
 )
 _DEPARTURE_RULE = (
     f"A curve moves if its mean error changes by at least {MATERIAL} and the interval excludes 0. "
     "Each change is tried alone, on a smaller grid."
 )
+
+
+class Probe(NamedTuple):
+    """A change of setting that is tried alone, on one figure."""
+
+    description: str
+    figure: str
+    text_is_silent: bool
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,7 @@ class Sources:
     as_published: dict[str, str]
     as_written: dict[str, str]
     theory_tables: dict[str, str]
-    probes: dict[tuple[str, str], tuple[str, str]]
+    probes: dict[Probe, tuple[str, str]]
     receipt: str
 
     @property
@@ -74,6 +84,7 @@ def findings(sources: Sources, record: dict[str, Any]) -> dict[str, Any]:
         "figures": list(FILES),
         "compared": compared,
         "agreement": agreement,
+        "overall": agreement.tally(pd.concat(compared.values())),
         "agreement_rule": _AGREEMENT_RULE,
         "departure_rule": _DEPARTURE_RULE,
         "alone": {name: effects(*map(_whole, pair)) for name, pair in sources.probes.items()},
@@ -95,7 +106,8 @@ def _compared(ours: Results, authors: Results) -> dict[str, pd.DataFrame]:
             *(agreement.means(each.table(figure)) for each in (ours, authors))
         )
         if len(points):
-            compared[figure] = points
+            n_chains = chains_scored(figure, points["method"])
+            compared[figure] = points.assign(trivial=agreement.is_trivial(points, n_chains))
     if not compared:
         raise InputError("no grid point is one that the authors ran. Use the grids of config.yaml")
     return compared
@@ -105,8 +117,8 @@ def _made_by(record: dict[str, Any]) -> str:
     machine = record["machine"]
     packages = ", ".join(f"{name} {version}" for name, version in record["packages"].items())
     return (
-        f"Made by commit {record['commit']}, with {packages}; on {machine['cpu']}, "
-        f"{machine['system']}, with {' and '.join(machine['blas'])}."
+        f"The repeats behind the verdicts were made by commit {record['commit']}, with {packages}; "
+        f"on {machine['cpu']}, {machine['system']}, with {' and '.join(machine['blas'])}."
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from chainmix.replication.verdicts import claims, theory_claims
-from chainmix.replication.verdicts.evidence import Check, NotRun, Results
+from chainmix.replication.verdicts.evidence import Check, NotRun, Outcome, Results
 from chainmix.replication.verdicts.mixing_claims import slow_mixing_hurts
 from chainmix.replication.verdicts.scaling_claims import scales
 from chainmix.replication.verdicts.unknown_k_claims import unknown_k
@@ -51,10 +51,14 @@ def _judged(
 
 
 def verdict(checks: list[Check]) -> str:
-    outcomes = [check.holds for check in checks if check.holds is not None and not check.hypothesis]
+    outcomes = {check.outcome for check in checks if not check.hypothesis} - {None}
     if not outcomes:
         return "not run"
-    if not all(check.holds for check in checks if check.hypothesis):
+    if any(check.outcome != Outcome.YES for check in checks if check.hypothesis):
         # A run outside a theorem's hypotheses can neither confirm nor refute it.
-        return "consistent, but not tested" if all(outcomes) else "not tested"
-    return "holds" if all(outcomes) else "holds in part" if any(outcomes) else "does not hold"
+        return "not tested" if Outcome.NO in outcomes else "consistent, but not tested"
+    if Outcome.NO in outcomes:
+        return "holds in part" if Outcome.YES in outcomes else "does not hold"
+    if Outcome.UNDECIDED in outcomes:
+        return "undecided in part" if Outcome.YES in outcomes else "undecided"
+    return "holds"

@@ -14,12 +14,10 @@ from chainmix.replication.verdicts.evidence import (
     NotRun,
     Results,
     at,
+    at_ends,
     ends,
-    estimate,
+    remark,
 )
-
-# With two equal clusters, chance is a little under 0.5.
-_NEAR_CHANCE = 0.4
 
 
 def slow_mixing_hurts(results: Results, authors: Results) -> Iterator[Check]:
@@ -37,36 +35,32 @@ def slow_mixing_hurts(results: Results, authors: Results) -> Iterator[Check]:
 
         return Estimate(float(rate(errors, -1)), *interval(errors[None], rate).ravel().tolist())
 
-    own = contrast(1, -1, 0, 0)
+    own, oracles = contrast(1, -1, 0, 0), contrast(0, 0, 1, -1)
+    rates = [contrast(*unit).mean for unit in np.eye(len(errors), dtype=int)]
     yield Check(
         "EM10's log error falls by less, over 1,000 steps, at the least γ_ps than at the greatest",
-        own.high < 0,
-        f"{contrast(1, 0, 0, 0).mean:.3f} against {contrast(0, 1, 0, 0).mean:.3f}: {own:+}",
+        own.below(0),
+        f"{rates[0]:.3f} against {rates[1]:.3f}: {own:+}",
+        {"rates": rates[:2], "slowing": -own},
     )
-    rates = f"{contrast(0, 0, 1, 0).mean:.3f} against {contrast(0, 0, 0, 1).mean:.3f}"
-    yield Check(
-        "The same for the oracle, as a control", None, f"{rates}: {contrast(0, 0, 1, -1):+}"
+    yield remark(
+        "The same for the oracle, as a control",
+        f"{rates[2]:.3f} against {rates[3]:.3f}: {oracles:+}",
+        oracles_slowing=-oracles,
     )
-    beyond_oracle = contrast(1, -1, -1, 1)
-    yield Check(
-        "EM10's slowing less the oracle's",
-        None,
-        f"{beyond_oracle:+}",
-    )
+    yield remark("EM10's slowing less the oracle's", f"{contrast(1, -1, -1, 1):+}")
     with suppress(NotRun):
         ours, theirs = (
-            each.curve("spectral_gap", "stage1").mean(axis=1) for each in (results, authors)
+            each.curve("spectral_gap", "stage1").mean(axis=None) for each in (results, authors)
         )
-        yield Check(
+        yield remark(
             "Stage I alone, where chance is a little under 0.5",
-            None,
-            f"{ours.mean():.3f} over the whole grid, above {_NEAR_CHANCE} at "
-            f"{np.mean(ours > _NEAR_CHANCE):.0%} of its points; "
-            f"the authors' data give {theirs.mean():.3f}",
+            f"{ours:.3f} over the whole grid; the authors' data give {theirs:.3f}",
+            stage_one=ours,
+            their_stage_one=theirs,
         )
-    slow, fast = (estimate(at(em10 - oracle, "q", q)) for q in speeds)
-    yield Check(
+    slow, fast = at_ends(em10 - oracle, "q")
+    yield remark(
         "EM10's error less the oracle's, over all H",
-        None,
         f"{slow:+} at the least γ_ps; {fast:+} at the greatest",
     )

@@ -14,6 +14,8 @@ FILES = {
     "lastfm": ["main_lastfm1k_results_raw.csv"],
 }
 NEEDS = [[[name]] for names in FILES.values() for name in names]
+_N_CHAINS = {"spectral_gap": 2, "lastfm": 10}
+_USUAL_N_CHAINS = 3
 _KAUSIK = re.compile(r"mdpmix_original_(clust|em)_th(.+)")
 _UNKNOWN_K = re.compile(r"unknown_c1(.+)_c2(.+)_(stage1|em10)")
 _STAGE = re.compile(r"(?:^|_)(oracle|stage1|stage2|em\d+)$")
@@ -29,6 +31,13 @@ def read_published(files: dict[str, Path]) -> dict[str, pd.DataFrame]:
         # The two sweeps cross at one point, which counts once.
         tables[figure] = table.drop_duplicates(table.columns.drop("value"), ignore_index=True)
     return tables
+
+
+def chains_scored(figure: str, methods: pd.Series) -> pd.Series:
+    """How many chains made the rows that each method is scored on, in the authors' runs."""
+    n_chains = pd.Series(_N_CHAINS.get(figure, _USUAL_N_CHAINS), methods.index)
+    # Their generated rows are sorted by chain, and Kausik without EM skips the first third.
+    return n_chains - ((methods == "kausik") & (figure == "cyclic_bump"))
 
 
 def _tidy(raw: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import product
 
 import pandas as pd
 
@@ -13,43 +14,80 @@ from chainmix.replication.verdicts.evidence import (
     NotRun,
     Results,
     at,
+    at_ends,
     ends,
     estimate,
     levels,
     of_means,
+    remark,
     rise,
 )
 
 _SHAPES = {"S": "a quadratic", "T": "a line"}
-_DOMINANT = {"S": "svd_time", "T": "refinement_time"}
-_GOOD_FIT = 0.95
 
 
 def scales(results: Results, authors: Results) -> Iterator[Check]:
-    with_s, with_t = (estimate(rise(_sweep(results, "em10", "error", axis), axis)) for axis in "ST")
-    yield Check(
-        "EM10's error rises from the least S to the greatest", with_s.low > 0, f"{with_s:+}"
-    )
-    yield Check("It falls from the least T to the greatest", with_t.high < 0, f"{with_t:+}")
-    for axis, shape in _SHAPES.items():
-        fit = _r_squared(results, timing.DENSE, axis)
+    for axis, verb, sign in (("S", "rises", 1), ("T", "falls", -1)):
+        change = estimate(sign * rise(_sweep(results, "em10", "error", axis), axis))
         yield Check(
-            f"With the dense full SVD, {shape} in {axis} fits our times with an R² over "
-            f"{_GOOD_FIT}",
-            fit.mean > _GOOD_FIT,
-            f"R² {fit}; log-log slope {_power(results, timing.DENSE, axis)}",
+            f"EM10's error {verb} from the least {axis} to the greatest",
+            change.above(0),
+            f"by {change}",
+            {verb: change},
         )
-    for axis, part in _DOMINANT.items():
-        largest, shares = _shares(results, timing.DENSE, axis)
-        statement = f"At the greatest {axis}, its largest part is: {timing.PARTS[part]}"
-        yield Check(statement, largest == part, shares)
-    others = {"The authors' own times": authors, "Our times with a truncated SVD": results}
-    for name, source in others.items():
-        for axis in "ST":
-            with suppress(NotRun):
-                fit, power = (each(source, timing.TRUNCATED, axis) for each in (_r_squared, _power))
-                _, shares = _shares(source, timing.TRUNCATED, axis)
-                yield Check(f"{name}, along {axis}", None, f"R² {fit}; slope {power}; {shares}")
+    shares = _shares(results, timing.DENSE, "S")
+    svd = shares.pop("svd_time")
+    yield Check(
+        "At the greatest S, the full SVD takes longer than any other part",
+        min(estimate(svd - other).above(0) for other in shares.values()),
+        f"it takes {estimate(svd)} of the time",
+    )
+    # Times belong to an implementation and a machine, so the rest give no verdict on the paper.
+    timed = {
+        "ours": ("Our times with the full SVD", results, timing.DENSE),
+        "theirs": ("The authors' times", authors, timing.TRUNCATED),
+        "truncated": ("Our times with a truncated SVD", results, timing.TRUNCATED),
+    }
+    for (key, (name, source, method)), axis in product(timed.items(), _SHAPES):
+        with suppress(NotRun):
+            times = _times(source, method, axis)
+            yield remark(f"{name}, along {axis}", str(times), **{f"{key}_by_{axis}": times})
+
+
+@dataclass(frozen=True)
+class Times:
+    """How the time grows along one sweep, and how it is spent at the sweep's end."""
+
+    axis: str
+    r_squared: Estimate
+    slope: Estimate
+    upper_slope: Estimate
+    seconds: float
+    shares: dict[str, Estimate]
+
+    def __str__(self) -> str:
+        largest = sorted(self.shares, key=lambda part: -self.shares[part].mean)[:2]
+        return (
+            f"{_SHAPES[self.axis]} has R² {self.r_squared}. The log-log slope is {self.slope} over "
+            f"the whole sweep, and {self.upper_slope} over its upper half. Shares of "
+            f"{self.seconds:.3g} s at the greatest {self.axis}: "
+            + ", ".join(f"{timing.PARTS[part]} {self.shares[part]}" for part in largest)
+        )
+
+
+def _times(results: Results, method: str, axis: str) -> Times:
+    seconds = _sweep(results, method, "total_time", axis)
+    if len(seconds) <= timing.DEGREES[axis] + 1:  # So few points would fit exactly.
+        raise NotRun
+    fit = of_means(seconds, lambda means: timing.r_squared(levels(seconds, axis), means, axis))
+    return Times(
+        axis,
+        replace(fit, high=min(fit.high, 1)),
+        _slope(seconds, axis),
+        _slope(seconds.iloc[(len(seconds) - 1) // 2 :], axis),
+        at_ends(seconds, axis)[1].mean,
+        {part: estimate(share) for part, share in _shares(results, method, axis).items()},
+    )
 
 
 def _sweep(results: Results, method: str, metric: str, axis: str) -> pd.DataFrame:
@@ -58,26 +96,14 @@ def _sweep(results: Results, method: str, metric: str, axis: str) -> pd.DataFram
     return curve.iloc[timing.sweep(curve.index.to_frame(index=False), axis).index]
 
 
-def _r_squared(results: Results, method: str, axis: str) -> Estimate:
-    seconds = _sweep(results, method, "total_time", axis)
-    if len(seconds) <= timing.DEGREES[axis] + 1:  # so few points would fit exactly
-        raise NotRun
-    fit = of_means(seconds, lambda means: timing.r_squared(levels(seconds, axis), means, axis))
-    return replace(fit, high=min(fit.high, 1))
-
-
-def _power(results: Results, method: str, axis: str) -> Estimate:
-    seconds = _sweep(results, method, "total_time", axis)
+def _slope(seconds: pd.DataFrame, axis: str) -> Estimate:
     return of_means(seconds, lambda means: timing.power(levels(seconds, axis), means))
 
 
-def _shares(results: Results, method: str, axis: str) -> tuple[str, str]:
+def _shares(results: Results, method: str, axis: str) -> dict[str, pd.DataFrame]:
+    """Each part's share of the time, at the axis's greatest value."""
     total = _sweep(results, method, "total_time", axis)
     last = ends(total, axis)[1]
-    seconds = {part: at(_sweep(results, method, part, axis), axis, last) for part in timing.PARTS}
-    order = sorted(seconds, key=lambda part: -seconds[part].mean(axis=None))
-    whole = at(total, axis, last)
-    shares = ", ".join(
-        f"{timing.PARTS[part]} {estimate(seconds[part] / whole)}" for part in order[:2]
-    )
-    return order[0], f"shares of {whole.mean(axis=None):.3g} s at {axis} = {last}: {shares}"
+    return {
+        part: at(_sweep(results, method, part, axis) / total, axis, last) for part in timing.PARTS
+    }

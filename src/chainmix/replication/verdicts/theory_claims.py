@@ -10,14 +10,15 @@ from chainmix.model.chains import Chains
 from chainmix.replication import rates
 from chainmix.replication.pairs import chains_of_pairs
 from chainmix.replication.verdicts.evidence import (
-    MATERIAL,
     Check,
     NotRun,
+    Outcome,
     Results,
     at,
     estimate,
     levels,
     log_slope,
+    remark,
 )
 
 _LEMMA_DELTA = 0.05
@@ -39,14 +40,21 @@ def lower_bound(results: Results) -> Iterator[Check]:
     ratios = rows["mean"] / rows["lower_bound"]
     yield Check(
         "Hypotheses: ergodic chains, and an εT of 1 or more",
-        True,
-        f"met in {len(rows)} of {len(table)} rows; the rest are left out",
+        Outcome.YES,
+        f"met in {len(rows)} of {len(table)} rows, and only those are checked",
+        hypothesis=True,
+    )
+    yield Check(
+        "Hypothesis: each method is stable, and does as well when the clusters' sizes shift",
+        Outcome.UNDECIDED,
+        "We do not test this",
         hypothesis=True,
     )
     yield Check(
         "Wherever the bound says anything, no method's quantile is below it",
-        bool(ratios.min() >= 1),
-        f"the errors are {ratios.min():.0f} to {ratios.max():.0f} times the bound",
+        Outcome.of(ratios.min() >= 1),
+        f"the errors are {ratios.min():.0f} to {ratios.max():,.0f} times the bound",
+        {"least": ratios.min(), "most": ratios.max()},
     )
 
 
@@ -60,7 +68,7 @@ def concentration(results: Results) -> Iterator[Check]:
         raise NotRun
     yield Check(
         "Hypotheses: H meets the lemma's conditions, with their constants",
-        True,
+        Outcome.YES,
         f"met at {met.sum()} of {len(met)} points; the rest are left out of the next check",
         hypothesis=True,
     )
@@ -68,19 +76,18 @@ def concentration(results: Results) -> Iterator[Check]:
     yield Check(
         f"Where H meets the conditions, the largest row norm passes its bound in "
         f"at most {_LEMMA_DELTA:.0%} of draws",
-        bool(np.mean(ratios > 1) <= _LEMMA_DELTA),
+        Outcome.of(np.mean(ratios > 1) <= _LEMMA_DELTA),
         f"{np.sum(ratios > 1)} of {ratios.size} draws; "
         f"the norm is {ratios.min():.3f} to {ratios.max():.3f} of the bound",
+        {"draws": ratios.size, "most": ratios.max()},
     )
     slopes = [
         log_slope(rows, np.log(levels(rows, "H")))
         for _, rows in norms.groupby(norms.index.names.difference(["H"]))
     ]
-    yield Check(
-        f"It falls at least as fast as H^-0.5, within {_SLOPE_SLACK}, for every S and γ_ps",
-        all(slope.high < _SLOPE_SLACK - 0.5 for slope in slopes),
-        f"slopes from {min(each.mean for each in slopes):.2f} "
-        f"to {max(each.mean for each in slopes):.2f}",
+    yield remark(
+        "The norm's log-log slope in H, where a fall as 1/√H would give −0.5",
+        f"from {min(each.mean for each in slopes):.2f} to {max(each.mean for each in slopes):.2f}",
     )
 
 
@@ -96,13 +103,12 @@ def stage_one_rate(results: Results) -> Iterator[Check]:
         S: log_slope(at(errors, "S", S), np.log(rate.xs(S, level="S").to_numpy())) for S in sizes
     }
     yield Check(
-        "As H grows, the error falls at least as fast as the rate: the log-log slope is 1 or more",
-        all(slope.low >= 1 for slope in slopes.values()),
+        "As H grows, the error falls at least as fast as the rate: the log-log slope is above 1",
+        min(slope.above(1) for slope in slopes.values()),
         "; ".join(f"{slope} at S = {S}" for S, slope in slopes.items()),
     )
-    yield Check(
+    yield remark(
         "The bound on the share misplaced, with the appendix's constant of 2¹³",
-        None,
         f"{rates.BOUND_CONSTANT * rate.min():,.0f} at least; {rate.min():,.0f} with 1 for it",
     )
 
@@ -115,14 +121,15 @@ def stage_two_rate(results: Results) -> Iterator[Check]:
     )
     yield _long_enough(means, rates.stage_two_length)
     gain = estimate(stage1 - em1)
-    yield Check("One round of Stage II lowers Stage I's error", gain.low > 0, f"by {gain}")
+    yield Check("One round of Stage II lowers Stage I's error", gain.above(0), f"by {gain}")
     hundreds = levels(em1, "H") / 100
     fall, stage1s, oracles = (log_slope(curve, -hundreds) for curve in (em1, stage1, oracle))
-    yield Check(
+    yield remark(
         "The fall of log error over 100 steps",
-        None,
         f"{fall} after one round, {stage1s} for Stage I alone and {oracles} for the oracle. The "
         f"proof gives {100 * least:.2g} or more, and Theorem 3.1 allows {100 * most:.3g}",
+        fall=fall,
+        oracles_fall=oracles,
     )
 
 
@@ -138,7 +145,7 @@ def gap_of_pairs(_: Results) -> Iterator[Check]:
     }
     yield Check(
         "The chain of pairs has the same pseudo-spectral gap as the chain",
-        all(np.isclose(own, of_pairs) for own, of_pairs in gaps.values()),
+        Outcome.of(all(np.isclose(own, of_pairs) for own, of_pairs in gaps.values())),
         "; ".join(
             f"{pairs:.3f} against {own:.3f} for {name}" for name, (own, pairs) in gaps.items()
         ),
@@ -150,13 +157,15 @@ def _long_enough(means: pd.DataFrame, needed: Callable[[pd.DataFrame], pd.Series
     try:
         lengths = needed(means)
     except KeyError as absent:
-        return Check(statement, None, f"unknown: the table has no column {absent}", hypothesis=True)
+        evidence = f"the table has no column {absent}"
+        return Check(statement, Outcome.UNDECIDED, evidence, hypothesis=True)
     short = lengths / means["H"]
     return Check(
         statement,
-        bool(short.max() <= 1),
-        f"it asks for {short.min():,.0f} to {short.max():,.0f} times our H: {lengths.min():.2g} "
-        f"steps or more",
+        Outcome.of(short.max() <= 1),
+        f"it asks for {short.min():,.0f} to {short.max():,.0f} times our H, or at least "
+        f"{float(f'{lengths.min():.2g}'):,.0f} steps",
+        {"too_short_by": short.min()},
         hypothesis=True,
     )
 
@@ -172,7 +181,7 @@ def inequalities(results: Results) -> Iterator[Check]:
         )
         if totals["vacuous"]:
             evidence += f"; it says nothing in {totals['vacuous'] / draws:.0%} of them"
-        yield Check(statement, bool(totals["violations"] == 0), evidence)
+        yield Check(statement, Outcome.of(totals["violations"] == 0), evidence, {"draws": draws})
 
 
 def hierarchy(results: Results) -> Iterator[Check]:
@@ -189,7 +198,7 @@ def hierarchy(results: Results) -> Iterator[Check]:
         yield Check(
             f"D_π grows as {name} does: the log-log slope of their ratio is within {_SLOPE_SLACK} "
             "of 0",
-            bool(abs(slope) < _SLOPE_SLACK),
+            Outcome.of(abs(slope) < _SLOPE_SLACK),
             f"the slope is {slope:.2f}, and the ratio from {ratios.min():.3f} to "
             f"{ratios.max():.3f}, for S from {S.min()} to {S.max()}",
         )
@@ -201,10 +210,10 @@ def embeddings(results: Results) -> Iterator[Check]:
         differences = ours - results.curve("embeddings", "embedded", embedding=rival)
         by_instance = {key: estimate(rows) for key, rows in differences.groupby(["skew", "tilt"])}
         yield Check(
-            f"On no instance does the L-embedding clearly err over {MATERIAL} more than the "
-            f"{rival} one",
-            all(each.low <= MATERIAL for each in by_instance.values()),
-            "; ".join(
+            f"Over the instances, the L-embedding has less error than the {rival} one",
+            estimate(differences).below(0),
+            f"{estimate(differences):+} in all: "
+            + "; ".join(
                 f"{each:+} at skew {skew:g}, tilt {tilt:g}"
                 for (skew, tilt), each in by_instance.items()
             ),
