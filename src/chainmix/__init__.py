@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from chainmix.analysis.comparison import compare
+    from chainmix.analysis.timing import timings
     from chainmix.errors import InputError
     from chainmix.estimators import MarkovMixture, TwoStageClustering
     from chainmix.io.reader import read_sequences
@@ -21,6 +22,7 @@ __all__ = [
     "compare",
     "load_cell",
     "read_sequences",
+    "timings",
     "write_report",
 ]
 
@@ -33,6 +35,7 @@ _HOMES = {
     "compare": "analysis.comparison",
     "load_cell": "replication.experiments.cells",
     "read_sequences": "io.reader",
+    "timings": "analysis.timing",
     "write_report": "report.page",
 }
 

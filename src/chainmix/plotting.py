@@ -13,6 +13,7 @@ from matplotlib.colors import ListedColormap, is_color_like
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from chainmix.analysis.flows import count_flows
 from chainmix.analysis.palette import Palette, Selection, codes_of, evenly_spaced
 from chainmix.data.arrays import Floats
 from chainmix.data.description import shortened
@@ -118,7 +119,7 @@ def sequence_index(
     chosen, ax = _chosen(X, labels, cluster, colours, order, channel), _axes(ax)
     steps, n_shown = evenly_spaced(chosen.reach, _MOST_STEPS), min(len(chosen.rows), _MOST_ROWS)
     if every:
-        steps, n_shown = np.arange(chosen.members.lengths.max()), len(chosen.rows)
+        steps, n_shown = np.arange(chosen.sequences.lengths[chosen.rows].max()), len(chosen.rows)
         if len(steps) * n_shown > _MOST_CELLS:
             raise InputError(
                 f"{n_shown:,} sequences of up to {len(steps):,} events pass the limit of "
@@ -206,10 +207,7 @@ def transitions(
         states, shares = _fitted_shares(model, cluster or 0, first, changes_only)
     else:
         chosen = _chosen(X, labels, cluster, None, order, channel)
-        states = _with_the_commonest(
-            first, chosen.commonest(_MAPPED_STATES), chosen.sequences.states
-        )
-        shares = chosen.step_shares(states, changes_only)
+        states, shares = _observed_shares(chosen, first, changes_only)
     source, counted = "Fitted" if fitted else "Observed", "changes" if changes_only else "steps"
     title = f"{source} % of {counted} from each state"
     return _heat_map(_axes(ax), shares, [shortened(str(name), 16) for name in states], title)
@@ -229,6 +227,17 @@ def _chosen(
 def _with_the_commonest(first: list[Any], commonest: list[Any], states: list[Any]) -> list[Any]:
     named = [states[code] for code in codes_of(first, states)]
     return list(dict.fromkeys(named + commonest))[: max(_MAPPED_STATES, len(named))]
+
+
+def _observed_shares(
+    chosen: Selection, first: list[Any], changes_only: bool
+) -> tuple[list[Any], Floats]:
+    own = chosen.sequences
+    commonest = [own.states[code] for code in chosen.commonest(_MAPPED_STATES)]
+    states = _with_the_commonest(first, commonest, own.states)
+    members = np.bincount(chosen.rows, chosen.weights, len(own)).astype(float)
+    [flows] = count_flows(own, own, members[None])
+    return states, flows.among(np.array(codes_of(states, own.states), int), changes_only)[1]
 
 
 def _fitted_shares(

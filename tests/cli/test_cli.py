@@ -110,7 +110,7 @@ def test_weights_gaps_and_empty_sequences(capsys):
     ]
     said = capsys.readouterr().err
     assert "no cluster: 'r'" in said
-    assert "never left, so with no transitions out: 'out'" in said
+    assert "never left" not in said
 
 
 def test_predict_reads_like_the_fit_and_survives_a_new_state(capsys):

@@ -189,7 +189,7 @@ def test_a_result_is_replaced_whole_and_keeps_its_permissions():
     assert run("predict fit old.csv --next --out placed") == 0
     os.chmod("placed/clusters.csv", 0o640)
     assert run("predict fit new.csv --out placed") == 0
-    assert sorted(contents("placed")) == ["clusters.csv", "probabilities.csv"]
+    assert sorted(contents("placed")) == ["clusters.csv", "odd.csv", "probabilities.csv"]
     assert os.stat("placed/clusters.csv").st_mode & 0o777 == 0o640
 
 

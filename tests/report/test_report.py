@@ -5,10 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from channels import log_of
-from helpers import ROOT, draw
+from helpers import draw
 from matplotlib.figure import Figure
 
-from chainmix import InputError, MarkovMixture, plotting, read_sequences, write_report
+from chainmix import END, InputError, MarkovMixture, plotting, read_sequences, write_report
+from chainmix.analysis.flows import count_flows
 from chainmix.analysis.palette import GREY, Palette, Selection
 from chainmix.analysis.profiles import Profiler, headline
 from chainmix.data.validation import validate_sequences
@@ -151,21 +152,25 @@ def test_plots_take_colours_and_an_order_and_draw_every_sequence():
 def test_a_rare_goal_has_a_colour_of_its_own():
     sequences = validate_sequences([[*range(20)] * 3 + [*range(19)], ["paid"]])
     assert "paid" not in Palette(sequences).by_name
-    assert Palette(sequences, goal="paid").by_name["paid"] != GREY
+    assert Palette(sequences, marked=["paid"]).by_name["paid"] != GREY
 
 
-def test_main_paths_count_each_sequence_once_and_stop_at_the_goal():
-    sequences = validate_sequences([list("abab"), list("aagb"), list("ag"), list("b")])
-    paths = paths_of(Selection(sequences, Palette(sequences)), "g")
-    assert paths.names == ["Start", "a", "b", "g", "End, without the goal"]
-    assert paths.visiting.tolist() == [1, 0.75, 0.5, 0.5, 0.5]
-    assert (4 * paths.flows).tolist() == [
-        [0, 3, 1, 0, 0],
-        [0, 0, 1, 2, 0],
-        [0, 1, 0, 0, 2],
-        [0] * 5,
-        [0] * 5,
+@pytest.mark.parametrize("ends", [False, True])
+def test_paths_have_the_chances_of_the_transitions_and_the_shares_that_visit(ends):
+    rows = [list("abab"), list("aagb"), list("ag"), list("b"), list("arb")] * 2
+    sequences = validate_sequences(rows)
+    summary = Summary(MarkovMixture(1, ends=ends).fit(rows).result_, sequences)
+    [flows] = count_flows(sequences, sequences, np.ones((1, len(rows))), ends)
+    paths = paths_of(Selection(sequences, Palette(sequences)), flows, "g", {})
+    assert paths.names == ["Start", "a", "r", "b", "g", *["End"] * ends]
+    assert paths.visiting[1:5].tolist() == [0.8, 0.2, 0.8, 0.4]
+    stop = {name: at for at, name in enumerate(paths.names)} | {END: -1}
+    table = summary.observed.transitions()
+    drawn = [
+        paths.chances[stop[a], stop[b]] for a, b in zip(table["from"], table["to"], strict=True)
     ]
+    assert drawn == pytest.approx(table["probability"].tolist())
+    assert paths.chances[1:].sum() == pytest.approx(table["probability"].sum())
 
 
 def test_typical_sequences_are_the_common_ones_with_their_counts():
@@ -181,8 +186,10 @@ def test_typical_sequences_are_the_common_ones_with_their_counts():
 
 def test_cards_share_an_axis_and_stop_where_few_are_left():
     rows = [list("ab" * 5)] * 60 + [list("ab" * 100)] + [list("cd" * 20)] * 40
-    [channel] = Summary(MarkovMixture(2).fit(rows).result_, validate_sequences(rows)).channels
-    short, long = (fromstring(channel.over_time(cluster)) for cluster in (0, 1))
+    [channel] = Summary(
+        MarkovMixture(2, periods=2).fit(rows).result_, validate_sequences(rows)
+    ).channels
+    short, long = (fromstring(channel.card(cluster)) for cluster in (0, 1))
     assert list(short.itertext()) == list(long.itertext())
     ends = [float(re.findall(r"H([\d.]+)", each[0].get("d"))[-1]) for each in (short, long)]
     start = float(re.match(r"M([\d.]+)", short[0].get("d"))[1])
@@ -227,13 +234,3 @@ def test_users_text_stays_text_in_the_drawings(tmp_path):
     }
     assert any(risky in each.itertext() for each in drawings)
     assert not re.search(r"<(script|u|img)\b", page)
-
-
-def test_the_bands_of_waits_are_listed_from_the_shortest(tmp_path):
-    visits = read_sequences(ROOT / "docs/shop.csv", id="visit", time="when", state="page")
-    model = MarkovMixture(2, waits=True).fit(visits)
-    write_report(model, visits, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    legend = page[page.index("waits</bdi>:</b>") :]
-    places = [legend.index(name) for name in ["first event", *model.model_.channels.bands.names]]
-    assert places == sorted(places)

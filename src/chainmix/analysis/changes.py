@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from chainmix.analysis.differences import LEAST_HAVING, LEAST_UNITS, rows_of, tabulate_differences
 from chainmix.analysis.groups import find_owners
@@ -35,6 +36,9 @@ _UNITS_FOR_A_DESIGN_EFFECT = 20
 # for any state in this share of updates.
 _LARGE_SHIFT, _FALSE_ALARMS = 3, 1e-4
 _STATES_NAMED = 5
+# The odd sequences of a batch are counted at each of these values of p. They are too many if they
+# are this many times what chance gives, and more than it gives in all but this share of batches.
+LEVELS_OF_ODDNESS, _CLEARLY_MORE, _FALSE_ALARMS_OF_ODDNESS = (0.001, 0.01, 0.05), 2, 0.01
 
 
 def changes_since(
@@ -144,3 +148,24 @@ def warn_of_shifted_states(differences: pd.DataFrame | None) -> None:
     if shifted:
         found = "; ".join(shifted[:_STATES_NAMED])
         warn("states-shifted", f"the new data differ from the old: {found}. Check the export")
+
+
+def excess_of_odd(
+    candidates: pd.DataFrame, n_new: int, n_usual: float
+) -> tuple[pd.DataFrame, float] | None:
+    """If a batch has clearly more odd sequences than chance gives: those, and how many it gives.
+
+    `candidates` are the batch's rows of `oddness`, as far as the greatest of the levels. The usual
+    sequences were a sample too, so the number of new ones beyond the r-th oddest is beta-binomial.
+    """
+    found = []
+    for level in LEVELS_OF_ODDNESS:
+        rank = max(int(level * (n_usual + 1)), 1)
+        odd = candidates[candidates["p"] <= rank / (n_usual + 1) + 1e-12]
+        by_chance = n_new * rank / (n_usual + 1)
+        p = 1 - scipy.stats.betabinom.cdf(len(odd) - 1, n_new, rank, n_usual + 1 - rank)
+        is_clear = p < _FALSE_ALARMS_OF_ODDNESS / len(LEVELS_OF_ODDNESS)
+        if is_clear and len(odd) >= _CLEARLY_MORE * by_chance:
+            found.append((odd.sort_values("oddness", ascending=False, kind="stable"), by_chance))
+    # The best level leaves out few of the truly odd, and takes in few by chance.
+    return max(found, key=lambda each: len(each[0]) - _CLEARLY_MORE * each[1], default=None)

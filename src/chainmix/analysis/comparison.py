@@ -101,9 +101,12 @@ def compare_groups(
 ) -> pd.DataFrame:
     sequences, names, units = groups.sequences, groups.names, groups.units
     found = list(_of_each_channel(sequences, bool(model and model.dynamics.ends)))
+    as_a_state = None
     if goal is not None:
         own = sequences.by_channel()[channel]
-        reached = own.visited()[:, [goal_number(goal, own.states)]]
+        number = goal_number(goal, own.states)
+        as_a_state = f"{channel_prefixes(sequences.channel_names)[channel]}{own.states[number]}"
+        reached = own.visited()[:, [number]]
         found.append(Measures.of_sequences("goal", [str(goal)], reached))
     p = overall_p(found, units, make_generator(seed))
     described: dict[str, Any] = {"baseline": names[0], "unit": groups.unit}
@@ -118,9 +121,10 @@ def compare_groups(
             Measures.of_sequences("cluster", titles, csr_array(one_hot(labels, len(titles)).T))
         )
         described["adjusted_rand_index"] = _adjusted_rand_index(groups, labels)
-    result = tabulate_differences(
-        [rows for each in found for rows in _tested(each, units, names)], p
-    )
+    parts = (rows for each in found for rows in _tested(each, units, names))
+    # The goal has a row of its own, so it needs none among the states.
+    once_each = [rows[(rows["kind"] != "state") | (rows["what"] != as_a_state)] for rows in parts]
+    result = tabulate_differences(once_each, p)
     result.attrs = described
     return result
 

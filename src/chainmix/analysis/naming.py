@@ -17,11 +17,13 @@ _LEAST_STAGE = 0.1
 _PLACES_SEEN = 100
 
 
-def names_by_marks(headlines: list[list[Mark]]) -> list[str]:
-    return [
-        ", ".join(mark.in_words for mark in marks[:_MARKS_IN_A_NAME]) or "No clear mark"
-        for marks in headlines
-    ]
+def names_by_marks(headlines: list[list[Mark]], by_length: list[str], main: str) -> list[str]:
+    """With no mark, by whether its sequences are "Longer" or "Shorter", if they are."""
+    names = []
+    for marks, length in zip(headlines, by_length, strict=True):
+        name = ", ".join(mark.in_words(main) for mark in marks[:_MARKS_IN_A_NAME])
+        names.append(name or (f"{length} sequences" if length else "No clear mark"))
+    return names
 
 
 def _names_by_course(sequences: Sequences, labels: Ints, K: int) -> list[str]:

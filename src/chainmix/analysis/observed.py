@@ -7,7 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from chainmix.analysis.significance import wilson_interval
 from chainmix.data.arrays import Floats, Ints, one_hot
+from chainmix.data.weights import copies_of
 from chainmix.model import tables
 from chainmix.model.channel_models import channel_models
 from chainmix.model.model import Model
@@ -30,6 +32,7 @@ class Observed:
         SufficientStatistics
     ]  # weighted, with each sequence wholly in its likeliest cluster
     sizes: Ints
+    squared_weights: Floats  # of each cluster's independent sequences
     probabilities: Floats  # each cluster's sum over its members
     at_least: Ints  # how many reach each of the bands
 
@@ -37,18 +40,21 @@ class Observed:
     def of(
         cls, model: Model, by_channel: list[TransitionCounts], assignments: pd.DataFrame
     ) -> Self:
+        weights = by_channel[0].weights
+        copies = np.maximum(copies_of(weights, model.history.weight_unit), 1)
         members = one_hot(assignments["cluster"].fillna(-1).to_numpy(dtype=int), len(model.shares))
         stated = assignments["probability"]
         return cls(
             model,
             [SufficientStatistics.of(own, own, members, SmoothingSettings()) for own in by_channel],
             members.sum(axis=1).astype(int),
+            members @ (weights**2 / copies),
             members @ stated.fillna(0).to_numpy(),
             np.array([np.sum(stated >= low) for low in CERTAINTY_BANDS.values()]),
         )
 
     def __add__(self, other: "Observed") -> "Observed":
-        summed = ("sizes", "probabilities", "at_least")
+        summed = ("sizes", "squared_weights", "probabilities", "at_least")
         return replace(
             self,
             by_channel=list(map(add, self.by_channel, other.by_channel)),
@@ -59,6 +65,15 @@ class Observed:
     def weights(self) -> Floats:
         """Of each cluster's members together."""
         return self.by_channel[0].sizes
+
+    def reaching(self, goal: int, channel: int) -> dict[str, Floats]:
+        """Each cluster's rate, with Wilson's interval on Kish's effective number of sequences."""
+        reached = self.by_channel[channel].reached
+        assert reached is not None
+        weights = np.where(self.weights > 0, self.weights, np.nan)
+        rates = np.minimum(reached[:, goal] / weights, 1)
+        low, high = wilson_interval(rates, weights**2 / self.squared_weights)
+        return {"observed_reached": rates, "reached_low": low, "reached_high": high}
 
     @property
     def certainty(self) -> Floats:

@@ -12,7 +12,6 @@ from chainmix.data.alignment import align_labels
 from chainmix.data.arrays import MISSING, Floats, Ints
 from chainmix.data.sequences import Sequences, numbers_of
 from chainmix.errors import InputError, listing
-from chainmix.model.counts import count_transitions
 
 _COLOURS = [
     *("#4477AA", "#EE9944", "#55AA66", "#CC5566", "#9977BB", "#66CCEE"),
@@ -20,19 +19,21 @@ _COLOURS = [
 ]
 GREY = "#CCCCCC"
 _GOLDEN_RATIO = 0.618
+# However many states mark the clusters, so many of the commonest keep a colour.
+_ALWAYS_COLOURED = 6
 # A step that less than this share of the sequences reach, or fewer than this many, is mostly noise.
 _LEAST_REACH, _LEAST_LEFT = 0.05, 5
 
 
 class Palette:
-    """The states that were named, and then the commonest. Any others share one grey."""
+    """The states that were named or `marked`, and the commonest. Any others share one grey."""
 
     def __init__(
         self,
         sequences: Sequences,
         colours: Any = None,
         order: Sequence[Any] | None = None,
-        goal: Any = None,
+        marked: Sequence[Any] = (),
     ) -> None:
         states = sequences.states
         by_name = colours if isinstance(colours, Mapping) else {}
@@ -42,7 +43,8 @@ class Palette:
         uses = np.bincount(sequences.codes + 1, minlength=len(states) + 1)[1:]
         commonest = np.argsort(-uses, kind="stable").tolist()
         listed = [] if colours is None or by_name else list(colours)
-        wanted = {*first, *given, *codes_of([] if goal is None else [goal], states)}
+        wanted = {*first, *given, *codes_of(marked, states)}
+        wanted |= set(commonest[:_ALWAYS_COLOURED] if marked else ())
         room = max(len(_COLOURS), len(listed), len(wanted)) - len(wanted)
         wanted |= set([code for code in commonest if code not in wanted][:room])
         self.codes = [code for code in dict.fromkeys(first + commonest) if code in wanted]
@@ -51,7 +53,7 @@ class Palette:
         self.colours = [own[code] if code in own else next(spare) for code in self.codes]
         self.names = [str(states[code]) for code in self.codes]
         if rest := len(states) - len(self.codes):
-            self.names.append(f"{rest:,} other(s)")
+            self.names.append(f"{rest:,} other{'s' * (rest > 1)}")
             self.colours.append(GREY)
         # For each state, its place in `colours`. The last is for a gap.
         self.place_of = np.append(np.full(len(states), len(self.codes)), MISSING)
@@ -139,34 +141,23 @@ class Selection:
 
     def mean_events(self) -> Floats:
         """By colour."""
-        colours = self.palette.place_of[self.sequences.codes[np.repeat(self._kept, self._lengths)]]
-        weights = np.repeat(self.weights, self._lengths[self.rows])
-        return (
-            np.bincount(colours + 1, weights, len(self.palette.colours) + 1)[1:]
-            / self.weights.sum()
-        )
+        return self.mean_by_colour(self.uses)
+
+    def mean_by_colour(self, by_state: Floats) -> Floats:
+        """From the members' weighted totals."""
+        totals = np.bincount(self.palette.place_of[:-1], by_state, len(self.palette.colours))
+        return totals / self.weights.sum()
 
     @cached_property
-    def members(self) -> Sequences:
-        return self.sequences.subset(self._kept)
+    def uses(self) -> Floats:
+        """The members' weighted number of events in each state."""
+        codes = self.sequences.codes[np.repeat(self._kept, self._lengths)]
+        weights = np.repeat(self.weights, self._lengths[self.rows])
+        return np.bincount(codes + 1, weights, len(self.sequences.states) + 1)[1:].astype(float)
 
-    def step_shares(self, states: Sequence[Any], changes_only: bool) -> Floats:
-        """Among those states, the share of the steps from each that go to each."""
-        counts = count_transitions(self.members)
-        amounts = (
-            self.weights @ counts.matrix * ((counts.source != counts.target) | (not changes_only))
-        )
-        leaving = np.bincount(counts.source, amounts)[counts.source]
-        places = numbers_of(self.members.states, states)
-        row, column = places[counts.source], places[counts.target]
-        shown, shares = (row >= 0) & (column >= 0) & (amounts > 0), np.zeros((len(states),) * 2)
-        shares[row[shown], column[shown]] = amounts[shown] / leaving[shown]
-        return shares
-
-    def commonest(self, most: int) -> list[Any]:
-        own = self.members
-        uses = np.bincount(own.codes + 1, np.repeat(self.weights, np.diff(own.offsets)))[1:]
-        return [own.states[code] for code in np.argsort(-uses, kind="stable")[:most]]
+    def commonest(self, most: int) -> Ints:
+        codes = np.argsort(-self.uses, kind="stable")[:most]
+        return codes[self.uses[codes] > 0]
 
 
 def evenly_spaced(length: int, most: int) -> Ints:

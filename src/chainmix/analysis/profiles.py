@@ -20,7 +20,7 @@ _MARKS_SHOWN, _HEADLINES = 6, 3
 # The shares of a cluster's members that must have a mark, for it to be listed and to head the list.
 _LISTED, _MOST = 0.1, 0.5
 _LEAST_MEMBERS = 5
-_LEAST_RATIO = 1.1
+_LEAST_RATIO, _NEARLY_ALL = 1.1, 0.95
 # A mark sets a cluster apart if this share more of its members have it, or use it so much more.
 _MORE_MEMBERS, _MORE_USE = 0.15, 1.25
 
@@ -64,9 +64,9 @@ class Mark:
     def period(self) -> str | None:
         return _known(self.step).get("period")
 
-    @property
-    def in_words(self) -> str:
-        return f"{self.channel}: " * bool(self.channel) + step_in_words(self.step)
+    def in_words(self, main_channel: str) -> str:
+        """Only the other channels' marks need say which channel they are of."""
+        return f"{self.channel}: " * (self.channel != main_channel) + step_in_words(self.step)
 
     @property
     def evidence(self) -> str | None:
@@ -138,8 +138,9 @@ class Profiler:
             visits.sum(axis=1, keepdims=True),
         )
         if self._model.channels.names == (WAITS,):
-            # Every sequence has one first event, so its share only repeats the lengths.
-            states = [[mark for mark in own if mark.states != (FIRST,)] for own in states]
+            # A first event only repeats the lengths, and the timings say more than pairs of bands.
+            bands = ([mark for mark in own if mark.states != (FIRST,)] for own in states)
+            return [Profile([], own, []) for own in bands]
         leaving = np.array([np.bincount(source, row)[source] for row in taken], dtype=float)
         steps = self._marks(
             self.steps.matrix,
@@ -189,6 +190,9 @@ class Profiler:
             if len(sizes) > 1:
                 ratio = (frequency[0] + 1e-4) / (frequency[1] + 1e-4)
                 strength = (ratio > _LEAST_RATIO) * reach[0] * frequency[0] * np.log(ratio)
+                # What all have, and no more often here, has a larger share only of fewer events.
+                uses = _here_and_elsewhere(amounts, sizes, cluster)
+                strength *= (reach[1] < _NEARLY_ALL) | (uses[0] >= _MORE_USE * uses[1])
             least = min(_LEAST_MEMBERS, np.count_nonzero(self.members[cluster]) / 2)
             strength = strength * (reach[0] >= _LISTED) * (holders[cluster] >= least)
             found.append(

@@ -133,12 +133,18 @@ def p_values(hits: Floats, trials: Floats, design_effect: Floats) -> Floats:
     return chdtrc(1, np.maximum(G, 0))
 
 
-def interval(hits: Floats, trials: Floats, design_effects: Floats) -> tuple[Floats, Floats]:
-    """Newcombe's, of the second group's rate less the first's, from each one's Wilson interval."""
-    rates, n, z = np.clip(hits / trials, 0, 1), trials / design_effects, ndtri((1 + LEVEL) / 2)
+def wilson_interval(rates: Floats, n: Floats) -> tuple[Floats, Floats]:
+    z = ndtri((1 + LEVEL) / 2)
     centres = (rates + z**2 / (2 * n)) / (1 + z**2 / n)
     reach = z * np.sqrt(rates * (1 - rates) / n + z**2 / (4 * n**2)) / (1 + z**2 / n)
-    below, above, difference = rates - centres + reach, centres + reach - rates, rates[1] - rates[0]
+    return np.maximum(centres - reach, 0), np.minimum(centres + reach, 1)
+
+
+def interval(hits: Floats, trials: Floats, design_effects: Floats) -> tuple[Floats, Floats]:
+    """Newcombe's, of the second group's rate less the first's, from each one's Wilson interval."""
+    rates = np.clip(hits / trials, 0, 1)
+    low, high = wilson_interval(rates, trials / design_effects)
+    below, above, difference = rates - low, high - rates, rates[1] - rates[0]
     return difference - np.hypot(below[1], above[0]), difference + np.hypot(above[1], below[0])
 
 

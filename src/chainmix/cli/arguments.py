@@ -92,7 +92,7 @@ def parse(argv: list[str]) -> Namespace:
     predict = commands.add_parser(
         "predict",
         help="assign new sequences with a saved model",
-        description="Writes clusters.csv and probabilities.csv. It reads its file as fit did.",
+        description="Writes clusters.csv, probabilities.csv and odd.csv. It reads as fit did.",
     )
     _add_model(predict)
     _add_file_arguments(predict)
@@ -100,6 +100,21 @@ def parse(argv: list[str]) -> Namespace:
         "--next", action="store_true", help="also write next.csv: the chance of each next state"
     )
     _add_goal(predict)
+
+    report = commands.add_parser(
+        "report",
+        help="write the report for a saved model, with no new fit",
+        description="Writes report.html. It reads its files as fit did.",
+    )
+    _add_model(report)
+    _add_file_arguments(report)
+    _add_goal(report)
+    report.add_argument(
+        "--state-order", default="", metavar="A,B", help="states to show first, in this order"
+    )
+    report.add_argument(
+        "--colours", "--colors", default="", metavar="A=red,B=#4477AA", help="by state"
+    )
 
     compare = commands.add_parser(
         "compare",
@@ -182,7 +197,7 @@ def _add_goal(parser: ArgumentParser, help: str = "give the chance of reaching t
     parser.add_argument(
         "--channel",
         metavar="NAME",
-        help="the channel of the goal, or of a forecast (default: the first)",
+        help="the channel of the goal, a forecast or the timings (default: the first)",
     )
 
 

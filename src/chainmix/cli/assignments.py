@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from chainmix.cli import outputs
-from chainmix.cli.folder import CLUSTERS, NEXT, PROBABILITIES, Writer
+from chainmix.cli.folder import CLUSTERS, NEXT, ODD, PROBABILITIES, Writer
 from chainmix.cli.inputs import Data
 from chainmix.data.sequences import Sequences
 from chainmix.io.spill import Results
@@ -38,6 +38,9 @@ class AssignmentFiles:
         self._add(PROBABILITIES, batch, chances.round(_DIGITS))
         for cluster, size in assignments["cluster"].value_counts().items():
             self.sizes[cluster] += size
+
+    def add_oddness(self, batch: Sequences, oddness: pd.DataFrame) -> None:
+        self._add(ODD, batch, oddness.round(_DIGITS))
 
     def add_forecast(self, batch: Sequences) -> None:
         """A forecast has a column for every state, so only what it follows from is kept."""

@@ -52,7 +52,8 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         channel = channel_index(sequences.channel_names, arguments.channel)
         table = compare_groups(groups, model, arguments.goal, channel, arguments.seed)
         writers = {DIFFERENCES: outputs.csv_writer([table], arguments.exact_names)}
-        page = render_comparison(inputs.name, table, groups, arguments.goal, channel, notes)
+        ends = bool(model and model.dynamics.ends)
+        page = render_comparison(inputs.name, table, groups, arguments.goal, channel, ends, notes)
         writers[COMPARISON] = lambda path: path.write_text(page, "utf-8", "replace")
         write(writers)
     sizes = [f"{group} has {size:,.0f}" for group, size in table.attrs["units"].items()]

@@ -11,7 +11,7 @@ from chainmix.analysis.observed import Observed
 from chainmix.analysis.uncertainty import estimate_uncertainty
 from chainmix.cli import outputs, say
 from chainmix.cli.assignments import AssignmentFiles, forecasts_of_goal
-from chainmix.cli.folder import MODEL, Writer, claimed
+from chainmix.cli.folder import MODEL, REPORT, Writer, claimed
 from chainmix.cli.inputs import Data, Inputs
 from chainmix.data.alignment import labels_by_id
 from chainmix.data.arrays import MISSING
@@ -20,7 +20,7 @@ from chainmix.data.options import flag
 from chainmix.data.transforms import channel_index
 from chainmix.data.validation import require_clusterable
 from chainmix.data.waits import with_learnt_waits
-from chainmix.errors import InputError, listing, warn
+from chainmix.errors import InputError
 from chainmix.inference.fit import fit_mixture
 from chainmix.inference.passes import fit_in_passes
 from chainmix.inference.result import FitResult
@@ -31,9 +31,9 @@ from chainmix.model.coding import count_each_channel, single_states
 from chainmix.model.counts import count_transitions
 from chainmix.model.editing import rename_clusters
 from chainmix.model.forecast import goal_number, require_endings
+from chainmix.model.oddness import score_oddness
 from chainmix.model.predict import assign_clusters, conform_sequences
 from chainmix.model.storage import save_model
-from chainmix.model.tables import never_left
 from chainmix.report.page import render
 from chainmix.report.summary import Summary
 
@@ -59,11 +59,11 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         require_clusterable(data.sequences, name_of(inputs.files))
         _require_reachable(data, arguments)
         summary = _summarise(_fit(data, settings), data, arguments)
-        placed = _assign(summary, data)
+        placed = assign_all(summary, data)
         writers = placed.writers(arguments.exact_names) | _tables(summary, arguments.exact_names)
         page = render(inputs.name, summary, notes)
         writers[MODEL] = partial(save_model, model=summary.model)
-        writers["report.html"] = lambda path: path.write_text(page, "utf-8", "replace")
+        writers[REPORT] = lambda path: path.write_text(page, "utf-8", "replace")
         write(writers)
     _say_what_was_found(summary, chosen=arguments.clusters == "auto")
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
@@ -134,8 +134,6 @@ def _fit(data: Data, settings: MixtureSettings | TwoStageSettings) -> FitResult:
 
 
 def _summarise(result: FitResult, data: Data, arguments: Namespace) -> Summary:
-    if stuck := never_left(result.model):
-        warn("never-left", f"never left, so with no transitions out: {listing(stuck, 10)}")
     sequences, uncertainty = conform_sequences(result.model, data.sequences), None
     if arguments.resamples:
         uncertainty = estimate_uncertainty(result, sequences, arguments.resamples, arguments.seed)
@@ -145,7 +143,7 @@ def _summarise(result: FitResult, data: Data, arguments: Namespace) -> Summary:
     return Summary(result, sequences, uncertainty, arguments.goal, channel=arguments.channel)
 
 
-def _assign(summary: Summary, data: Data) -> AssignmentFiles:
+def assign_all(summary: Summary, data: Data) -> AssignmentFiles:
     """In passes, the summary is then given what was observed in the whole log."""
     model, placed = summary.model, AssignmentFiles(data, summary.model)
     of_goal = partial(forecasts_of_goal, model, summary.goal, summary.goal_channel)
@@ -153,6 +151,7 @@ def _assign(summary: Summary, data: Data) -> AssignmentFiles:
         agreement = summary.uncertainty.agreement if summary.uncertainty else None
         columns = summary.surprise, agreement, *of_goal(summary.sequences)
         placed.add(summary.sequences, summary.assignments, *columns)
+        placed.add_oddness(summary.sequences, summary.oddness)
         return placed
     whole = None
     for batch in data.batches("Assigning"):
@@ -160,6 +159,7 @@ def _assign(summary: Summary, data: Data) -> AssignmentFiles:
         known = labels_by_id(data.known, batch.ids)
         assignments, surprise = assign_clusters(model, batch, known=known)
         placed.add(batch, assignments, surprise, *of_goal(batch))
+        placed.add_oddness(batch, score_oddness(model, batch, surprise.to_numpy()))
         own = Observed.of(model, count_each_channel(model, batch), assignments)
         summary.observed = whole = own if whole is None else whole + own
     return placed
@@ -181,6 +181,10 @@ def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
         tables["predicted_shares.csv"] = summary.predicted_shares.stack().reset_index(
             name="predicted_share"
         )
+    if (timings := summary.main_channel.timings) is not None:
+        tables["timings.csv"] = timings
+    if summary.removal_effects is not None:
+        tables["removal_effects.csv"] = summary.removal_effects.reset_index()
     if summary.known is not None:
         tables["known.csv"] = summary.known.reset_index()
     model = summary.model
@@ -191,7 +195,7 @@ def _tables(summary: Summary, exact: bool) -> dict[str, Writer]:
 
 
 def _say_what_was_found(summary: Summary, chosen: bool) -> None:
-    K, model = len(summary.names), summary.model
+    K, model, main = len(summary.names), summary.model, summary.channels[0].name
     if model.history.params.get("order") == "auto" and not model.dynamics.order:
         say(f"\n{summary.model_in_words}")
     if summary.channels_in_words:
@@ -200,19 +204,28 @@ def _say_what_was_found(summary: Summary, chosen: bool) -> None:
     say(f"\n{K} cluster{'s' * (K > 1)}{how}, with observed shares:")
     for row, headline in zip(summary.shares.itertuples(), summary.headlines, strict=True):
         title = model.title_of(row.cluster)
-        line = f"  {title}: {row.sequences:,} sequences ({row.observed_share:.0%})"
+        line = (
+            f"  {title}: {row.sequences:,} sequences ({row.observed_share:.0%}{summary.by_weight})"
+        )
         if K > 1:
             line += f", mean probability {summary.observed.certainty[row.cluster]:.2f}"
         if summary.goal is not None:
             line += f", {percent(row.observed_reached)} reached {summary.goal}"
-        if marks := [f"{mark.in_words} ({mark.evidence})" for mark in headline]:
+            line += f" ({percent(row.reached_low)} to {percent(row.reached_high)})"
+        if summary.silhouettes:
+            line += f", silhouette {row.silhouette:.2f}"
+        if marks := [f"{mark.in_words(main)} ({mark.evidence})" for mark in headline]:
             line += f"; {'marked by' if K > 1 else 'most often'} {', '.join(marks)}"
         say(line.replace("→", "->"))
+        if length := summary.length_of(row.cluster):
+            say(f"     {length}.")
         if doubt := summary.doubt_about(row.cluster):
             say(f"     {doubt}")
     if chosen and not model.transitions_only:
         say(summary.k_in_words)
-    if summary.support_in_words:
-        say(summary.support_in_words)
+    for line in filter(None, [summary.support_in_words, summary.final_states_in_words]):
+        say(line)
+    if summary.is_of_a_sample and summary.main_channel.timings is not None:
+        say(f"timings.csv is of a sample of {len(summary.sequences):,} sequences.")
     if summary.known is not None:
         say(summary.known_in_words)

@@ -15,14 +15,20 @@ Writer = Callable[[Path], object]
 
 MODEL, CLUSTERS, PROBABILITIES, NEXT = "model.json", "clusters.csv", "probabilities.csv", "next.csv"
 CHANGES, DIFFERENCES, COMPARISON = "changes.csv", "differences.csv", "comparison.html"
-_OF_A_FIT = ("shares.csv", "transitions.csv", "fitted_transitions.csv", "report.html")
-_OF_SOME_FITS = ("coefficients.csv", "makeup.csv", "predicted_shares.csv", "known.csv")
+ODD, REPORT = "odd.csv", "report.html"
+_OF_A_FIT = ("shares.csv", "transitions.csv", "fitted_transitions.csv")
+_OF_SOME_FITS = (
+    *("coefficients.csv", "makeup.csv", "predicted_shares.csv", "known.csv"),
+    *("timings.csv", "removal_effects.csv"),
+)
+_SIGNATURE = b"Made by chainmix"
 # Every file that each command may replace.
 _FILES = {
-    "fit": (MODEL, CLUSTERS, PROBABILITIES, *_OF_A_FIT, *_OF_SOME_FITS),
-    "update": (MODEL, CLUSTERS, PROBABILITIES, CHANGES, DIFFERENCES),
+    "fit": (MODEL, ODD, CLUSTERS, PROBABILITIES, *_OF_A_FIT, REPORT, *_OF_SOME_FITS),
+    "update": (MODEL, ODD, CLUSTERS, PROBABILITIES, CHANGES, DIFFERENCES),
     "compare": (DIFFERENCES, COMPARISON),
-    "predict": (CLUSTERS, PROBABILITIES, NEXT),
+    "predict": (ODD, CLUSTERS, PROBABILITIES, NEXT),
+    "report": (REPORT,),
     "edit": (MODEL,),
     "ask": (),
 }
@@ -61,7 +67,14 @@ def _results_in(folder: Path) -> set[str]:
     found = {"fit"} if any(holds(MODEL, name) for name in _OF_A_FIT) else set()
     found |= {"update"} if holds(MODEL, CHANGES) else set()
     found = found or ({"predict"} if holds(CLUSTERS, PROBABILITIES) else set())
+    if "fit" not in found and holds(REPORT) and _is_our_page(folder / REPORT):
+        found.add("report")
     return found | ({"compare"} if holds(DIFFERENCES, COMPARISON) else set())
+
+
+def _is_our_page(path: Path) -> bool:
+    with _writing_to(path.parent):
+        return path.is_file() and _SIGNATURE in path.read_bytes()
 
 
 def _require_nothing_lost(folder: Path, command: str, inputs: list[Path]) -> None:

@@ -62,10 +62,19 @@ def csv_writer(parts: Iterable[pd.DataFrame], exact: bool) -> Writer:
     def write(path: Path) -> None:
         with path.open("w", encoding="utf-8", newline="") as file:
             for done, (table, quoting) in enumerate(guarded):
-                style = {"float_format": "%.12g", "lineterminator": "\n", "quoting": quoting}
-                table.to_csv(file, index=False, header=not done, **style)
+                style = {"lineterminator": "\n", "quoting": quoting}
+                _with_numbers_as_text(table).to_csv(file, index=False, header=not done, **style)
 
     return write
+
+
+def _with_numbers_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """The `float_format` of pandas does the same, in several times as long."""
+    table = table.copy()
+    for name, column in table.select_dtypes("float").items():
+        texts = np.array([f"{number:.12g}" for number in column.tolist()], object)
+        table[name] = pd.Series(texts, table.index, object).where(column.notna())
+    return table
 
 
 def _guarded(table: pd.DataFrame, exact: bool) -> tuple[pd.DataFrame, int]:

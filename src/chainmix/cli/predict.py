@@ -9,6 +9,7 @@ from chainmix.cli.folder import claimed, open_model
 from chainmix.cli.inputs import Inputs, reading_to_place
 from chainmix.data.transforms import channel_index
 from chainmix.errors import InputError
+from chainmix.model.oddness import score_oddness
 from chainmix.model.predict import assign_clusters, conform_sequences
 
 
@@ -27,7 +28,9 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         for batch in data.batches("Assigning"):
             batch = conform_sequences(model, batch)
             ahead = forecasts_of_goal(model, goal, channel, batch, with_steps_left=True)
-            placed.add(batch, *assign_clusters(model, batch, finished), *ahead)
+            assignments, surprise = assign_clusters(model, batch, finished)
+            placed.add(batch, assignments, surprise, *ahead)
+            placed.add_oddness(batch, score_oddness(model, batch, surprise.to_numpy()))
             if arguments.next:
                 placed.add_forecast(batch)
         write(writers := placed.writers(arguments.exact_names))

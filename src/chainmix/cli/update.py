@@ -9,16 +9,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from chainmix.analysis.changes import changes_since, moved_steps, warn_of_shifted_states
+from chainmix.analysis.changes import (
+    LEVELS_OF_ODDNESS,
+    changes_since,
+    excess_of_odd,
+    moved_steps,
+    warn_of_shifted_states,
+)
 from chainmix.analysis.differences import LEAST_UNITS, clear_findings
 from chainmix.analysis.observed import Observed
 from chainmix.cli import outputs, say
 from chainmix.cli.assignments import AssignmentFiles
 from chainmix.cli.compare import say_differences
-from chainmix.cli.folder import CHANGES, DIFFERENCES, MODEL, claimed, open_model
+from chainmix.cli.folder import CHANGES, DIFFERENCES, MODEL, ODD, claimed, open_model
 from chainmix.cli.inputs import Data, Inputs
 from chainmix.data.arrays import Floats
-from chainmix.data.description import percent
+from chainmix.data.description import percent, shortened
 from chainmix.data.sequences import Layout, Sequences
 from chainmix.errors import listing, warn
 from chainmix.inference.settings import MixtureSettings
@@ -28,6 +34,7 @@ from chainmix.model import tables
 from chainmix.model.channel_models import channel_models
 from chainmix.model.coding import count_each_channel, single_states
 from chainmix.model.model import Model
+from chainmix.model.oddness import score_oddness
 from chainmix.model.predict import (
     assignment_table,
     conform_sequences,
@@ -37,6 +44,8 @@ from chainmix.model.predict import (
 )
 from chainmix.model.steps import is_informative, require_informative
 from chainmix.model.storage import save_model
+
+_ODD_LISTED = 30
 
 
 def run(arguments: Namespace, notes: list[str]) -> int:
@@ -64,6 +73,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
         review_update(before, model)
 
         placed, observed, surprises, n_moved = AssignmentFiles(data, model), None, [], 0
+        odd = []
         for batch in _batches(data, model, "Assigning"):
             if data.log or training is None:
                 memberships = score_sequences(model, batch, quiet=True)[0]
@@ -74,6 +84,8 @@ def run(arguments: Namespace, notes: list[str]) -> int:
             n_moved += int(np.sum(labels != likeliest_labels(earlier, filled)))
             assignments = assignment_table(model, batch.ids, labels, memberships)
             placed.add(batch, assignments, pd.Series(surprise, name="surprise"))
+            placed.add_oddness(batch, oddness := score_oddness(before, batch, surprise))
+            odd.append(oddness[oddness["p"] <= max(LEVELS_OF_ODDNESS)])
             own = Observed.of(model, count_each_channel(model, batch), assignments)
             observed = own if observed is None else observed + own
             surprises.append(surprise)
@@ -91,6 +103,7 @@ def run(arguments: Namespace, notes: list[str]) -> int:
     n_events = data.log.n_events if data.log else len(data.sequences.codes)
     has_changed = differences is not None and bool(clear_findings(differences))
     _say_how_they_fit(before, np.concatenate(surprises), n_events, has_changed)
+    _say_odd_ones(before, pd.concat(odd), int(observed.sizes.sum()))
     say(f"\nWrote {', '.join(writers)} to {arguments.out}")
     return 0
 
@@ -148,3 +161,23 @@ def _say_how_they_fit(before: Model, surprise: Floats, n_events: int, has_change
         f"The new sequences' surprise was {np.nanmean(surprise):.2f} nats a step, against "
         f"{before.baseline.mean:.2f} before{verdict}."
     )
+
+
+def _say_odd_ones(before: Model, candidates: pd.DataFrame, n_new: int) -> None:
+    if before.oddness is None:
+        return
+    if not (excess := excess_of_odd(candidates, n_new, before.oddness.terms.n_sequences)):
+        return
+    odd, by_chance = excess
+    reasons = ", ".join(
+        f"{count:,} for {why}" for why, count in odd["reason"].value_counts().items()
+    )
+    say(
+        f"\n{len(odd):,} of the {n_new:,} new sequences are odd, where chance gives about "
+        f"{by_chance:,.{0 if by_chance >= 1 else 1}f}: {reasons}."
+    )
+    for name, detail in odd["detail"][:_ODD_LISTED].items():
+        say(f"  {shortened(str(name), 30)}: {shortened(detail, 200)}")
+    if n_more := len(odd[_ODD_LISTED:]):
+        say(f"  and {n_more:,} more, in {ODD}")
+    say("The updated model has counted them. If they are junk, update the old one without them.")

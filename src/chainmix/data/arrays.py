@@ -1,5 +1,6 @@
 """Array types, the codes that are no state, and the array operations that many modules share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ UNKNOWN = -1
 MISSING = -1
 # In place of a state's number: one that the model never saw, and what comes before a first event.
 UNSEEN, BEFORE_START = -2, -3
+_ROUNDING = 1e-6
 
 
 def floored_log(probabilities: Floats) -> Floats:
@@ -62,3 +64,24 @@ def merging(group: Ints, n_groups: int) -> csr_array:
     return csr_array(
         (np.ones(len(group)), group, np.arange(len(group) + 1)), (len(group), n_groups)
     )
+
+
+def grouped_quantiles(
+    values: Floats, groups: Ints, n_groups: int, weights: Floats, levels: Sequence[float]
+) -> Floats:
+    """(levels, groups), as NumPy's are if a weight is a number of copies. NaN for no values."""
+    order = np.argsort(values)
+    # NumPy sorts narrow whole numbers by radix, which is several times as fast.
+    order = order[np.argsort(groups[order].astype(np.min_scalar_type(n_groups)), kind="stable")]
+    totals = np.bincount(groups, weights, n_groups)
+    ordered, reached = np.append(values[order], np.nan), np.cumsum(weights[order])
+    before, last = np.cumsum(totals) - totals, np.maximum(totals - 1, 0)
+    ends = np.cumsum(np.bincount(groups, minlength=n_groups)) - 1
+
+    def at(ranks: Floats) -> Floats:
+        places = np.searchsorted(reached, before + np.minimum(ranks, last) + _ROUNDING, "right")
+        return ordered[np.minimum(places, ends)]
+
+    ranks = np.outer(levels, last)
+    below, above = at(np.floor(ranks)), at(np.ceil(ranks))
+    return np.where(totals > 0, below + (above - below) * (ranks % 1), np.nan)

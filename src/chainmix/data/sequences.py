@@ -249,6 +249,11 @@ class Sequences:
         return np.any([channel.codes != MISSING for channel in self.channels], axis=0)
 
     @property
+    def rows(self) -> Ints:
+        """Beside `codes`, each event's sequence."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.offsets))
+
+    @property
     def places(self) -> Ints:
         """Beside `codes`, each event's place in its sequence, from 0."""
         return np.arange(len(self.codes)) - np.repeat(self.offsets[:-1], np.diff(self.offsets))
@@ -272,14 +277,23 @@ class Sequences:
     @property
     def staying(self) -> float:
         """The share of steps that stay in their state."""
-        is_step = self._is_step()
+        is_step = self.is_step
         return float(np.mean((np.diff(self.codes) == 0)[is_step])) if is_step.any() else 0.0
 
     def step_counts(self) -> Ints:
         """How often each sequence has two states in a row, in the first channel."""
-        return np.diff(np.searchsorted(np.flatnonzero(self._is_step()), self.offsets))
+        return np.diff(np.searchsorted(np.flatnonzero(self.is_step), self.offsets))
 
-    def _is_step(self) -> np.ndarray:
+    @property
+    def has_common_clock(self) -> bool:
+        """Whether a place is the same time in every sequence, as in a panel and not in visits."""
+        if self.timeline.begins is not None:
+            return True
+        return bool(self.step_names) and bool(np.median(self.lengths) == self.lengths.max())
+
+    @property
+    def is_step(self) -> np.ndarray:
+        """Beside all but the last of `codes`, whether a state there is followed by another."""
         is_step = (self.codes[:-1] != MISSING) & (self.codes[1:] != MISSING)
         is_step[self.offsets[(self.offsets > 0) & (self.offsets < len(self.codes))] - 1] = False
         return is_step

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -100,6 +101,12 @@ class Bands:
 
 def waits_of(sequences: Sequences, unit: float = 1) -> Floats:
     """The time since the row before, whether that has a state or is a gap; NaN for a first row."""
+    # In single precision, 0.3 − 0.1 is 0.2, and so falls on the right side of that edge.
+    waits = (np.diff(_elapsed(sequences), prepend=0) / unit).astype(np.float32)
+    return np.where(sequences.places == 0, np.nan, waits)
+
+
+def _elapsed(sequences: Sequences) -> Floats:
     if sequences.timeline.elapsed is None:
         raise InputError(
             "waits need the time of each event. Read an event log with --time (time= in Python). "
@@ -107,9 +114,22 @@ def waits_of(sequences: Sequences, unit: float = 1) -> Floats:
             "--date-order settles. Of several columns of times, one must hold the whole time",
             "no-times",
         )
-    # In single precision, 0.3 − 0.1 is 0.2, and so falls on the right side of that edge.
-    waits = (np.diff(sequences.timeline.elapsed, prepend=0) / unit).astype(np.float32)
-    return np.where(sequences.places == 0, np.nan, waits)
+    return sequences.timeline.elapsed
+
+
+class TimedSteps(NamedTuple):
+    """Every step of the first channel whose wait is known."""
+
+    row: Ints
+    source: Ints
+    target: Ints
+    wait: Floats
+
+    @classmethod
+    def of(cls, sequences: Sequences) -> "TimedSteps":
+        waits = np.diff(_elapsed(sequences))
+        at = np.flatnonzero(sequences.is_step & (waits >= 0))
+        return cls(sequences.rows[at], sequences.codes[at], sequences.codes[at + 1], waits[at])
 
 
 def _round_edge(cut: float, waits: Floats, in_seconds: bool) -> float:

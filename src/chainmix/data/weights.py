@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chainmix.data.arrays import Floats
 from chainmix.data.sequences import Sequences
 from chainmix.errors import InputError, listing, warn
 
@@ -53,3 +54,9 @@ def warn_of_whole_weights(sequences: Sequences) -> None:
             f"certainty of {sequences.weights.sum():,.0f}. If they are relative, as survey "
             "weights are, add --relative-weights (relative_weights=True in Python)",
         )
+
+
+def copies_of(weights: Floats, unit: float | None) -> Floats:
+    """How many independent sequences each stands for, given the weight that counts as one."""
+    are_copies = unit in (None, 1) and not np.any(weights % 1)
+    return weights if are_copies else (weights > 0).astype(float)

@@ -19,6 +19,7 @@ from chainmix.model import forecast, tables
 from chainmix.model.channel_models import chain_model
 from chainmix.model.editing import rename_clusters
 from chainmix.model.model import Model
+from chainmix.model.oddness import score_oddness
 from chainmix.model.predict import (
     as_running,
     assign_clusters,
@@ -26,6 +27,7 @@ from chainmix.model.predict import (
     id_index,
     likeliest_labels,
     score_and_check,
+    score_sequences,
 )
 from chainmix.model.storage import document_of, estimator_of, load_model, model_in, save_model
 
@@ -112,7 +114,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         return self._assign(X, covariates, actions)[0]
 
     def surprise(self, X: Any = None, *, covariates: Any = None, actions: Any = None) -> pd.Series:
-        """How odd each sequence is: minus its log-likelihood, over its number of steps.
+        """How unlikely each sequence is: minus its log-likelihood, over its number of steps.
 
         Parameters
         ----------
@@ -126,6 +128,28 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             In nats a step, by id. Higher is odder, and a sequence with no events has none.
         """
         return self._assign(X, covariates, actions)[1]
+
+    def oddness(
+        self, X: Any = None, *, covariates: Any = None, actions: Any = None
+    ) -> pd.DataFrame:
+        """How far each sequence is from the usual ones, and why.
+
+        Parameters
+        ----------
+        X, covariates, actions
+            As for `surprise`. Training sequences are scored as if left out only without `X`.
+
+        Returns
+        -------
+        DataFrame
+            By id: `oddness`, from 0 up; `p`, the share of the usual sequences that are at least as
+            odd; the main `reason`, which is steps, states, length, repeats or wait; and a sentence
+            of `detail`. `p` is NaN for the paper's method and for a model of an older format.
+        """
+        if X is None:
+            return self.result_.training_oddness()
+        sequences = self._new_data(X, covariates, actions)
+        return score_oddness(self.model_, sequences, score_sequences(self.model_, sequences)[1])
 
     def predict_next(
         self, X: Any, *, covariates: Any = None, actions: Any = None, channel: Any = None

@@ -379,6 +379,24 @@ class MarkovMixture(SequenceClusterer):
         chances = forecast.chance_of_reaching(state, *running)
         return pd.Series(chances, index, name="chance_of_reaching")
 
+    def removal_effects(self, goal: Any, *, channel: Any = None) -> pd.DataFrame:
+        """The share of the chance of the goal that is lost if every step into a state ends there.
+
+        They use the chains before the goal is calibrated. They describe the paths that were taken,
+        and are no experiment.
+
+        Parameters
+        ----------
+        goal, channel
+            As `state` and `channel` of `chance_of_reaching`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each state, a column for each cluster, and one called "all".
+        """
+        return forecast.removal_effects(goal, self._of_channel(channel))
+
     def steps_left(
         self, X: Any = None, *, covariates: Any = None, actions: Any = None
     ) -> pd.Series:

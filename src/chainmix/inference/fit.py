@@ -80,7 +80,7 @@ def fit_mixture(
     warn_of_n_clusters(len(model.shares), K, settings.max_clusters)
     warn_of_vague_clusters(estimate.memberships)
     described = Training.of(estimate._replace(model=model), prepared.sequences, used, known)
-    return FitResult(model, described, left_out)
+    return FitResult(model, described, left_out).with_usual_sequences(prepared.sequences, used)
 
 
 def _staying(training: Sequences, dynamics: Dynamics) -> float:

@@ -9,10 +9,12 @@ import pandas as pd
 
 from chainmix.data.arrays import Floats, Ints, one_hot
 from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.weights import copies_of
 from chainmix.errors import InputError
 from chainmix.inference.settings import Settings
 from chainmix.model.editing import join_clusters
 from chainmix.model.model import Estimate, Model
+from chainmix.model.oddness import learn_oddness, oddness_table
 from chainmix.model.predict import assignment_table, likeliest_labels, score_sequences
 
 
@@ -28,6 +30,7 @@ class Training(NamedTuple):
     covariates: pd.DataFrame | None
     known: list[Any] | None
     fingerprint: tuple[int, int]
+    measures: pd.DataFrame | None = None  # what its oddness follows from
 
     @classmethod
     def of(
@@ -72,10 +75,26 @@ class FitResult(NamedTuple):
 
     def assign_training(self) -> tuple[pd.DataFrame, pd.Series]:
         """As `assign_clusters` does for new sequences."""
-        if (own := self.training) is None:
-            raise InputError("a saved model does not hold its training data. Pass sequences")
+        own = self._require_training()
         table = assignment_table(self.model, own.ids, own.labels, own.memberships)
         return table, pd.Series(own.surprise, table.index, name="surprise")
+
+    def training_oddness(self) -> pd.DataFrame:
+        own = self._require_training()
+        return oddness_table(self.model, own.ids, own.measures)
+
+    def with_usual_sequences(self, sequences: Sequences, used: np.ndarray) -> "FitResult":
+        """With the training sequences that were `used` as those that later ones are odd beside."""
+        own = self._require_training()
+        copies = copies_of(sequences.case_weights(), self.model.history.weight_unit) * used
+        usual, measures = learn_oddness(self.model, sequences, own.surprise, own.labels, copies)
+        model, training = replace(self.model, oddness=usual), own._replace(measures=measures)
+        return self._replace(model=model, training=training)
+
+    def _require_training(self) -> Training:
+        if self.training is None:
+            raise InputError("a saved model does not hold its training data. Pass sequences")
+        return self.training
 
     def known_table(self) -> pd.DataFrame | None:
         """`left_out`, with the clusters by their names."""

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from chainmix.data.sequences import Layout, Sequences
 from chainmix.data.validation import make_generator
-from chainmix.data.weights import scale_weights, warn_of_whole_weights
+from chainmix.data.weights import copies_of, scale_weights, warn_of_whole_weights
 from chainmix.errors import InputError, listing, warn
 from chainmix.inference.cautions import warn_of_limited_influence
 from chainmix.inference.mixture.incremental import add_counts
@@ -17,6 +17,7 @@ from chainmix.inference.result import FitResult, Training
 from chainmix.inference.settings import MixtureSettings
 from chainmix.model.coding import recode, with_new_names
 from chainmix.model.model import Model, Outdated
+from chainmix.model.oddness import measure_oddness
 from chainmix.model.steps import count_steps, require_informative
 
 # These parameters change no model, so they may differ between batches.
@@ -25,6 +26,8 @@ _FREE_PARAMETERS = ("random_state", "verbose")
 _OTHER_SCALE = 20
 # K is doubtful once the data are this many times those that it was chosen on, if those were few.
 _OUTGROWN, _FEW_INITIAL = 5, 200
+# A batch this many times as large as the usual sequences of `oddness` takes their place.
+_TIMES_THE_USUAL = 2
 
 
 def require_same_parameters(model: Model, params: dict[str, Any]) -> None:
@@ -84,7 +87,12 @@ def add_batch(
     warn_of_limited_influence(batch, limited)
     history = estimate.model.history.having_seen(sequences.origin.keys, ())
     grown = replace(estimate.model, history=history).with_history(weight_unit=unit)
-    return FitResult(grown, Training.of(estimate._replace(model=grown), sequences, used))
+    training = Training.of(estimate._replace(model=grown), sequences, used)
+    n_usual = model.oddness.terms.n_sequences if model.oddness else model.statistics.sizes.sum()
+    if copies_of(sequences.case_weights(), unit)[used].sum() >= _TIMES_THE_USUAL * n_usual:
+        return FitResult(grown, training).with_usual_sequences(sequences, used)
+    measures = measure_oddness(grown, sequences, training.surprise)
+    return FitResult(grown, training._replace(measures=measures))
 
 
 def review_update(before: Model, after: Model) -> None:

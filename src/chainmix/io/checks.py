@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain, groupby
+from itertools import chain, groupby, pairwise
 
 import numpy as np
 
 from chainmix.data.arrays import MISSING, Ints
 from chainmix.data.options import FLAG, Options
-from chainmix.data.sequences import Layout, Sequences
+from chainmix.data.sequences import STICKY, Layout, Sequences
 from chainmix.data.spelling import folded
 from chainmix.data.validation import ABSENT, FILLER, MARK
 from chainmix.errors import InputError, Signs, listing, warn
@@ -217,7 +217,8 @@ def _marks(rows: Rows) -> Signs:
     lasts, outer = {row[-1] for row in rows}, {row[at] for row in rows for at in (0, -1)}
     inner = set(chain(*([state for state, _ in groupby(row)][1:-1] for row in rows)))
     marks = sorted(filter(MARK.fullmatch, inner | outer))
-    marks += sorted(filter(FILLER.fullmatch, outer - inner if inner else []))
+    fillers = filter(FILLER.fullmatch, outer - inner if inner else [])
+    marks += sorted(filler for filler in fillers if not _is_a_first_stage(filler, rows))
     even = len(set(map(len, rows))) == 1
     padded = even and not outer.isdisjoint(marks)
     always_ends_in_a_mark = not even and len(lasts) == 1 and lasts <= set(marks)
@@ -238,6 +239,14 @@ def _marks(rows: Rows) -> Signs:
             f"{marks[0]!r} was read as a state. Name a separator with {FLAG.split}, or a gap "
             f"{FLAG.missing}",
         )
+
+
+def _is_a_first_stage(state: str, rows: Rows) -> bool:
+    """Whether it only ever leads, and the other states last as it does, as in life courses."""
+    if any(row[-1] == state != row[0] for row in rows):
+        return False
+    staying = [one == other for row in rows for one, other in pairwise(row) if one != state]
+    return bool(staying) and bool(np.mean(staying) > STICKY)
 
 
 def _missing_header(rows: Rows) -> Signs:

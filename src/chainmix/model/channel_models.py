@@ -25,7 +25,7 @@ def chain_model(model: Model, chain: int) -> Model:
         own = np.array([state.chain == chain for state in model.states])
         values = [state.values for state in model.states if state.chain == chain]
         name = " + ".join(model.channels.names[place] for place in members[chain])
-        alone = replace(model, subclusters=None).with_vocabulary(
+        alone = replace(model, subclusters=None, oddness=None).with_vocabulary(
             states=values if members[chain][1:] else [state for (state,) in values],
             channels=Channels((name,)),
         )

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from chainmix.data.arrays import UNSEEN, Floats
 from chainmix.data.description import percent
@@ -90,6 +91,16 @@ def steps_left(model: Model, running: Sequences, memberships: Floats) -> Floats:
     _require_final_states(model)
     yet_to_start = current_situations(model, running).recent[0] < 0
     return _averaged(model, Forecaster(model).events_left, running, memberships) - yet_to_start
+
+
+def removal_effects(state: Any, model: Model) -> pd.DataFrame:
+    """The share of the chance of the goal that is lost if every step into a state ends there."""
+    _require_final_states(model)
+    whole, left = Forecaster(model).chances_after_removal(goal_number(state, model.states))
+    whole, left = np.append(whole, model.shares @ whole), np.vstack([left, model.shares @ left])
+    effects = np.clip(1 - left.T / np.where(whole > 0, whole, np.nan), 0, 1)
+    states = pd.Index(model.states, name="state", tupleize_cols=False)
+    return pd.DataFrame(effects, states, [*range(len(model.shares)), "all"])
 
 
 def goal_number(state: Any, states: list[Any]) -> int:

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby, repeat
 
 import numpy as np
 import scipy
+from scipy.sparse import csr_array
 
 from chainmix.data.arrays import BEFORE_START, MISSING, Floats, Ints, normalised
 from chainmix.data.sequences import Sequences
@@ -115,6 +117,33 @@ class Forecaster:
 
         return self._expected(now, is_goal.astype(float), ~is_goal, scaled)
 
+    def chances_after_removal(self, goal: int) -> tuple[Floats, Floats]:
+        """From the start, and uncalibrated: each cluster's chance of the goal; and by state, that
+        chance if every step into the state ended the sequence, as (clusters, states).
+        """
+        S, histories = self._dynamics.n_states, self._histories
+        goes_on = (np.arange(S) != goal) & ~self._final
+        # The last column is for no removal.
+        is_kept = histories[0][:, None] != np.arange(S + 1)
+        successors, start = self._successors(histories), Situations.at_start(1, len(histories))
+
+        def back_one_step(moves: Floats, leads_to: Ints, later: Floats) -> Floats:
+            onward = _transition_matrix(moves * goes_on, leads_to, len(later))
+            return moves[:, [goal]] + onward @ (later * is_kept)
+
+        values = []
+        for moves in self._moves_at(self.settled_from, self.next_outcomes):
+            onward = _transition_matrix(moves * goes_on, successors, len(moves)).toarray()
+            values.append(_without_each_state(onward, moves[:, goal], is_kept))
+        for _, by_cluster in self._earlier_moves(self.next_outcomes):
+            values = list(map(back_one_step, by_cluster, repeat(successors), values))
+        firsts = self.next_outcomes(start)[..., :S]
+        chances = np.vstack(
+            list(map(back_one_step, firsts, repeat(self._successors(start.recent)), values))
+        )
+        chances[:, goal] = 0
+        return chances[:, S], chances[:, :S]
+
     def events_left(self, now: Situations) -> Floats:
         """The expected number of further events: (clusters, situations)."""
         every = np.ones(self._dynamics.n_states)
@@ -164,9 +193,7 @@ class Forecaster:
     def _expected(self, now: Situations, reward: Floats, goes_on: np.ndarray, law: Law) -> Floats:
         """The expected sum of the rewards of later states, up to one after which it stops."""
         S = self._dynamics.n_states
-        # With ends, a state that repeats is left by ending, and the chain says when.
-        kernels = self._model.kernels
-        final = kernels.never_left if self._dynamics.ends else kernels.final
+        final = self._final
         goes_on, first = goes_on & ~final, law(now)[..., :S]
         then = np.minimum(now.place + 1, self.settled_from)
         successors, found = self._successors(now.recent), np.zeros(first.shape[:2])
@@ -180,26 +207,38 @@ class Forecaster:
         self, reward: Floats, goes_on: np.ndarray, law: Law
     ) -> Iterator[tuple[int, Floats]]:
         """For each place from the last, that sum from every history: (clusters, histories)."""
-        histories, dynamics = self._histories, self._dynamics
-        n, successors = histories.shape[1], self._successors(histories)
-
-        def moves_at(place: int) -> Floats:
-            now = Situations(np.full(n, place), histories, np.full(n, MISSING))
-            return law(now)[..., : dynamics.n_states]
-
+        successors, values = self._successors(self._histories), []
+        n = len(successors)
         # Once the chain has settled, the values solve one linear system.
-        moves, values = moves_at(self.settled_from), []
-        for own in moves:
+        for own in self._moves_at(self.settled_from, law):
             system = np.eye(n)
             system[np.arange(n)[:, None], successors] -= own * goes_on
             values.append(scipy.linalg.solve(system, own @ reward, overwrite_a=True))
         later = np.array(values)
         yield self.settled_from, later
-        periods = dynamics.period_at(np.arange(self.settled_from + 1))
-        for place in range(self.settled_from - 1, 0, -1):
-            moves = moves if periods[place] == periods[place + 1] else moves_at(place)
+        for place, moves in self._earlier_moves(law):
             later = np.sum(moves * (reward + goes_on * later[:, successors]), axis=2)
             yield place, later
+
+    def _moves_at(self, place: int, law: Law) -> Floats:
+        """(clusters, histories, states)."""
+        n = self._histories.shape[1]
+        now = Situations(np.full(n, place), self._histories, np.full(n, MISSING))
+        return law(now)[..., : self._dynamics.n_states]
+
+    def _earlier_moves(self, law: Law) -> Iterator[tuple[int, Floats]]:
+        """For each place before the chain has settled, from the last."""
+        places = range(self.settled_from - 1, 0, -1)
+        periods = self._dynamics.period_at(np.arange(self.settled_from))
+        for _, (last, *others) in groupby(places, periods.__getitem__):
+            moves = self._moves_at(last, law)
+            yield from ((place, moves) for place in (last, *others))
+
+    @property
+    def _final(self) -> np.ndarray:
+        """With ends, a state that repeats is left by ending, and the chain says when."""
+        kernels = self._model.kernels
+        return kernels.never_left if self._dynamics.ends else kernels.final
 
     @property
     def settled_from(self) -> int:
@@ -231,3 +270,23 @@ class Forecaster:
         kept = np.where(recent[:-1] < 0, S, recent[:-1])[:, :, None]
         latest = np.tile(np.arange(S), (recent.shape[1], 1))
         return np.ravel_multi_index((latest, *kept), self._shape)
+
+
+def _transition_matrix(moves: Floats, successors: Ints, n_histories: int) -> csr_array:
+    starts = np.arange(len(moves) + 1) * moves.shape[1]
+    return csr_array((moves.ravel(), successors.ravel(), starts), (len(moves), n_histories))
+
+
+def _without_each_state(onward: Floats, to_goal: Floats, is_kept: np.ndarray) -> Floats:
+    """The chance of the goal from each history, with each column's other histories removed.
+
+    What is lost is the chance of first coming to a removed history, times the chance from there.
+    The expected visits give both, so one inverse serves for every state.
+    """
+    visits = scipy.linalg.inv(np.eye(len(onward)) - onward, overwrite_a=True)
+    chances = visits @ to_goal
+    lost = [
+        visits[:, removed] @ np.linalg.solve(visits[np.ix_(removed, removed)], chances[removed])
+        for removed in map(np.flatnonzero, ~is_kept.T)
+    ]
+    return chances[:, None] - np.transpose(lost)

@@ -69,7 +69,7 @@ def _from_4(document: Document) -> Document:
         "ends_once": Outdated.REPEATED_ENDS not in outdated
     }
     document["covariates"] = document["covariates"] and document["covariates"] | {"assigns": True}
-    document["waves"] = []
+    document["waves"], document["oddness"] = [], None
     document["totals"] = _with_engine(document["totals"])
     if finer := document["subclusters"]:
         document["subclusters"] = finer | {"totals": _with_engine(finer["totals"])}

@@ -15,6 +15,7 @@ from chainmix.model.covariates import Logit
 from chainmix.model.kernels import Kernels
 from chainmix.model.statistics import SufficientStatistics
 from chainmix.model.transition_counts import TransitionCounts, discount_repeats
+from chainmix.model.usual import OddnessBaseline
 
 SKETCH_SIZE = 2048
 # For each K tried, its gain over one chain and a standard error.
@@ -116,6 +117,7 @@ class Model:
     statistics: SufficientStatistics | None = None
     baseline: SurpriseBaseline | None = None
     subclusters: Subclusters | None = None
+    oddness: OddnessBaseline | None = None  # formats 1 to 4 have none
     history: History = field(default_factory=History)
 
     def with_vocabulary(self, **changes: Any) -> "Model":

@@ -103,6 +103,25 @@ class SavedChannels(_Part):
     ends_once: bool
 
 
+class SavedWaits(_Part):
+    in_seconds: bool
+    median: PositiveFloat
+    limits: list[NonNegativeFloat]
+
+
+class SavedOddness(_Part):
+    states: list[list[Any]]
+    keys: Annotated[list[Annotated[int, Field(ge=0, lt=2**63)]], Field(min_length=1)]
+    having: list[NonNegativeFloat]
+    n_sequences: PositiveFloat
+    centres: list[list[NonNegativeFloat]]
+    waits: SavedWaits | None
+    medians: list[float]
+    highs: list[float]
+    levels: list[NonNegativeFloat]
+    n_as_odd: list[PositiveFloat]
+
+
 class Saved(_Part):
     estimator: Literal["MarkovMixture", "TwoStageClustering"]
     params: dict[str, bool | int | float | str | None]
@@ -128,3 +147,4 @@ class Saved(_Part):
     names: list[str | bool | int | None]
     subclusters: SavedSubclusters | None
     channels: SavedChannels
+    oddness: SavedOddness | None

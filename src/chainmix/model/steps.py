@@ -84,7 +84,7 @@ def _every_step(
 ) -> tuple[Ints, Ints, Ints]:
     """The sequence, context and outcome of each step that counts, in every chain."""
     at = np.flatnonzero(sequences.is_event)
-    rows = np.repeat(np.arange(len(sequences), dtype=np.int32), np.diff(sequences.offsets))[at]
+    rows = sequences.rows[at]
     outcomes = np.array([channel.codes[at] for channel in sequences.channels])
     first, after = extents
     if dynamics.ends and finished:

@@ -22,18 +22,22 @@ from chainmix.model.covariates import Logit, terms
 from chainmix.model.kernels import Kernels
 from chainmix.model.migrations import migrate, warn_if_outdated
 from chainmix.model.model import Bursts, History, Model, Subclusters, Vocabulary
+from chainmix.model.oddness import REASONS
 from chainmix.model.schema import (
     Saved,
     SavedDynamics,
     SavedHistory,
     SavedKernels,
+    SavedOddness,
     SavedSmoothing,
     SavedStatistics,
 )
 from chainmix.model.statistics import SmoothingSettings, SufficientStatistics
+from chainmix.model.usual import OddnessBaseline, UsualTerms, UsualWaits
 
 FORMAT, VERSION = "chainmix-model", 5
 MOST_BYTES = 2**31
+_OF_SCORES = ("medians", "highs", "levels", "n_as_odd")
 _COEFFICIENTS = ("estimate", "low", "high")
 
 
@@ -75,6 +79,7 @@ def document_of(model: Model) -> dict[str, Any]:
         "kernels": _plain(model.kernels),
         "bursts": bursts,
         "totals": model.statistics and _plain_totals(model.statistics, model.contexts),
+        "oddness": model.oddness and _plain_oddness(model.oddness),
         "covariates": logit
         and {
             "categories": logit.categories,
@@ -88,6 +93,8 @@ def save_model(path: PathLike, model: Model) -> None:
     """Write the file, but only if it can be read back."""
     document = document_of(model)
     document |= {key: list(map(_storable, document[key])) for key in ("states", "actions")}
+    if part := document["oddness"]:
+        part["states"] = [list(map(_storable, own)) for own in part["states"]]
     lines = (
         f"{json.dumps(key)}: {json.dumps(value, default=str)}" for key, value in document.items()
     )
@@ -170,6 +177,7 @@ def _model(saved: Saved) -> Model:
         statistics=_totals(saved, saved.totals, len(shares), contexts),
         baseline=saved.usual,
         subclusters=_subclusters(saved, contexts),
+        oddness=_oddness(saved.oddness, channels) if saved.oddness else None,
         history=History(*taken, **dict(saved.history)),
     )
 
@@ -246,6 +254,27 @@ def _totals(
     )
 
 
+def _oddness(part: SavedOddness, channels: Channels) -> OddnessBaseline:
+    states = [list(map(_hashable, own)) for own in part.states]
+    keys, having, centres = map(np.array, (part.keys, part.having, part.centres))
+    lengths = [
+        (len(states), len(channels.names) - bool(channels.bands)),
+        (having.shape, keys.shape),
+        (centres.shape[1:], keys.shape),
+        ({len(part.medians), len(part.highs)}, {len(REASONS)}),
+        (len(part.levels), len(part.n_as_odd)),
+    ]
+    if any(found != wanted for found, wanted in lengths):
+        raise ValueError("its lists differ in length")
+    waits = None
+    if own := part.waits:
+        if len(own.limits) != len(states[0]) + 1:
+            raise ValueError("its waits do not match its states")
+        waits = UsualWaits(own.in_seconds, own.median, np.array(own.limits))
+    terms = UsualTerms(states, keys, having, part.n_sequences, centres)
+    return OddnessBaseline(terms, waits, *(np.array(getattr(part, name)) for name in _OF_SCORES))
+
+
 def _steps(sources: list[int], targets: list[int], contexts: Contexts) -> tuple[Ints, Ints]:
     if not len(sources) == len(targets) > 0:
         raise ValueError("its lists differ in length")
@@ -286,6 +315,17 @@ def _plain(kernels: Kernels) -> dict[str, Any]:
         "probabilities": kernels.probabilities.tolist(),
         "unseen": kernels.unseen.tolist(),
         "fallback": None if kernels.fallback is None else kernels.fallback.tolist(),
+    }
+
+
+def _plain_oddness(usual: OddnessBaseline) -> dict[str, Any]:
+    terms, waits = usual.terms, usual.waits
+    return {
+        "states": terms.states,
+        "n_sequences": terms.n_sequences,
+        **{name: getattr(terms, name).tolist() for name in ("keys", "having", "centres")},
+        "waits": waits and waits._asdict() | {"limits": waits.limits.tolist()},
+        **{name: getattr(usual, name).tolist() for name in _OF_SCORES},
     }
 
 

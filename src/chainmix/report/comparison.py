@@ -8,13 +8,14 @@ from markupsafe import Markup
 
 from chainmix.analysis.differences import (
     clear_findings,
-    describe_agreement,
     describe_verdict,
     format_figures,
     unclear_goal,
 )
+from chainmix.analysis.flows import count_flows
 from chainmix.analysis.groups import Groups
 from chainmix.analysis.palette import Palette, Selection
+from chainmix.data.arrays import one_hot
 from chainmix.data.description import describe
 from chainmix.report.markup import Drawing, render_template
 from chainmix.report.paths import main_paths
@@ -24,16 +25,24 @@ _WIDTH, _HEIGHT = 140, 16
 
 
 def render_comparison(
-    name: str, table: pd.DataFrame, groups: Groups, goal: Any, channel: int, notes: Sequence[str]
+    name: str,
+    table: pd.DataFrame,
+    groups: Groups,
+    goal: Any,
+    channel: int,
+    ends: bool,
+    notes: Sequence[str],
 ) -> str:
     sequences = groups.sequences
     own, paths = sequences.by_channel()[channel], {}
-    if sequences.layout.is_a_log:
-        palette, has_events = Palette(own, goal=goal), own.event_counts() > 0
-        for number, group in enumerate(groups.names[:_MOST_GROUPS_DRAWN]):
-            if has_events[groups.numbers == number].any():
-                chosen = Selection(own, palette, groups.numbers, number)
-                paths[group] = main_paths(chosen, goal, f"Main paths in {group}")
+    if not sequences.has_common_clock:
+        palette = Palette(own, marked=[] if goal is None else [goal])
+        drawn = groups.names[:_MOST_GROUPS_DRAWN]
+        members = one_hot(groups.numbers, len(drawn)) * own.case_weights()
+        for number, flows in enumerate(count_flows(own, sequences, members, ends)):
+            if members[number] @ own.event_counts():
+                chosen, group = Selection(own, palette, groups.numbers, number), drawn[number]
+                paths[group] = main_paths(chosen, flows, goal, {}, f"Main paths in {group}")
     findings = clear_findings(table)
 
     return render_template(
@@ -49,7 +58,6 @@ def render_comparison(
         ],
         unclear_goal=_rows(unclear_goal(table)),
         paths=paths,
-        agreement=describe_agreement(table),
         **table.attrs,
     )
 

@@ -10,6 +10,7 @@ from chainmix.io.files import PathLike, replacing
 from chainmix.model import tables
 from chainmix.model.likelihood import information_criteria
 from chainmix.model.predict import conform_sequences
+from chainmix.report.colouring import Colouring
 from chainmix.report.markup import render_template
 from chainmix.report.pictures import MAPPED_STATES
 from chainmix.report.summary import Summary
@@ -33,6 +34,8 @@ def write_report(
     names: Sequence[str] | None = None,
     goal: Any = None,
     channel: Any = None,
+    order: Sequence[Any] | None = None,
+    colours: Any = None,
 ) -> None:
     """Write the page that `chainmix fit` writes.
 
@@ -41,7 +44,7 @@ def write_report(
     model : MarkovMixture or TwoStageClustering
         A fitted one.
     X : list of sequences, 2-D array or Sequences
-        What it was fitted to.
+        What it was fitted to, or any later sequences.
     path : path
         The HTML file, which is written whole or not at all.
     sample_weight, covariates, actions : optional
@@ -55,7 +58,11 @@ def write_report(
     goal : a state, optional
         Show each cluster's chance of reaching it.
     channel : str, optional
-        The one that has the goal. The default is the first.
+        The one that has the goal, the paths and the timings. The default is the first.
+    order : list, optional
+        States to show first, in this order.
+    colours : dict or list, optional
+        Matplotlib colours: by state, or one for each state of `order`.
 
     Returns
     -------
@@ -63,7 +70,9 @@ def write_report(
     """
     result = model.result_
     sequences = conform_sequences(result.model, X, covariates, actions, sample_weight)
-    summary = Summary(result, result.as_fitted(sequences), uncertainty, goal, names, channel)
+    colouring = Colouring.of(order, colours, result.model, sequences)
+    sequences = result.as_fitted(sequences)
+    summary = Summary(result, sequences, uncertainty, goal, names, channel, colouring)
     page = render(name, summary)
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")

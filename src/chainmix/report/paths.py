@@ -1,142 +1,157 @@
-"""Draw the main paths of an event log, from the start to the goal or the end."""
+"""Draw the main paths: the common states, and the chance of each next step between them."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from markupsafe import Markup
 
-from chainmix.analysis.palette import GREY, Selection
-from chainmix.data.arrays import Floats
+from chainmix.analysis.flows import Flows
+from chainmix.analysis.palette import GREY, Selection, codes_of
+from chainmix.data.arrays import Floats, Ints
 from chainmix.data.description import percent, shortened
-from chainmix.data.sequences import numbers_of
 from chainmix.report.markup import Drawing
 
-_MOST_STATES, _MOST_ARROWS, _LEAST_SHARE = 7, 14, 0.03
-_WIDTH, _LEFT, _RIGHT, _BOX_HEIGHT, _ROW = 360, 95, 255, 22, 44
-_THICKEST, _WIDEST_ARC, _HEAD = 8, 90, 6
-_FORWARD, _BACK = "#2f65a2", "#b0682a"
+_MOST_STATES, _MOST_ARROWS, _LEAST_CHANCE = 7, 12, 0.05
+_LEFT, _BOX_WIDTH, _BOX_HEIGHT, _ROW = 116, 150, 22, 48
+# The longest arc reaches this far from the boxes. Shorter ones reach less, by a step for each stop.
+_WIDEST_ARC, _WIDEST_STEP, _INDENT = 96, 21, 16
+_THICKEST, _HEAD, _LABEL_LINE = 6, 6, 11
+_FORWARD, _BACK, _SLOW, _INK = "#2f65a2", "#6b7580", "#c0391b", "#1d232b"
+
+# By the codes of a step's two states, its median wait in words.
+SlowSteps = Mapping[tuple[int, int], str]
 
 
 class Paths(NamedTuple):
-    """Stops are the start, common states by their usual first visit, any goal, and the end."""
+    """Stops are the start, common states by their usual first visit, any goal, and any end."""
 
+    codes: list[int]  # the start and the end have the number after the states'
     names: list[str]
     visiting: Floats  # the share of the sequences at each stop
-    flows: Floats  # (stops, stops): the share that ever go straight from one to the other
+    counts: Floats  # (stops, stops)
+    chances: Floats  # of the next step, as in transitions.csv
 
 
-def paths_of(chosen: Selection, goal: Any) -> Paths:
-    """Rarer states are skipped, and a sequence is followed until it first reaches the goal."""
-    own, goals = chosen.members, [] if goal is None else [goal]
-    common = [
-        state for state in chosen.commonest(_MOST_STATES + 1) if numbers_of([state], goals)[0] < 0
-    ]
-    shown = common[:_MOST_STATES] + goals
-    start, end = len(shown), len(shown) + 1
-    stops = np.append(numbers_of(own.states, shown), -1)[own.codes]
-    stops = np.insert(
-        stops, np.column_stack([own.offsets[:-1], own.offsets[1:]]).ravel(), [start, end] * len(own)
+def paths_of(chosen: Selection, flows: Flows, goal: Any, slow: SlowSteps) -> Paths:
+    states, outside = chosen.sequences.states, flows.n_states
+    goals = codes_of([] if goal is None else [goal], states)
+    wanted = dict.fromkeys(code for step in slow for code in step)
+    wanted |= dict.fromkeys(chosen.commonest(_MOST_STATES + 1).tolist())
+    shown = np.array([*[code for code in wanted if code not in goals][:_MOST_STATES], *goals], int)
+    visiting, first_places = _visits(chosen, shown)
+    order = np.lexsort((first_places, np.isin(shown, goals)))
+    codes, n_stops = [outside, *shown[order].tolist()], 1 + len(shown) + flows.ends
+    # In `among`, the start's row and the end's column share the first place.
+    counts, chances = (
+        np.pad(np.roll(table, -1, axis=1), [(0, 1), (1, 0)])[:n_stops, :n_stops]
+        for table in flows.among(np.array(codes))
     )
-    stops = stops[stops >= 0]
-    events = pd.DataFrame({"row": np.cumsum(stops == start) - 1, "stop": stops})
-    if goals:
-        is_goal = events["stop"] == start - 1
-        events = events[is_goal.groupby(events["row"]).cumsum() == is_goal]
-    by_row = events.groupby("row")
-    weights = chosen.weights / chosen.weights.sum()
-    events = events.assign(
-        next=by_row["stop"].shift(-1), weight=weights[events["row"]], place=by_row.cumcount()
-    )
-    visits, moves = (
-        events.drop_duplicates(["row", "stop"]),
-        events.drop_duplicates(["row", "stop", "next"]).dropna(),
-    )
-    flows = np.zeros((end + 1, end + 1))
-    np.add.at(flows, (moves["stop"], moves["next"].astype(int)), moves["weight"])
-    np.fill_diagonal(flows, 0)
-    usual = (
-        visits[visits["stop"] < start - len(goals)]
-        .groupby("stop")["place"]
-        .mean()
-        .sort_values(kind="stable")
-    )
-    order = [start, *usual.index, *[start - 1] * len(goals), end]
-    names = [*map(str, shown), "Start", "End, without the goal" if goals else "End"]
-    visiting = np.bincount(visits["stop"], visits["weight"], end + 1).astype(float)
-    return Paths([names[stop] for stop in order], visiting[order], flows[np.ix_(order, order)])
+    names = ["Start", *(str(states[code]) for code in codes[1:]), "End"]
+    shares = np.array([1, *visiting[order], 1])
+    return Paths([*codes, outside][:n_stops], names[:n_stops], shares[:n_stops], counts, chances)
 
 
-def main_paths(chosen: Selection, goal: Any, title: str) -> Markup:
-    """An arrow is as wide as the share of the sequences that go that way."""
-    paths = paths_of(chosen, goal)
+def _visits(chosen: Selection, codes: Ints) -> tuple[Floats, Floats]:
+    """For each of those states, the share of the members that visit it, and their mean place."""
+    sequences = chosen.sequences
+    starts, ends = sequences.offsets[chosen.rows], sequences.offsets[chosen.rows + 1]
+    shares, places = np.zeros((2, len(codes)))
+    for at, code in enumerate(codes):
+        events = np.append(np.flatnonzero(sequences.codes == code), len(sequences.codes))
+        firsts = events[np.searchsorted(events, starts)]
+        weights = chosen.weights * (firsts < ends)
+        shares[at] = weights.sum() / chosen.weights.sum()
+        places[at] = weights @ (firsts - starts) / max(weights.sum(), 1e-300)
+    return shares, places
+
+
+def main_paths(chosen: Selection, flows: Flows, goal: Any, slow: SlowSteps, title: str) -> Markup:
+    paths = paths_of(chosen, flows, goal, slow)
+    stop_of = {code: stop for stop, code in enumerate(paths.codes)}
+    waits = {(stop_of[a], stop_of[b]): wait for (a, b), wait in slow.items()}
     last = len(paths.names) - 1
-    drawing = Drawing(_WIDTH, _middle_of(last) + _BOX_HEIGHT / 2 + 2, title)
-    for source, target in _main_arrows(paths.flows):
-        _add_arrow(drawing, paths, source, target)
-    for stop, name in enumerate(paths.names):
-        colour = chosen.palette.by_name.get(name, GREY) if 0 < stop < last else "#fff"
-        weight = 2 if goal is not None and stop == last - 1 else 0.5
-        y = _middle_of(stop)
-        drawing.add(
-            "rect",
-            name,
-            x=_LEFT,
-            y=y - _BOX_HEIGHT / 2,
-            width=_RIGHT - _LEFT,
-            height=_BOX_HEIGHT,
-            rx=4,
-            fill=colour,
-            fill_opacity=0.35,
-            stroke="#1d232b",
-            stroke_width=weight,
-        )
-        drawing.text(
-            _LEFT + 5,
-            y,
-            name if stop == last else shortened(name, 18),
-            "start",
-            style="fill:#1d232b",
-        )
-        drawing.text(_RIGHT - 4, y, percent(round(paths.visiting[stop], 9)), "end", font_weight=600)
+    drawing = Drawing(2 * _LEFT + _BOX_WIDTH, _middle_of(last) + _ROW / 2 + _LABEL_LINE, title)
+    arrows = sorted(_main_arrows(paths) | waits.keys())
+    spans = [abs(target - source) for source, target in arrows]
+    step = min(_WIDEST_STEP, _WIDEST_ARC / max([1, *spans]))
+    # Labels come after all the lines, so that no line crosses one.
+    spots = [_add_arrow(drawing, paths, *arrow, step, arrow in waits) for arrow in arrows]
+    for stop, (code, name) in enumerate(zip(paths.codes, paths.names, strict=True)):
+        is_state = code != flows.n_states
+        colour = chosen.palette.by_name.get(name, GREY) if is_state else "#fff"
+        is_goal = goal is not None and stop == last - flows.ends
+        _add_box(drawing, stop, name, colour, 2 if is_goal else 0.5)
+        if is_state:
+            share = percent(round(paths.visiting[stop], 9))
+            drawing.text(_LEFT + _BOX_WIDTH - 4, _middle_of(stop), share, "end", font_weight=600)
+    for (source, target), (x, y, anchor) in zip(arrows, spots, strict=True):
+        lines = ["↻ " * (source == target) + _briefly(paths.chances[source, target])]
+        lines += [waits[source, target]] if (source, target) in waits else []
+        for row, line in enumerate(lines):
+            height = y + _LABEL_LINE * (row - (len(lines) - 1) / 2)
+            drawing.text(x, height, line, anchor, **{"class": "slow" if lines[1:] else "chance"})
     return drawing.markup
 
 
-def _main_arrows(flows: Floats) -> list[tuple[int, int]]:
-    """The widest, and the widest into and out of each stop, so that none is left unconnected."""
-    widest = zip(
-        *np.unravel_index(np.argsort(-flows, axis=None)[:_MOST_ARROWS], flows.shape), strict=True
-    )
-    arrows = {arrow for arrow in widest if flows[arrow] >= _LEAST_SHARE}
-    arrows |= {
-        *enumerate(flows.argmax(axis=1)),
-        *((source, target) for target, source in enumerate(flows.argmax(axis=0))),
-    }
-    return sorted((int(source), int(target)) for source, target in arrows if flows[source, target])
+def _main_arrows(paths: Paths) -> set[tuple[int, int]]:
+    """Likely repeats, the busiest moves, and the busiest into and out of each stop."""
+    moves = paths.counts * (1 - np.eye(len(paths.counts)))
+    busiest = np.unravel_index(np.argsort(-moves, axis=None)[:_MOST_ARROWS], moves.shape)
+    stops = range(len(moves))
+    candidates = [*zip(*busiest, strict=True), *zip(stops, stops, strict=True)]
+    arrows = {arrow for arrow in candidates if paths.chances[arrow] >= _LEAST_CHANCE}
+    connecting = [*enumerate(moves.argmax(axis=1)), *zip(moves.argmax(axis=0), stops, strict=True)]
+    arrows |= {arrow for arrow in connecting if moves[arrow]}
+    return {(int(source), int(target)) for source, target in arrows}
 
 
-def _add_arrow(drawing: Drawing, paths: Paths, source: int, target: int) -> None:
-    """To the next stop it goes straight down; further down, on the right; and back, on the left."""
-    share, colour = paths.flows[source, target], _FORWARD if target > source else _BACK
-    width, leaving, arriving = 0.6 + _THICKEST * share, _middle_of(source), _middle_of(target)
+def _add_box(drawing: Drawing, stop: int, name: str, colour: str, border: float) -> None:
+    y = _middle_of(stop)
+    shape = {"x": _LEFT, "y": y - _BOX_HEIGHT / 2, "width": _BOX_WIDTH, "height": _BOX_HEIGHT}
+    look = {"fill": colour, "fill_opacity": 0.35, "stroke": _INK, "stroke_width": border}
+    drawing.add("rect", name, rx=4, **shape, **look)
+    drawing.text(_LEFT + 5, y, shortened(name, 18), "start", style=f"fill:{_INK}")
+
+
+def _add_arrow(
+    drawing: Drawing, paths: Paths, source: int, target: int, step: float, is_slow: bool
+) -> tuple[float, float, str]:
+    """To the next stop it goes straight down; further down, on the right; and back, on the left.
+
+    A repeat has only a label. It returns where the label goes, and how that is anchored.
+    """
+    leaving, arriving = _middle_of(source), _middle_of(target)
+    if source == target:
+        return _LEFT + _INDENT, leaving + _ROW / 2, "start"
+    chance, middle = paths.chances[source, target], (leaving + arriving) / 2
+    width = 0.8 + _THICKEST * chance
     head = width / 2 + 3
     if target == source + 1:
-        x, tip = (_LEFT + _RIGHT) / 2, arriving - _BOX_HEIGHT / 2
+        x, tip = _LEFT + _BOX_WIDTH / 2, arriving - _BOX_HEIGHT / 2
         line = f"M{x} {leaving + _BOX_HEIGHT / 2}V{tip - _HEAD}"
         point = f"M{x} {tip}l{head:.1f} {-_HEAD}h{-2 * head:.1f}Z"
-        drawing.text(x + head + 4, (leaving + arriving) / 2, percent(round(share, 9)), "start")
+        spot = x + head + 4, middle, "start"
     else:
-        edge, outwards = (_RIGHT, 1) if target > source else (_LEFT, -1)
-        bulge = edge + outwards * (
-            20 + _WIDEST_ARC * (abs(target - source) / len(paths.names)) ** 0.7
-        )
+        edge, outwards = (_LEFT + _BOX_WIDTH, 1) if target > source else (_LEFT, -1)
+        reach = outwards * max(step * abs(target - source), _WIDEST_STEP)
+        # A cubic curve goes three quarters of the way to its control points.
+        control = edge + reach * 4 / 3
         leaving, arriving = leaving + 5 * outwards, arriving - 4 * outwards
-        line = f"M{edge} {leaving}C{bulge:.0f} {leaving} {bulge:.0f} {arriving}"
+        line = f"M{edge} {leaving}C{control:.0f} {leaving} {control:.0f} {arriving}"
         line += f" {edge + outwards * _HEAD} {arriving}"
         point = f"M{edge} {arriving}l{outwards * _HEAD} {head:.1f}v{-2 * head:.1f}Z"
-    hint = f"{paths.names[source]} → {paths.names[target]}: {percent(round(share, 9))}"
-    drawing.add("path", hint, d=line, fill="none", stroke=colour, stroke_width=width, opacity=0.55)
+        spot = edge + reach, middle, "middle"
+    colour = _SLOW if is_slow else _FORWARD if target > source else _BACK
+    hint = f"{paths.names[source]} → {paths.names[target]}: {percent(round(chance, 9))}"
+    drawing.add("path", hint, d=line, fill="none", stroke=colour, stroke_width=width, opacity=0.5)
     drawing.add("path", d=point, fill=colour)
+    return spot
+
+
+def _briefly(chance: float) -> str:
+    """Labels lie close together, so they have a decimal only near 0 and 100%."""
+    return f"{chance:.0%}" if 0.01 <= chance <= 0.99 else percent(round(chance, 9))
 
 
 def _middle_of(stop: int) -> float:

@@ -1,19 +1,21 @@
 """Draw one cluster's sequences in one channel. All clusters get the same axes."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import groupby
 from math import ceil
 
 import numpy as np
 from markupsafe import Markup
 
-from chainmix.analysis.palette import Selection, evenly_spaced
-from chainmix.data.arrays import MISSING
+from chainmix.analysis.flows import Flows
+from chainmix.analysis.palette import Palette, Selection, evenly_spaced
+from chainmix.data.arrays import MISSING, Floats, normalised
 from chainmix.data.description import percent, shortened
 from chainmix.report.markup import LETTER_WIDTH, LINE_HEIGHT, Drawing, round_step
 
 _CARD, _PANEL = (230, 140), (360, 250)
-_TOP, _RIGHT, _BOTTOM = 8, 12, 34
+_TOP, _RIGHT, _BOTTOM, _BAR_HEIGHT = 8, 12, 34, 26
 _MOST_STEPS, _MOST_ROWS = 100, 100
 MAPPED_STATES = 15
 _LONGEST_LABEL = 16
@@ -70,26 +72,39 @@ def index(chosen: Selection, length: int, title: str) -> Markup:
     return drawing.markup
 
 
-def time_in_states(chosen: Selection, most: float, title: str) -> Markup:
-    """A bar for each state's mean number of events. `most` fills the width."""
-    width, row_height = _PANEL[0], 18
-    names = [shortened(name, _LONGEST_LABEL) for name in chosen.palette.names]
-    left, bottom = _room_for(names), row_height * len(names)
-    drawing, across = Drawing(width, bottom + LINE_HEIGHT + _TOP, title), width - left - 36
-    for row, mean in enumerate(chosen.mean_events().tolist()):
-        middle, bar = row_height * (row + 0.5), across * mean / most
-        drawing.text(left - 4, middle, names[row], "end")
-        drawing.add(
-            "rect", x=left, y=middle - 7, width=bar, height=14, fill=chosen.palette.colours[row]
-        )
-        drawing.text(left + bar + 3, middle, f"{mean:,.{1 if mean < 100 else 0}f}", "start")
-    drawing.text(left + across / 2, bottom + LINE_HEIGHT, "Mean events a sequence")
+def mix_of_states(chosen: Selection, title: str) -> Markup:
+    """One bar, split by each state's share of the events."""
+    width, height = _CARD[0], _BAR_HEIGHT
+    drawing, palette = Drawing(width, height, title), chosen.palette
+    shares = normalised(chosen.mean_events())
+    edges = width * (np.cumsum(shares) - shares)
+    for name, colour, share, x in zip(palette.names, palette.colours, shares, edges, strict=True):
+        if share:
+            hint = f"{name}: {percent(share)} of events"
+            drawing.add("rect", hint, x=x, width=width * share, height=height, fill=colour)
     return drawing.markup
 
 
-def heat_map(chosen: Selection, changes_only: bool, title: str) -> Markup:
+def bars_by_state(
+    palette: Palette, means: Floats, most: float, in_words: Callable[[float], str], title: str
+) -> Markup:
+    """A bar for each colour's mean. `most` fills the width."""
+    width, row_height = _PANEL[0], 18
+    names = [shortened(name, _LONGEST_LABEL) for name in palette.names]
+    left, shown = _room_for(names), np.flatnonzero(means).tolist()
+    drawing, across = Drawing(width, row_height * len(shown) + _TOP, title), width - left - 56
+    for row, place in enumerate(shown):
+        middle, bar = row_height * (row + 0.5), across * means[place] / most
+        drawing.text(left - 4, middle, names[place], "end")
+        drawing.add("rect", x=left, y=middle - 7, width=bar, height=14, fill=palette.colours[place])
+        drawing.text(left + bar + 3, middle, in_words(means[place]), "start")
+    return drawing.markup
+
+
+def heat_map(chosen: Selection, flows: Flows, changes_only: bool, title: str) -> Markup:
     """Where each of the commonest states leads."""
-    states, width = chosen.commonest(MAPPED_STATES), _PANEL[0]
+    codes, width = chosen.commonest(MAPPED_STATES), _PANEL[0]
+    states = [chosen.sequences.states[code] for code in codes]
     names = [shortened(str(state), _LONGEST_LABEL) for state in states]
     left, top = _room_for(names), LINE_HEIGHT + _TOP
     across, down = min((width - left) / len(names), 44), max(18, min(150 / len(names), 30))
@@ -107,7 +122,7 @@ def heat_map(chosen: Selection, changes_only: bool, title: str) -> Markup:
         stroke=_RULE,
         stroke_width=0.5,
     )
-    for (row, column), share in np.ndenumerate(chosen.step_shares(states, changes_only)):
+    for (row, column), share in np.ndenumerate(flows.among(codes, changes_only)[1]):
         if share > 0:
             x, y, hint = (
                 left + across * column,

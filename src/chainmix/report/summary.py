@@ -13,11 +13,15 @@ from chainmix.analysis.examples import Example, example_of, typical
 from chainmix.analysis.n_clusters import count_supported_clusters, describe_k_scores
 from chainmix.analysis.observed import Observed
 from chainmix.analysis.profiles import headline
+from chainmix.analysis.silhouettes import silhouettes
 from chainmix.analysis.uncertainty import Uncertainty
 from chainmix.data.alignment import labels_by_id
+from chainmix.data.arrays import Floats, Ints
 from chainmix.data.sequences import Sequences
 from chainmix.data.transforms import channel_index
-from chainmix.data.waits import FIRST, TIED, WAITS, in_words
+from chainmix.data.validation import make_generator
+from chainmix.data.waits import in_words
+from chainmix.data.weights import copies_of
 from chainmix.errors import InputError, listing
 from chainmix.inference.cautions import FAIRLY_SURE
 from chainmix.inference.result import FitResult
@@ -25,11 +29,17 @@ from chainmix.model import forecast, tables
 from chainmix.model.channel_models import channel_models
 from chainmix.model.coding import count_each_channel
 from chainmix.model.forecast import goal_number, start_each_cluster
+from chainmix.model.oddness import score_oddness, without_waits
 from chainmix.model.predict import assign_clusters
 from chainmix.model.transition_counts import TransitionCounts
 from chainmix.report.channel import ChannelSummary
+from chainmix.report.colouring import Colouring
 
-_ODDEST_SHOWN, _MISTAKEN_SHOWN = 8, 10
+_ODDEST_SHOWN, _ODDEST_A_REASON, _MISTAKEN_SHOWN, _FINAL_SHOWN = 8, 3, 10, 10
+# Length sets a cluster apart if its median is this many times that of the others, or theirs its.
+_LONGER = 1.5
+_EFFECTS_SHOWN, _LEAST_EFFECT = 8, 0.001
+_NO_CHOICES = Colouring()
 
 
 class Summary:
@@ -43,6 +53,7 @@ class Summary:
         goal: Any = None,
         names: Sequence[str] | None = None,
         channel: Any = None,
+        colouring: Colouring = _NO_CHOICES,
     ) -> None:
         self.model = model = result.model
         self.result, self.sequences, self.uncertainty = result, sequences, uncertainty
@@ -59,18 +70,22 @@ class Summary:
             raise InputError("no sequence has an event")
         counts = count_each_channel(model, sequences)
         self.observed = Observed.of(model, counts, self.assignments)
-        self.channels = self._of_channels(counts)
+        self.channels = self._of_channels(counts, colouring)
         self.headlines = list(
             map(headline, zip(*(own.profiles for own in self.channels), strict=True))
         )
-        dynamics, ours = model.dynamics, naming.names_by_marks(self.headlines)
+        by_length = [self.length_of(k).partition(":")[0] for k in range(len(model.shares))]
+        dynamics = model.dynamics
+        ours = naming.names_by_marks(self.headlines, by_length, self.channels[0].name)
         if not dynamics.order and dynamics.periods > 1:
-            ours = naming.names_by_courses(sequences, self.labels, len(ours))
+            ours = naming.names_by_courses(self._without_waits, self.labels, len(ours))
         own = naming.names_by_number(() if names is None else names, len(ours))
         kept = {k: str(name) for k, name in enumerate(model.names) if name is not None}
         self.names = [(kept | own).get(k, name) for k, name in enumerate(ours)]
 
-    def _of_channels(self, counts: list[TransitionCounts]) -> list[ChannelSummary]:
+    def _of_channels(
+        self, counts: list[TransitionCounts], colouring: Colouring
+    ) -> list[ChannelSummary]:
         fitted = (
             self.uncertainty.transitions if self.uncertainty else tables.all_transitions(self.model)
         )
@@ -79,13 +94,8 @@ class Summary:
             name = own.channels.names[0] if by_channel[1:] else ""
             rows = fitted[fitted["channel"] == name].drop(columns="channel") if name else fitted
             goal = self.goal if place == self.goal_channel else None
-            bands = self.model.channels.bands
-            order = [FIRST, TIED, *bands.names] if bands and name == WAITS else []
-            found.append(
-                ChannelSummary(
-                    name, own, by_channel[place], counts[place], self.labels, rows, goal, order
-                )
-            )
+            data = by_channel[place], self.sequences, counts[place], self.labels
+            found.append(ChannelSummary(name, own, *data, rows, goal, colouring))
         return found
 
     @property
@@ -93,8 +103,24 @@ class Summary:
         return bool(self.observed.sizes.sum() > len(self.sequences))
 
     @property
-    def is_of_a_log(self) -> bool:
-        return self.sequences.layout.is_a_log and bool(self.model.dynamics.order)
+    def main_channel(self) -> ChannelSummary:
+        """That of the goal, the paths and the timings."""
+        return self.channels[self.goal_channel]
+
+    @property
+    def has_paths(self) -> bool:
+        return bool(self.model.dynamics.order) and not self.sequences.has_common_clock
+
+    @property
+    def final_states_in_words(self) -> str:
+        if not (final := tables.never_left(self.model)):
+            return ""
+        return f"Final states, which are never left: {listing(final, _FINAL_SHOWN)}."
+
+    @property
+    def by_weight(self) -> str:
+        """What follows a share, where it is not that of the sequences."""
+        return " by weight" * (self.sequences.weights is not None)
 
     @property
     def model_in_words(self) -> str:
@@ -173,22 +199,37 @@ class Summary:
             rival = np.argmax(np.where(np.arange(len(chances)) == cluster, -1, chances))
             why = f"its members' mean probability is {certainty:.2f}"
             return f"Barely distinct from cluster {rival}: {why}."
-        return None if self.headlines[cluster] else "Barely distinct: nothing common sets it apart."
+        if self.headlines[cluster] or self.length_of(cluster):
+            return None
+        return "Barely distinct: nothing common sets it apart."
 
-    def median_length(self, cluster: int) -> float:
-        return self._quantiles(self.sequences.event_counts(), cluster, [0.5])[0]
+    def length_of(self, cluster: int) -> str:
+        """Empty unless its sequences are clearly longer or shorter than the others'."""
+        own, others = self._members[cluster], np.delete(self._members, cluster, 0).sum(axis=0)
+        if not (own.any() and others.any()):
+            return ""
+        here, elsewhere = (_quantiles(self._lengths, each, [0.5])[0] for each in (own, others))
+        if max(here, elsewhere) < _LONGER * min(here, elsewhere):
+            return ""
+        how = "Longer" if here > elsewhere else "Shorter"
+        return f"{how}: a median of {here:,} event{'s' * (here != 1)}, against {elsewhere:,}"
+
+    def median_length(self, cluster: int) -> float | None:
+        """None if all sequences are as long."""
+        lengths = self._lengths
+        return _quantiles(lengths, self._members[cluster], [0.5])[0] if np.ptp(lengths) else None
 
     def durations(self, cluster: int) -> list[str] | None:
-        """The quartiles of the time from a sequence's first event to its last."""
+        """The quartiles of the time from a sequence's first event to its last, if it varies."""
         lengths = self.sequences.durations()
-        if lengths is None or not self._members[cluster].any():
+        if lengths is None or not self._members[cluster].any() or not np.ptp(lengths):
             return None
-        quartiles = self._quantiles(lengths, cluster, [0.25, 0.5, 0.75])
+        quartiles = _quantiles(lengths, self._members[cluster], [0.25, 0.5, 0.75])
         return [in_words(each, self.sequences.timeline.unit.in_seconds) for each in quartiles]
 
-    def _quantiles(self, values: np.ndarray, cluster: int, levels: list[float]) -> list[float]:
-        weights = self._members[cluster]
-        return np.quantile(values, levels, method="inverted_cdf", weights=weights).tolist()
+    @cached_property
+    def _lengths(self) -> Ints:
+        return self.sequences.event_counts()
 
     @property
     def _members(self) -> np.ndarray:
@@ -197,14 +238,11 @@ class Summary:
 
     @cached_property
     def _without_waits(self) -> Sequences:
-        channels = self.sequences.channels
-        return self.sequences.with_channels(
-            channels[:-1] if self.model.channels.bands else channels
-        )
+        return without_waits(self.model, self.sequences)
 
     @cached_property
     def shown_channels(self) -> list[ChannelSummary]:
-        """Those that examples are shown in."""
+        """All but the waits, which have their own section."""
         return self.channels[: len(self._without_waits.channels)]
 
     @cached_property
@@ -216,9 +254,45 @@ class Summary:
         return [typical(sequences, hashes, own, profiles) if len(own) else [] for own in rows]
 
     @cached_property
-    def oddest(self) -> list[tuple[Example, float]]:
-        highest = self.surprise.reset_index(drop=True).nlargest(_ODDEST_SHOWN).dropna()
-        return [(example_of(self._without_waits, row), value) for row, value in highest.items()]
+    def oddness(self) -> pd.DataFrame:
+        if self.result.was_fitted_to(self.sequences):
+            return self.result.training_oddness()
+        return score_oddness(self.model, self.sequences, self.surprise.to_numpy())
+
+    @cached_property
+    def oddest(self) -> list[tuple[Example, Any]]:
+        """A few for each reason, so that one kind does not hide the others."""
+        odd = self.oddness.reset_index(drop=True).query("oddness > 1")
+        ranked = odd.sort_values("oddness", ascending=False, kind="stable").drop_duplicates()
+        shown = ranked.groupby("reason").head(_ODDEST_A_REASON)[:_ODDEST_SHOWN]
+        return [(example_of(self._without_waits, row.Index), row) for row in shown.itertuples()]
+
+    @cached_property
+    def silhouettes(self) -> tuple[Floats, bool] | None:
+        """For life courses, each cluster's; and whether they are of a sample."""
+        if (
+            not self.main_channel.has_common_clock
+            or np.count_nonzero(self._members.any(axis=1)) < 2
+        ):
+            return None
+        history, K = self.model.history, len(self.names)
+        copies = copies_of(self.sequences.case_weights(), history.weight_unit)
+        rng = make_generator(history.params.get("random_state"))
+        return silhouettes(self._without_waits, self.labels, K, copies, rng)
+
+    @cached_property
+    def removal_effects(self) -> pd.DataFrame | None:
+        if self.goal is None:
+            return None
+        return forecast.removal_effects(self.goal, self.main_channel.model)
+
+    @property
+    def greatest_removal_effects(self) -> pd.DataFrame:
+        """Without the goal, whose own is 1."""
+        assert self.removal_effects is not None
+        goal = goal_number(self.goal, self.main_channel.model.states)
+        others = self.removal_effects[np.arange(len(self.removal_effects)) != goal]
+        return others[others["all"] >= _LEAST_EFFECT].nlargest(_EFFECTS_SHOWN, "all")
 
     @cached_property
     def shares(self) -> pd.DataFrame:
@@ -235,13 +309,13 @@ class Summary:
             table = table.join(self.uncertainty.shares[["low", "high", "stability"]])
         if self.goal is not None:
             place, goal = self.goal_channel, self.goal
-            reached = self.observed.by_channel[place].reached
-            assert reached is not None
-            own = reached[:, goal_number(goal, self.channels[place].model.states)]
-            table["observed_reached"] = own / np.where(weights > 0, weights, np.nan)
+            number = goal_number(goal, self.main_channel.model.states)
+            table = table.assign(**self.observed.reaching(number, place))
             of_goal, of_first = (start_each_cluster(self.channels[at].model) for at in (place, 0))
             table["chance_of_reaching"] = forecast.chance_of_reaching(goal, *of_goal)
             table["steps_left"] = forecast.steps_left(*of_first)
+        if self.silhouettes:
+            table["silhouette"] = self.silhouettes[0]
         return table.assign(name=self.names)
 
     @property
@@ -267,3 +341,7 @@ class Summary:
         if logit is None or self.sequences.covariates is None:
             return None
         return covariates.predicted_shares(logit, self.sequences)
+
+
+def _quantiles(values: np.ndarray, weights: Floats, levels: list[float]) -> list[Any]:
+    return np.quantile(values, levels, method="inverted_cdf", weights=weights).tolist()

@@ -59,7 +59,8 @@ def fit_two_stage(sequences: Sequences, settings: TwoStageSettings) -> FitResult
     model = record_fit(estimate.model, settings, sequences, weight_unit)
     warn_of_n_clusters(len(model.shares), K)
     warn_of_vague_clusters(estimate.memberships)
-    return FitResult(model, Training.of(estimate, sequences, used))
+    result = FitResult(model, Training.of(estimate, sequences, used))
+    return result.with_usual_sequences(sequences, used)
 
 
 def _estimate(
