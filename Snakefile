@@ -109,6 +109,11 @@ rule real_known:
         figures=lambda wildcards: plan.target(TARGETS.real_known),
 
 
+rule rivals:
+    input:
+        figures=lambda wildcards: plan.target(TARGETS.rivals),
+
+
 rule downloads:
     input:
         receipts=lambda wildcards: plan.small_downloads,
@@ -122,3 +127,6 @@ rule mdp:
 rule streaming:
     input:
         figures=lambda wildcards: plan.target(TARGETS.streaming),
+
+
+report: in_worker.description()

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=workflow/config.schema.json
 # The paper as published. docs/config.md describes every key.
 output: figures
 results: results
@@ -22,6 +23,7 @@ targets:
   real_checks: [real_embeddings, real_calibration]
   real_uneven: [real_uneven]
   real_known: [real_known]
+  rivals: [rivals]
   mdp: [mdp]
   streaming: [streaming]
 
@@ -112,6 +114,22 @@ methods:
   label_spreading: {function: label_spreading, given: [known], cost: 10}
   poisson: {function: poisson, given: [known], cost: 10}
   poisson_asking: {function: poisson_asking, given: [ask], cost: 30}
+  traminer_ward:
+    command: Rscript {workflow}/scripts/traminer.R {sequences} {labels} {clusters} ward {costs}
+    <<: &traminer
+      environment: "{workflow}/envs/traminer.yaml"
+      sweep: {costs: [CONSTANT, TRATE]}
+      tune: true
+      time_limit: 120
+      may_time_out: true
+  traminer_pam:
+    command: Rscript {workflow}/scripts/traminer.R {sequences} {labels} {clusters} pam {costs}
+    <<: *traminer
+  sib:
+    command: python {workflow}/scripts/information_bottleneck.py {sequences} {labels} {clusters} {seed}
+    environment: "{workflow}/envs/sib.yaml"
+    time_limit: 120
+    may_time_out: true
 
 metrics:
   error: {function: "chainmix.metrics:permutation_error"}
@@ -393,6 +411,19 @@ figures:
     repeats: 5
     grid: {labels: [15, 30, 60]}
     methods: [mixture_known, mixture_asking, known_svm, label_spreading, poisson, poisson_asking]
+  rivals:
+    caption: >-
+      TraMineR's optimal matching and the package sib-clustering (sIB) beside our estimator, LSA and
+      the paper's method, on the same rows: at most 400 of each public set. These sets shaped our
+      estimator. TraMineR's costs are chosen on the other sets. Its seconds and sIB's include
+      starting R or Python.
+    plot: ranked_by_metric
+    datasets: *public
+    most_rows: 400
+    repeats: 3
+    methods: [two_stage_as_written, mixture, lsa, sib, traminer_ward, traminer_pam]
+    metrics: [error, ari, seconds]
+    paired: [error, ari, seconds]
 
   mdp:
     caption: >-
@@ -492,13 +523,15 @@ downloads:
     checksum: sha256:b2b78000279c00c49ad6c0e764203dfbe4deb18a8012c1f43b7fb64933741c4f
     urls:
       - https://web.archive.org/web/20110827230919id_/http://static.echonest.com/{file}
+      - https://web.archive.org/web/20110827230919/http://static.echonest.com/{file}
   tags.txt:
     checksum: sha256:8e44c91e043052f48aead8ab3d45e7bdabe47b8507a9ac0b7763618aa1020d67
-    urls: &authors_data
-      - https://raw.githubusercontent.com/nick-jhlee/optimal-mixture-markov/ae4d798fa8e48521978d22d51d7c8925813a0d68/data/{file}
+    urls:
+      - &authors_data https://raw.githubusercontent.com/nick-jhlee/optimal-mixture-markov/ae4d798fa8e48521978d22d51d7c8925813a0d68/data/{file}
+      - https://raw.githubusercontent.com/hetankevin/mdpmix/5e583313868a4c2707d44c4178fa1d121cc9f45a/mcmix/Lastfm-ArtistTags2007/{file}
   ArtistTags.dat:
     checksum: git-blob:a185032f7c05b7aed883e5a1b4c01c7e6a3e0a2d
-    urls: *authors_data
+    urls: [*authors_data]
   ablation1_results_raw.csv:
     checksum: sha256:09cfca644fb4de1e020221d04b3454154841f32bf3c6b91effdc7288c79e00e7
     urls: &authors_results

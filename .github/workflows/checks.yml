@@ -1,6 +1,10 @@
 name: Checks
 
-on: [push, pull_request]
+# A pull request's branch is checked as the pull request, and not again as a push.
+on:
+  push:
+    branches: [main]
+  pull_request:
 
 permissions:
   contents: read
@@ -28,6 +32,10 @@ jobs:
           cp -r data/downloads "$RUNNER_TEMP/data/labelled/benchmark"
           echo "CHAINMIX_DATA=$RUNNER_TEMP/data" >>"$GITHUB_ENV"
       - run: .ci/run
+      - uses: actions/upload-artifact@v6
+        with:
+          name: manual
+          path: site/
       - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:

@@ -23,13 +23,16 @@ jobs:
       - name: Regenerate the synthetic figures, and compare them with figures/reference
         if: github.event_name == 'schedule'
         run: ./run snakemake drift --cores all
+      - name: See that each download still answers
+        if: ${{ !cancelled() && github.event_name == 'schedule' }}
+        run: ./run snakemake addresses --cores 1
 
       - id: downloads
         if: github.event_name == 'workflow_dispatch'
         uses: actions/cache/restore@v5
         with:
           path: data/downloads
-          key: downloads-${{ github.run_id }}
+          key: downloads-
           restore-keys: downloads-
       - name: Build the whole paper, and the comparison on real data
         if: github.event_name == 'workflow_dispatch'
@@ -41,11 +44,14 @@ jobs:
           ./run snakemake verdicts article --cores all
           cat figures/verdicts.md >>"$GITHUB_STEP_SUMMARY"
       - name: Keep the downloads, even those of a run that failed
-        if: ${{ !cancelled() && github.event_name == 'workflow_dispatch' }}
+        # The key follows their content, so a run that fetched nothing new saves nothing.
+        if: >-
+          !cancelled() && github.event_name == 'workflow_dispatch' &&
+          steps.downloads.outputs.cache-matched-key != format('downloads-{0}', hashFiles('data/downloads/*'))
         uses: actions/cache/save@v5
         with:
           path: data/downloads
-          key: ${{ steps.downloads.outputs.cache-primary-key }}
+          key: downloads-${{ hashFiles('data/downloads/*') }}
 
       - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../config.schema.json
 # Every figure on a small grid, with no network. Last.fm is replaced by generated data.
 output: figures/quick
 repeats: 3
@@ -49,6 +50,7 @@ figures:
   real_embeddings: *few_sets
   real_calibration: *few_sets
   real_uneven: *few_sets
+  rivals: {datasets: [activity, auslan2], repeats: 2}
   real_known: {datasets: [activity, context], repeats: 2, grid: {labels: [15, 30]}}
   mdp:
     repeats: 2

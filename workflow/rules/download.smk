@@ -1,8 +1,9 @@
-from chainmix.replication.datasets import receipts
+from chainmix.replication.datasets import downloads
 from chainmix.replication import stand_in
 
 
 rule download:
+    """Fetch a bundle of files, and check their checksums."""
     output:
         receipt=f"{DATA}/downloads/{{bundle}}.json",
     log:
@@ -13,10 +14,22 @@ rule download:
     threads: in_worker.cores_to_ask
     run:
         needs = plan.bundles[wildcards.bundle]
-        in_worker(output, log, receipts.download, plan.fetcher, needs, output.receipt)
+        in_worker(rule, output, log, downloads.download, plan.fetcher, needs, output.receipt)
+
+
+rule addresses:
+    """See that each download still answers, without fetching it."""
+    log:
+        f"{RESULTS}/logs/addresses.log",
+    retries: 0
+    localrule: True
+    threads: in_worker.cores_to_ask
+    run:
+        in_worker(rule, output, log, downloads.check_addresses, plan.fetcher)
 
 
 rule stand_in:
+    """Generate data in the format of Last.fm, for the quick preset."""
     output:
         receipt=f"{RESULTS}/stand-in/{{version}}/lastfm.json",
     log:
@@ -25,4 +38,4 @@ rule stand_in:
     localrule: True
     threads: in_worker.cores_to_ask
     run:
-        in_worker(output, log, stand_in.generate, output.receipt)
+        in_worker(rule, output, log, stand_in.generate, output.receipt)

@@ -2,6 +2,7 @@ from chainmix.replication.experiments import samples
 
 
 rule instance:
+    """Build the chains of a generated instance."""
     output:
         chains=f"{RESULTS}/instances/{{instance}}.npz",
     log:
@@ -10,4 +11,4 @@ rule instance:
     threads: in_worker.cores_to_ask
     run:
         instance = plan.instances[wildcards.instance]
-        in_worker(output, log, samples.write_instance, instance, output.chains)
+        in_worker(rule, output, log, samples.write_instance, instance, output.chains)

@@ -5,6 +5,7 @@ from chainmix.replication.runner.plan import REFERENCE
 
 
 rule judge:
+    """Check the paper's claims, and compare our errors with the authors'."""
     input:
         results=lambda wildcards: publication.sources.files,
         record=lambda wildcards: publication.verdict_record(),
@@ -21,7 +22,7 @@ rule judge:
     params:
         caption="Our error at every point against the authors' own.",
     run:
-        in_worker.final(input, output, log, write_report, publication.sources)
+        in_worker.final(rule, input, output, log, write_report, publication.sources)
 
 
 rule verdicts:
@@ -31,6 +32,7 @@ rule verdicts:
 
 
 rule typeset:
+    """Write the article."""
     input:
         verdicts=rules.judge.output,
         figures=lambda wildcards: plan.target(publication.in_the_article),
@@ -44,7 +46,7 @@ rule typeset:
     localrule: True
     threads: in_worker.cores_to_ask
     run:
-        in_worker.final(input, output, log, write_article, publication.article)
+        in_worker.final(rule, input, output, log, write_article, publication.article)
 
 
 rule article:
@@ -53,6 +55,7 @@ rule article:
 
 
 rule reference:
+    """Copy a full run into the committed reference."""
     input:
         verdicts=rules.judge.output,
         article=rules.typeset.output,
@@ -65,10 +68,11 @@ rule reference:
     run:
         copied = [*input.verdicts, *input.article, *input.figures]
         contents = copied, publication.kept_repeats, publication.captions
-        in_worker(output, log, reference.refresh, *contents, OUTPUT, REFERENCE)
+        in_worker(rule, output, log, reference.refresh, *contents, OUTPUT, REFERENCE)
 
 
 rule recheck:
+    """Rebuild the reference's numbers from its single repeats."""
     input:
         instances=lambda wildcards: ancient(publication.instances_to_recheck),
         authors=plan.published_receipt,
@@ -77,10 +81,11 @@ rule recheck:
     localrule: True
     threads: in_worker.cores_to_ask
     run:
-        in_worker(output, log, recheck.recheck, publication.recheck)
+        in_worker(rule, output, log, recheck.recheck, publication.recheck)
 
 
 rule drift:
+    """Compare a new run with the reference."""
     input:
         figures=lambda wildcards: plan.target(plan.synthetic),
     log:
@@ -89,4 +94,4 @@ rule drift:
     threads: in_worker.cores_to_ask
     run:
         tables = [f"{OUTPUT}/{figure}.csv" for figure in plan.synthetic]
-        in_worker(output, log, reference.check_drift, tables, REFERENCE)
+        in_worker(rule, output, log, reference.check_drift, tables, REFERENCE)

@@ -3,6 +3,7 @@ from chainmix.replication import lastfm
 
 
 rule preprocess_lastfm:
+    """Turn the Last.fm archive into sequences of genres."""
     input:
         receipt=lambda wildcards: ancient(plan.datasets[wildcards.dataset].path),
     output:
@@ -16,11 +17,18 @@ rule preprocess_lastfm:
         runtime=lambda wildcards, attempt: 15 * attempt,
     run:
         in_worker(
-            output, log, lastfm.preprocess, plan.datasets[wildcards.dataset], output.sequences
+            rule,
+            output,
+            log,
+            lastfm.preprocess,
+            plan.datasets[wildcards.dataset],
+            output.sequences,
         )
 
 
 rule preprocess_log:
+    """Read a labelled set or an event log into sequences."""
+
     # The output's name holds a digest of the file, so the file's date does not matter.
     input:
         file=lambda wildcards: ancient(plan.datasets[wildcards.dataset].path),
@@ -35,5 +43,10 @@ rule preprocess_log:
         runtime=lambda wildcards, attempt: plan.limits_to_prepare(wildcards.dataset)[1] * attempt,
     run:
         in_worker(
-            output, log, preparing.prepare, plan.datasets[wildcards.dataset], output.sequences
+            rule,
+            output,
+            log,
+            preparing.prepare,
+            plan.datasets[wildcards.dataset],
+            output.sequences,
         )

@@ -2,6 +2,7 @@ from chainmix.replication.experiments import latex, summaries, tables
 
 
 rule repeats:
+    """Gather the single repeats of a figure."""
     input:
         points=lambda wildcards: plan.summary_files(wildcards.table),
     output:
@@ -12,10 +13,11 @@ rule repeats:
     threads: in_worker.cores_to_ask
     run:
         files = list(input.points), output.repeats
-        in_worker(output, log, summaries.collect_points, *files, repeats=output)
+        in_worker(rule, output, log, summaries.collect_points, *files, repeats=output)
 
 
 rule table:
+    """Summarise the repeats, with intervals."""
     input:
         repeats=lambda wildcards: plan.repeats_file(wildcards.figure),
         instances=lambda wildcards: ancient(plan.instance_files(wildcards.figure)),
@@ -27,10 +29,11 @@ rule table:
     localrule: True
     threads: in_worker.cores_to_ask
     run:
-        in_worker.final(input, output, log, tables.write_table, plan.figure(wildcards.figure))
+        in_worker.final(rule, input, output, log, tables.write_table, plan.figure(wildcards.figure))
 
 
 rule compare:
+    """Test the paired differences between methods, and write a LaTeX table."""
     input:
         table=rules.table.output.table,
         repeats=lambda wildcards: plan.repeats_file(wildcards.figure),
@@ -43,4 +46,6 @@ rule compare:
     localrule: True
     threads: in_worker.cores_to_ask
     run:
-        in_worker.final(input, output, log, latex.write_comparison, plan.figure(wildcards.figure))
+        in_worker.final(
+            rule, input, output, log, latex.write_comparison, plan.figure(wildcards.figure)
+        )

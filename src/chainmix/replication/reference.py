@@ -9,12 +9,12 @@ import pandas as pd
 
 from chainmix.errors import InputError, warn
 from chainmix.io.files import replacing, write_text
-from chainmix.replication.experiments.summaries import read_table
+from chainmix.replication.experiments.summaries import read_table, timed_out
 from chainmix.replication.verdicts import agreement
 
 # Over a hundred curves, 4 standard errors keep false alarms below one run in a hundred.
 _CURVE_ERRORS, _CURVE_FLOOR = 4, 0.003
-_ALSO_KEPT = ("article.pdf", "thresholds.pdf", "verdicts.json")
+_ALSO_KEPT = ("article.pdf", "thresholds.pdf", "verdicts.json", "rivals.json")
 _INDEX = """# The figures of a full run
 
 `snakemake reference` writes this folder. The [article](article.pdf) and the [verdicts](verdicts.md)
@@ -36,9 +36,8 @@ def refresh(
     """Copy the pictures, the tables and the single repeats, and list the figures."""
     if Path(output) != Path(reference).parent:
         raise InputError(f"{reference} is a copy of a full run, so run this without a preset")
-    if gaps := [
-        name for name in captions if read_table(f"{output}/{name}.csv")["mean"].isna().any()
-    ]:
+    tables = {name: read_table(f"{output}/{name}.csv") for name in captions}
+    if gaps := [name for name, rows in tables.items() if rows["mean"][~timed_out(rows)].hasnans]:
         raise InputError(f"cells of {', '.join(gaps)} failed, so {reference} is left as it was")
     for file in map(Path, files):
         if file.suffix not in (".pdf", ".json") or file.name in _ALSO_KEPT:

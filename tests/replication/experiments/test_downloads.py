@@ -11,7 +11,7 @@ from helpers import Project, config
 
 from chainmix.errors import InputError
 from chainmix.replication import lastfm
-from chainmix.replication.datasets import receipts
+from chainmix.replication.datasets import downloads, receipts
 from chainmix.replication.datasets.downloads import Fetcher, Unavailable, matches
 from chainmix.replication.experiments.config import Download, Network
 from chainmix.replication.runner.config import parse
@@ -165,7 +165,7 @@ def test_the_unpacked_tags_stand_in_for_their_archive(server, tmp_path):
     )
     values = parse(config(changes))
     fetcher = Fetcher(tmp_path, values.downloads, values.network)
-    receipts.download(fetcher, lastfm.LASTFM_NEEDS, str(tmp_path / "receipt.json"))
+    downloads.download(fetcher, lastfm.LASTFM_NEEDS, str(tmp_path / "receipt.json"))
     received = receipts.received(str(tmp_path / "receipt.json"))
     assert list(received) == [lastfm.LOG_ARCHIVE, "tags.txt", "ArtistTags.dat"]
 

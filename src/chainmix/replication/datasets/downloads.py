@@ -16,8 +16,9 @@ from tqdm import tqdm
 from urllib3 import Retry
 from urllib3.exceptions import HTTPError, ReadTimeoutError
 
-from chainmix.errors import InputError
+from chainmix.errors import InputError, warn
 from chainmix.io.files import replacing
+from chainmix.replication.datasets.receipts import Needs, write_receipt
 from chainmix.replication.experiments.config import Download, Network
 
 _CHUNK = 1 << 16
@@ -76,14 +77,35 @@ class Fetcher:
             return
         reasons = [f"{copy}: wrong checksum" for copy in self._mirrored(name)]
         self.folder.mkdir(parents=True, exist_ok=True)
-        for template in self.downloads[name].urls:
-            url = template.replace("{file}", name)
+        for url in self._addresses(name):
             try:
                 self._download(url, name)
                 return
             except _Refused as error:
                 reasons.append(f"{url}: {error}")
         raise Unavailable(name, "".join(f"\n    {reason}" for reason in reasons))
+
+    def silent_addresses(self, name: str) -> list[str]:
+        """Those that do not begin to send the file, each with its reason. Nothing is saved."""
+        reasons = []
+        for url in self._addresses(name):
+            try:
+                with self._session() as session, self._ask(session, url, _HEADERS) as reply:
+                    _refuse_unless_a_file(reply)
+            except _Refused as error:
+                reasons.append(f"{url}: {error}")
+        return reasons
+
+    def _addresses(self, name: str) -> list[str]:
+        return [template.replace("{file}", name) for template in self.downloads[name].urls]
+
+    def _ask(
+        self, session: requests.Session, url: str, headers: dict[str, str]
+    ) -> requests.Response:
+        try:
+            return session.get(url, headers=headers, stream=True, timeout=self.network.timeout)
+        except requests.RequestException as error:
+            raise _Refused("timed out" if _timed_out(error) else "no connection") from None
 
     def _mirrored(self, name: str) -> list[Path]:
         if not self.mirror:
@@ -107,8 +129,6 @@ class Fetcher:
         while True:
             try:
                 rest = self._continue(url, part, as_sent=name.endswith(".gz"))
-            except requests.RequestException as error:
-                raise _Refused("timed out" if _timed_out(error) else "no connection") from None
             except HTTPError:
                 # The reply began, so the session's retries are over.
                 rest = _Rest.SOME
@@ -129,14 +149,11 @@ class Fetcher:
         headers = _HEADERS | ({"Range": f"bytes={have}-"} if have else {})
         with (
             self._session() as session,
-            session.get(url, headers=headers, stream=True, timeout=self.network.timeout) as reply,
+            self._ask(session, url, headers) as reply,
         ):
             if reply.status_code == 416 and have:
                 return _Rest.NONE
-            if not reply.ok:
-                raise _Refused(f"status {reply.status_code}")
-            if "text/html" in reply.headers.get("Content-Type", ""):
-                raise _Refused("sent a web page instead of the file")
+            _refuse_unless_a_file(reply)
             start, total = _span(reply, have)
             with (
                 part.open("ab") as file,
@@ -175,6 +192,50 @@ class Fetcher:
         return session
 
 
+def download(fetcher: Fetcher, needs: Needs, receipt: str) -> None:
+    files, missing = [], []
+    for alternatives in needs:
+        try:
+            files += _first_available(fetcher, alternatives)
+        except InputError as error:
+            missing.append(str(error))
+    if missing:
+        raise InputError(
+            f"Put these files in {fetcher.folder}/, or in the folder that the config key `mirror` "
+            "names, and run again. They could not be downloaded:\n  " + "\n  ".join(missing)
+        )
+    write_receipt(receipt, files)
+
+
+def _first_available(fetcher: Fetcher, alternatives: list[list[str]]) -> list[str]:
+    for names in alternatives:
+        if all(map(fetcher.find, names)):
+            return names
+    failures = []
+    for names in alternatives:
+        try:
+            for name in names:
+                fetcher.fetch(name)
+        except Unavailable as error:
+            pair = f" (one of {' and '.join(names)})" if len(names) > 1 else ""
+            failures.append(name + pair + error.reasons)
+        else:
+            return names
+    raise InputError("\n  or else ".join(failures))
+
+
+def check_addresses(fetcher: Fetcher) -> None:
+    """Fail if no address of some file answers. One that has others to fall back on only warns."""
+    silent = {name: fetcher.silent_addresses(name) for name in fetcher.downloads}
+    lost = [name for name in silent if len(silent[name]) == len(fetcher.downloads[name].urls)]
+    reasons = "".join(f"\n  {reason}" for each in silent.values() for reason in each)
+    if lost:
+        raise InputError(
+            f"no address of {', '.join(lost)} answers. Add one under `downloads`:{reasons}"
+        )
+    warn("addresses", f"Each of {len(silent)} downloads has an address that answers{reasons}")
+
+
 def matches(path: Path, checksum: str) -> bool:
     kind, _, expected = checksum.partition(":")
     start: Any
@@ -184,6 +245,13 @@ def matches(path: Path, checksum: str) -> bool:
         start = hashlib.new(kind, usedforsecurity=False)
     with path.open("rb") as file:
         return hashlib.file_digest(file, lambda: start).hexdigest() == expected
+
+
+def _refuse_unless_a_file(reply: requests.Response) -> None:
+    if not reply.ok:
+        raise _Refused(f"status {reply.status_code}")
+    if "text/html" in reply.headers.get("Content-Type", ""):
+        raise _Refused("sent a web page instead of the file")
 
 
 def _span(reply: requests.Response, have: int) -> tuple[int, int | None]:

@@ -24,6 +24,7 @@ from chainmix.replication.method import Clustering, Rows, Sample
 from chainmix.theory import pseudo_spectral_gap
 
 SKIPPED = -1
+TIMED_OUT = "timed_out"
 _NO_NAME = 10**6
 
 
@@ -67,10 +68,15 @@ def write_failure(path: str, cause: str) -> None:
     write_text(path, json.dumps({"failure": cause}))
 
 
+def write_timed_out(path: str) -> None:
+    """Unlike a failure this is a result, and is not tried again."""
+    write_text(path, json.dumps({TIMED_OUT: True}))
+
+
 def read_cell(path: str) -> dict[str, Any]:
     with reading_cached(path):
         record = json.loads(Path(path).read_bytes())
-        if "failure" not in record and "curves" not in record:
+        if not any(key in record for key in ("failure", TIMED_OUT, "curves")):
             raise KeyError("curves")
         return record
 
@@ -96,6 +102,8 @@ def load_cell(path: PathLike) -> Cell:
         record = read_cell(str(path))
         if "failure" in record:
             raise InputError(f"{path} failed: {record['failure']}")
+        if TIMED_OUT in record:
+            raise InputError(f"{path} has no labels, since its method passed the time limit")
         point, *rest = record["view"]
         view = _View(Point(**point), *rest)
     except OSError as error:

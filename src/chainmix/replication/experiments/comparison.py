@@ -42,17 +42,35 @@ def lower_is_better(settings: Settings) -> bool:
     return naming.main_metric_name(settings) not in settings["higher_is_better"]
 
 
+def finished_by_all(wide: pd.DataFrame) -> pd.DataFrame:
+    """The points that every curve has, less any curve that has none."""
+    return wide.dropna(axis=1, how="all").dropna()
+
+
 def mean_ranks(wide: pd.DataFrame, settings: Settings) -> pd.Series:
-    """1 is best, and ties share their ranks. A curve with a missing point gets none."""
-    whole = wide.dropna(axis=1)
-    return whole.rank(axis=1, ascending=lower_is_better(settings)).mean().reindex(wide.columns)
+    """Over the points that every curve has. 1 is best, and ties share their ranks."""
+    ranks = finished_by_all(wide).rank(axis=1, ascending=lower_is_better(settings))
+    return ranks.mean().reindex(wide.columns)
+
+
+def summary_rows(wide: pd.DataFrame) -> pd.DataFrame:
+    """Each curve's mean; and where some are missing, also over the points that all have."""
+    rows = {"Mean": wide.mean(skipna=False)}
+    if 0 < len(common := finished_by_all(wide)) < len(wide):
+        rows[f"Mean of the {len(common)} that all finished"] = common.mean()
+    return pd.DataFrame(rows).T.reindex(columns=wide.columns)
 
 
 def paired_tests(wide: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test across the rows, for each pair of columns, Holm-corrected."""
+    """Wilcoxon's signed-rank test across the rows, for each pair of columns, Holm-corrected.
+
+    A pair is tested on the rows that both have.
+    """
     rows = []
-    for first, second in combinations(wide.dropna(axis=1).columns, 2):
-        differences = (wide[first] - wide[second]).round(9).to_numpy()
+    for first, second in combinations(wide.columns, 2):
+        differences = (wide[first] - wide[second]).dropna().round(9).to_numpy()
+        if not len(differences):
+            continue
         ends = interval(differences[None], seed=settings["seed"], **settings["bootstrap"])
         p = _signed_rank_p(differences)
         rows.append((first, second, differences.mean(), *ends.ravel(), p, p, len(differences)))

@@ -43,8 +43,15 @@ Repeats = Annotated[int, Field(gt=0, le=MOST_REPEATS)]
 Inches = Annotated[float, Field(ge=1, le=50)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 Share = Annotated[float, Field(gt=0, lt=1)]
-Values = Annotated[list[Any], BeforeValidator(_listed), Field(min_length=1)]
-Grids = Annotated[list[dict[str, Values]], BeforeValidator(_listed), Field(min_length=1)]
+Values = Annotated[
+    list[Any], Field(min_length=1), BeforeValidator(_listed, json_schema_input_type=Any)
+]
+_Grid = dict[str, Values]
+Grids = Annotated[
+    list[_Grid],
+    Field(min_length=1),
+    BeforeValidator(_listed, json_schema_input_type=_Grid | list[_Grid]),
+]
 
 
 class Section(BaseModel):
@@ -91,6 +98,8 @@ class Method(Section):
     """A [built-in method](methods.md#methods), or `file.py:function`."""
     command: str | None = None
     """In place of a function, [a program](own-method.md#a-program-in-another-language) to run."""
+    environment: str | None = None
+    """A [conda file](own-method.md#its-own-dependencies) for the `command` to run in."""
     params: dict[str, Any] = {}
     """Its arguments."""
     sweep: dict[str, Values] = {}
@@ -106,6 +115,8 @@ class Method(Section):
     """Further Python packages whose versions its answer depends on."""
     time_limit: PositiveFloat | None = None
     """Seconds after which a cell is stopped and shown as missing. A cluster is asked for them."""
+    may_time_out: bool = False
+    """Passing the `time_limit` is a result that is kept, and not a failure that is tried again."""
     mem_mb: PositiveInt | None = None
     """Megabytes that a cell needs, which a cluster is asked for. If absent they are estimated."""
     threads: PositiveInt = 1
@@ -125,6 +136,13 @@ class Method(Section):
             raise ValueError("`tune` chooses among the values of a `sweep`, so give one")
         if self.command and self.given:
             raise ValueError("a `command` cannot be `given` the truth")
+        if self.environment and self.function:
+            raise ValueError(
+                "a `function` runs in chainmix's own Python. For an `environment`, make it a "
+                "script, as in `command: python mine.py {sequences} {labels} {clusters}`"
+            )
+        if self.may_time_out and not self.time_limit:
+            raise ValueError("`may_time_out` needs a `time_limit`")
         return self
 
 
@@ -159,6 +177,8 @@ class Figure(Section):
     """Entries of `methods` to run at each point."""
     metrics: Annotated[list[str], Field(min_length=1)] = ["error"]
     """What the table keeps: entries of `metrics`, `seconds`, or what a method reports."""
+    paired: list[str] = []
+    """The metrics that get paired tests in `NAME.pairs.csv`, if not only the main one."""
     ranges: dict[str, tuple[float, float]] = {}
     """The least and the greatest that a metric can be here, to which its intervals are cut."""
     table: Literal[
@@ -198,7 +218,7 @@ _NOT_FOR_DATASETS = ("weight", "covariates", "drop_incomplete", "state_names", "
 def _reading_field(name: str) -> tuple[Any, Any]:
     option = FIELDS[name]
     kind = (
-        Annotated[option.type, BeforeValidator(_listed_if_given)]
+        Annotated[option.type, BeforeValidator(_listed_if_given, json_schema_input_type=Any)]
         if name == "missing"
         else option.type
     )

@@ -14,6 +14,7 @@ RESULT_COLUMNS = (
     "repeat",
     "value",
     "failed",
+    "timed_out",
     "mean",
     "low",
     "high",
@@ -37,6 +38,17 @@ class DatasetJob:
     path: str
     options: dict[str, Any]
     downloaded: bool = False
+
+
+@dataclass(frozen=True)
+class EnvironmentJob:
+    """What a conda file asks for."""
+
+    key: str
+    file: str
+    conda: tuple[str, ...]
+    pip: tuple[str, ...]
+    variables: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,10 @@ class MethodJob:
     mem_mb: int | None = None
     threads: int = 1
     cost: float = 1
+    may_time_out: bool = False
+    compiles: bool = False
+    environment: EnvironmentJob | None = None
+    receipt: str | None = None  # of its environment
 
 
 @dataclass(frozen=True)
@@ -82,6 +98,11 @@ class SummaryJob:
         return max((repeats for _, repeats in self.methods), default=0)
 
     @property
+    def receipts(self) -> dict[str, str]:
+        """Of the environments that its methods need, by method."""
+        return {method.name: method.receipt for method, _ in self.methods if method.receipt}
+
+    @property
     def cells(self) -> list[tuple[MethodJob, int]]:
         return [
             (method, repeat)
@@ -97,3 +118,7 @@ class FigureJob:
     name: str
     summaries: tuple[SummaryJob, ...]
     settings: dict[str, Any]  # all of the config that shapes this figure
+
+    @property
+    def receipts(self) -> dict[str, str]:
+        return {name: file for each in self.summaries for name, file in each.receipts.items()}

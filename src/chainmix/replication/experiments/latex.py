@@ -28,7 +28,10 @@ def write_comparison(
     if job.settings["table"] != "means":
         raise InputError(f"figures.{job.name}.table: only a table of means can be compared")
     table = read_table(table_file)
-    tests = _paired(table, repeats_file, job.settings)
+    metrics = job.settings["paired"] or [naming.main_metric_name(job.settings)]
+    tests = pd.concat(
+        _paired(table, repeats_file, job.settings | {"metrics": [metric]}) for metric in metrics
+    )
     write_text(pairs, tests.to_csv(index=False, float_format="%.4g", lineterminator="\n"))
     write_text(latex, _tabular(table, job.settings))
 
@@ -97,10 +100,13 @@ def _block(table: pd.DataFrame, settings: Settings, curves: pd.Index) -> Iterato
     for point, row in means.iterrows():
         intervals = map(_interval, lows.loc[point], highs.loc[point])
         yield _row([_escaped(points[point]), *map(str.__add__, cells(row, lowest), intervals)])
-    yield _row(["Mean", *cells(means.mean(skipna=False), lowest)])
+    for title, row in comparison.summary_rows(means).iterrows():
+        yield _row([str(title), *cells(row, lowest)])
     if ranked:
         ranks = comparison.mean_ranks(means[ranked], settings).reindex(curves)
-        yield _row(["Mean rank", *cells(ranks, True, 2)])
+        common = len(comparison.finished_by_all(means[ranked]))
+        title = "Mean rank" + f" over {common}" * (common < len(means))
+        yield _row([title, *cells(ranks, True, 2)])
 
 
 def _interval(low: float, high: float) -> str:

@@ -12,7 +12,17 @@ from typing import Any
 import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which must be loaded to be listed.
 from threadpoolctl import threadpool_info
 
-_PACKAGES = ("chainmix", "snakemake", "numpy", "scipy", "scikit-learn", "pandas", "seaborn")
+_PACKAGES = (
+    "chainmix",
+    "snakemake",
+    "numpy",
+    "scipy",
+    "scikit-learn",
+    "pandas",
+    "seaborn",
+    "numba",
+    "llvmlite",
+)
 
 
 def provenance() -> dict[str, Any]:

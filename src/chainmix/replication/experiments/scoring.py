@@ -10,7 +10,7 @@ from chainmix.data.arrays import Floats, Ints
 from chainmix.errors import InputError
 from chainmix.metrics import correctly_placed
 from chainmix.replication.experiments.cache import Damaged
-from chainmix.replication.experiments.cells import SKIPPED, read_cell
+from chainmix.replication.experiments.cells import SKIPPED, TIMED_OUT, read_cell
 from chainmix.replication.experiments.functions import load
 from chainmix.replication.experiments.jobs import MethodJob, SummaryJob
 from chainmix.replication.experiments.samples import read_sample
@@ -34,8 +34,10 @@ def score_point(job: SummaryJob, cell_files: list[str], sample_files: list[str],
         except Damaged as error:
             damaged += error.args
             continue
-        failed = "failure" in cell
-        scores[method.key][repeat] = file if failed else _scored(job, cell, truths[repeat])
+        if "curves" in cell:
+            scores[method.key][repeat] = _scored(job, cell, truths[repeat])
+        else:
+            scores[method.key][repeat] = TIMED_OUT if TIMED_OUT in cell else file
     if damaged:
         raise Damaged(*damaged)
     place = job.columns if job.point.kind == "labelled" else {"T": len(truths[0])} | job.columns
@@ -66,6 +68,8 @@ def _rows(
             result: dict[str, Any] = {"metric": metric, "repeat": repeat}
             if isinstance(scores, dict):
                 yield row, result | {"value": scores[curve, metric]}
+            elif scores == TIMED_OUT:
+                yield row, result | {"value": np.nan, TIMED_OUT: 1}
             else:
                 yield row, result | {"value": np.nan, "failed": scores}
 

@@ -26,6 +26,11 @@ def failed_cells(repeats: pd.DataFrame) -> list[str]:
     return repeats["failed"].dropna().unique().tolist() if "failed" in repeats else []
 
 
+def timed_out(rows: pd.DataFrame) -> pd.Series:
+    """Which rows, of repeats or of a table, are missing only because a method may time out."""
+    return rows.reindex(columns=["timed_out"])["timed_out"].notna()
+
+
 def axes_of(table: pd.DataFrame) -> list[str]:
     return [name for name in table if name not in RESULT_COLUMNS]
 
@@ -38,9 +43,7 @@ def by_repeat(repeats: pd.DataFrame) -> pd.DataFrame:
 
 def read_table(source: str | BytesIO) -> pd.DataFrame:
     """A method or a data set may be called None, NA or 7, and is still text."""
-    return pd.read_csv(
-        source, dtype=_TEXT, keep_default_na=False, na_values=[""], float_precision="round_trip"
-    )
+    return pd.read_csv(source, dtype=_TEXT, keep_default_na=False, na_values=[""])
 
 
 def read_repeats(path: str) -> pd.DataFrame:

@@ -15,7 +15,12 @@ from chainmix.replication.experiments import intervals, naming
 from chainmix.replication.experiments.functions import load
 from chainmix.replication.experiments.jobs import FigureJob
 from chainmix.replication.experiments.samples import read_chains
-from chainmix.replication.experiments.summaries import by_repeat, failed_cells, read_repeats
+from chainmix.replication.experiments.summaries import (
+    by_repeat,
+    failed_cells,
+    read_repeats,
+    timed_out,
+)
 from chainmix.replication.experiments.tuning import CHOSEN, tuned
 
 _QUANTITIES: dict[str, Callable[..., float]] = {
@@ -97,6 +102,9 @@ def _summarised(
         mean[rows], se[rows] = statistic(values.to_numpy(), axis=-1), values.sem(axis=1)
         low[rows], high[rows] = ends(values.to_numpy())
     columns = {"mean": mean, "low": low, "high": high, "repeats": finished, "se": se}
+    if timed_out(kept).any():
+        late = by_repeat(kept.assign(value=timed_out(kept))).eq(True).sum(axis=1).to_numpy()
+        columns["timed_out"] = np.where((late > 0) & (finished + late == planned), late, np.nan)
     return wide.index.to_frame(index=False).assign(**columns)
 
 
@@ -107,7 +115,7 @@ def _calibration(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for names, own in repeats.join(parts).groupby(curve, dropna=False):
         row = dict(zip(curve, names, strict=True)) | {"stated": np.nan, "metric": "share_right"}
-        if failed_cells(own):
+        if failed_cells(own) or timed_out(own).any():
             rows.append(row | dict.fromkeys(("mean", "low", "high"), np.nan) | {"repeats": 0})
             continue
         for _, sums in own.groupby(["bin", "total", "repeat"])["value"].sum().groupby("bin"):

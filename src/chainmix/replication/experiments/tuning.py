@@ -4,6 +4,7 @@ import pandas as pd
 
 from chainmix.replication.experiments import comparison, naming
 from chainmix.replication.experiments.naming import TUNED, Settings
+from chainmix.replication.experiments.summaries import timed_out
 
 CHOSEN = "chosen"
 
@@ -27,14 +28,19 @@ def tuned(repeats: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 
 
 def _best_elsewhere(rows: pd.DataFrame, unit: str, settings: Settings) -> dict[object, str]:
-    scores = naming.main_metric(rows, settings).groupby([unit, CHOSEN], sort=False)["value"]
-    losses = scores.mean(skipna=False).unstack(sort=False)
+    main = naming.main_metric(rows, settings)
+    cells = main.assign(late=timed_out(main)).groupby([unit, CHOSEN], sort=False)
+    losses = cells["value"].mean(skipna=False).unstack(sort=False)
     losses = losses if comparison.lower_is_better(settings) else -losses
-    # A setting that failed on any of the others comes last.
-    return {
-        own: losses.drop(own).mean(skipna=False).fillna(float("inf")).idxmin()
-        for own in losses.index
-    }
+    late = cells["late"].any().unstack(sort=False)
+    best = {}
+    for own in losses.index:
+        # Whether a setting finishes in time can be seen without any label.
+        usable = losses.columns if late.loc[own].all() else losses.columns[~late.loc[own]]
+        others = losses.loc[~late[usable].any(axis=1), usable].drop(own, errors="ignore")
+        # A setting that failed on any of the others comes last.
+        best[own] = others.mean(skipna=False).fillna(float("inf")).idxmin()
+    return best
 
 
 def _in_words(values: dict[str, object]) -> str:

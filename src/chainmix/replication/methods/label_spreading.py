@@ -1,11 +1,14 @@
-from pydantic import PositiveInt
+from typing import Annotated
+
+from pydantic import Field, PositiveInt
 
 from chainmix.data.arrays import Ints
 from chainmix.inference.projection import tfidf
 from chainmix.model.transition_counts import with_first_states
 from chainmix.replication.algorithms import semi_supervised
-from chainmix.replication.experiments.config import Share
 from chainmix.replication.method import Sample
+
+Share = Annotated[float, Field(gt=0, lt=1)]
 
 
 def label_spreading(

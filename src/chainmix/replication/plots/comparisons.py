@@ -84,6 +84,21 @@ def by_metric(table: pd.DataFrame, settings: style.Settings) -> Figure:
     return figure
 
 
+def ranked_by_metric(table: pd.DataFrame, settings: style.Settings) -> Figure:
+    """As `by_metric`; below, mean ranks by the main metric, and tests against the best."""
+    wide, rivals = comparison.side_by_side(table, settings)
+    metrics = settings["metrics"]
+    heights = [0.7 + 0.17 * (len(wide) + 2)] * len(metrics) + [0.6 + 0.15 * len(rivals)]
+    figure = Figure(figsize=(style.PAGE, sum(heights)), layout="constrained")
+    parts = figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    *above, below = (figure.add_subfigure(parts[row]).subplots() for row in range(len(heights)))
+    for ax, metric in zip(above, metrics, strict=True):
+        own = settings | {"metrics": [metric]}
+        _draw_values(ax, *comparison.side_by_side(table, own), own)
+    _ranks(below, wide[rivals], settings)
+    return figure
+
+
 def calibration(table: pd.DataFrame, settings: style.Settings) -> Figure:
     """The share placed rightly against the probability stated."""
     table = naming.shown(table, settings)
@@ -182,7 +197,7 @@ def by_dataset(table: pd.DataFrame, settings: style.Settings) -> Figure:
 def _draw_values(ax: Axes, wide: pd.DataFrame, rivals: list[str], settings: style.Settings) -> None:
     """A cell is shaded by how far it trails the row's best rival, which is bold."""
     if len(wide) > 1:
-        wide = pd.concat([wide, wide.mean(skipna=False).to_frame("Mean").T])
+        wide = pd.concat([wide, comparison.summary_rows(wide)])
     signed = wide if comparison.lower_is_better(settings) else -wide
     behind = signed.sub(signed[rivals].min(axis=1), axis=0)
     shade = behind[rivals].reindex(columns=wide.columns)
@@ -206,7 +221,7 @@ def _draw_values(ax: Axes, wide: pd.DataFrame, rivals: list[str], settings: styl
         xticks=range(wide.shape[1]),
         xticklabels=labels,
         yticks=range(len(wide)),
-        yticklabels=wide.index,
+        yticklabels=[fill(str(name), 16) for name in wide.index],
     )
     ax.set_title(
         f"{curves.metric_name(settings)}: the best rival is bold, and darker is further behind"
@@ -228,7 +243,7 @@ def _ranks(ax: Axes, wide: pd.DataFrame, settings: style.Settings) -> None:
     ax.set(yticks=range(len(ranks)), yticklabels=ranks.index, ylim=(len(ranks) - 0.5, -0.6))
     ax.set_xlim(0.9, len(ranks) + 0.8)
     ax.set_xlabel(
-        f"Mean rank over {len(wide)} sets. "
+        f"Mean rank over {len(comparison.finished_by_all(wide))} sets. "
         "p is against the first: Wilcoxon, Holm-corrected over all pairs"
     )
 

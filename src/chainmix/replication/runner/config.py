@@ -70,6 +70,8 @@ class Targets(Section):
     """The target `real_uneven`."""
     real_known: list[str] = Field(default_factory=list)
     """The target `real_known`."""
+    rivals: list[str] = Field(default_factory=list)
+    """The target `rivals`."""
     mdp: list[str] = Field(default_factory=list)
     """The target `mdp`."""
     streaming: list[str] = Field(default_factory=list)

@@ -24,6 +24,11 @@ def show_progress() -> None:
     logger.addFilter(_Progress())
 
 
+def hide_missing_metadata() -> None:
+    """`--report` would warn of each output, though our profile drops metadata on purpose."""
+    logger.addFilter(lambda record: not str(record.msg).startswith("Missing metadata for file"))
+
+
 class _Progress(logging.Filter):
     def __init__(self) -> None:
         super().__init__()

@@ -29,6 +29,11 @@ def source_digest(code: str | ModuleType) -> str:
     return _digest_of_sources(place)
 
 
+def sources_of(reference: str) -> set[Path]:
+    """A function's file, and all those of chainmix or the user's that it imports."""
+    return _sources(reference.rpartition(":")[0])
+
+
 @cache
 def file_digest(path: Path) -> str:
     with path.open("rb") as file:
@@ -44,8 +49,7 @@ def own_files(reference: str) -> list[Path]:
     """The user's files behind a function: its own, and those that it imports."""
     if reference.startswith("chainmix.") or ":" not in reference:
         return []
-    files = _sources(reference.rpartition(":")[0])
-    return sorted(file for file in files if not file.is_relative_to(_PACKAGE))
+    return sorted(file for file in sources_of(reference) if not file.is_relative_to(_PACKAGE))
 
 
 def imported_packages(reference: str) -> list[str]:

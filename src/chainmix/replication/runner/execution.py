@@ -1,12 +1,15 @@
 """What a rule calls: run its function in a worker, and report a failure in one message."""
 
 import atexit
+import os
 import shlex
 import sys
+import time
 import traceback
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from os.path import getsize
 from pathlib import Path
 from typing import Any
@@ -17,12 +20,14 @@ from chainmix.io.files import write_text
 from chainmix.replication.experiments import cells, samples, scoring
 from chainmix.replication.experiments.cache import Damaged
 from chainmix.replication.experiments.jobs import MethodJob, Point
-from chainmix.replication.runner import console, freshness, workers
+from chainmix.replication.runner import console, freshness, warming, workers
 from chainmix.replication.runner.pacing import Pace
 from chainmix.replication.runner.plan import Plan
+from chainmix.replication.runner.run_times import RunTimes
 
 # On a cluster, a method that has failed gets this many attempts, each with higher limits.
 _ATTEMPTS = 3
+_AFTER_POINTS = {"repeats", "table", "compare", "draw", "judge", "typeset"}
 _FELL = (
     "its submission to the cluster ended while this method ran, most likely for lack of memory "
     "or time. Raise its `mem_mb` or its `time_limit`"
@@ -41,6 +46,9 @@ class Runner:
         self._logs: list[str] = []
         # Not sooner: Snakemake stops the whole run if a waiting job's input goes.
         atexit.register(_remove, self._damaged)
+        self._finished: dict[str, bool] = {}
+        self._times = RunTimes(plan.config.results)
+        atexit.register(self._times.save, gather=not workflow.remote_exec)
 
     @property
     def on_cluster(self) -> bool:
@@ -90,6 +98,15 @@ class Runner:
             )
             sys.exit(2)
 
+    def description(self) -> Path:
+        """The file that `--report` opens with. Call this once every rule has been read."""
+        path = Path(self._plan.config.results, "description.rst").absolute()
+        if not self._workflow.remote_exec:
+            rules = {rule.name: rule.docstring for rule in self._workflow.rules if rule.docstring}
+            self._times.write_description(rules, path)
+            console.hide_missing_metadata()
+        return path
+
     def start(self) -> None:
         """Called once, as the first jobs are about to run."""
         local = (
@@ -104,6 +121,7 @@ class Runner:
 
     def __call__(
         self,
+        rule: str,
         output: list[str],
         log: list[str],
         function: Callable[..., Any],
@@ -113,7 +131,7 @@ class Runner:
         """Whether no cell was missing. A function of `repeats` returns those that are."""
         self._logs += log
         try:
-            failed = self._in_worker(function, *arguments)
+            failed = self._in_worker(rule, function, *arguments)
         except Exception as error:
             self._report(error, output, log[0])
             raise console.ReportedFailure from None
@@ -128,7 +146,13 @@ class Runner:
         return not failed
 
     def final(
-        self, inputs: Any, output: list[str], log: list[str], function: Callable[..., Any], job: Any
+        self,
+        rule: str,
+        inputs: Any,
+        output: list[str],
+        log: list[str],
+        function: Callable[..., Any],
+        job: Any,
     ) -> None:
         """Make a final output from its job, and record what it was made from.
 
@@ -136,7 +160,7 @@ class Runner:
         the outputs.
         """
         files = [inputs.get(name) for name in ("table", "repeats") if inputs.get(name)]
-        complete = self(output, log, function, job, *files, *output, repeats=files[-1:])
+        complete = self(rule, output, log, function, job, *files, *output, repeats=files[-1:])
         freshness.keep(inputs.record, complete)
 
     def cell(
@@ -156,24 +180,50 @@ class Runner:
             cells.write_failure(path, _FELL)
         if attempt > _ATTEMPTS:
             return
+        if method.may_time_out and _another_repeat_timed_out(path):
+            # Its mean is missing already, so more waiting would show nothing.
+            cells.write_timed_out(path)
+            return
         try:
             arguments = point, method, repeat, sample, path
-            self._in_worker(
-                cells.run_cell, *arguments, time_limit=method.time_limit, threads=method.threads
-            )
+            self._in_worker("cell", cells.run_cell, *arguments, method=method)
         except Exception as error:
+            if method.may_time_out and isinstance(error, workers.TimedOut):
+                cells.write_timed_out(path)
+                return
             self._report(error, [path], log, kind=method.key)
             if workers.stopping.is_set() or isinstance(error, Damaged):
                 raise console.ReportedFailure from None
             cells.write_failure(path, workers.cause_of(error))
             self._failed_cells.add(path)
 
-    def awaited(self, files: list[str]) -> list[str]:
-        """A point's inputs. If it is one submission to a cluster, it makes them for itself."""
+    def awaited(self, summary: str, files: Callable[[str], list[str]]) -> list[str]:
+        """A point's inputs, which it has none of if it is finished.
+
+        Nor has it any if it is one submission to a cluster, which makes them for itself.
+        """
         # The executor is known by now, and has not yet started the threads that would block an
         # exit.
         self._refuse_idle_settings()
-        return [] if self.submits("point") else files
+        if summary not in self._finished:
+            self._finished[summary] = self._may_leave_out_cells() and self._is_finished(summary)
+        return [] if self.submits("point") or self._finished[summary] else files(summary)
+
+    def _may_leave_out_cells(self) -> bool:
+        """Only in a plain run: forcing, deleting, listing and drawing the DAG need every job."""
+        running, asked = self._workflow.execution_settings, self._workflow.dag_settings
+        # With its metadata, Snakemake would run a point again whose inputs had gone.
+        if not running or running.keep_metadata:
+            return False
+        forces_cells = asked.forceall or not set(asked.forcerun) <= _AFTER_POINTS
+        return not (forces_cells or asked.until or asked.omit_from)
+
+    def _is_finished(self, summary: str) -> bool:
+        """Its name holds a digest of all its cells, so only a rewritten cell can matter."""
+        written = _written_at(self._plan.summary_file(summary))
+        return bool(written) and all(
+            _written_at(cell) <= written for cell in self._plan.cell_files(summary)
+        )
 
     def point(self, summary: str, path: str, log: str, attempt: int) -> None:
         """Make the samples and cells that were not awaited, and score the cells."""
@@ -181,7 +231,9 @@ class Runner:
         cell_files, sample_files = self._plan.cell_files(summary), self._plan.sample_files(summary)
         for repeat, file in enumerate(sample_files):
             if not Path(file).exists():
-                self([file], [_log_of(file)], samples.write_sample, job.point, repeat, file)
+                self(
+                    "sample", [file], [_log_of(file)], samples.write_sample, job.point, repeat, file
+                )
         failed = {file for file in cell_files if self.submits("point") and _failure_of(file)}
         cells_by_file = dict(zip(cell_files, job.cells, strict=True))
         # A method that has failed may end this submission too, so it goes last.
@@ -193,7 +245,7 @@ class Runner:
                 self.cell(
                     job.point, method, repeat, sample_files[repeat], file, _log_of(file), tries
                 )
-        self([path], [log], scoring.score_point, job, cell_files, sample_files, path)
+        self("point", [path], [log], scoring.score_point, job, cell_files, sample_files, path)
 
     def finish(self) -> None:
         """Forget failed cells and what was built on them, so that the next run tries again."""
@@ -215,15 +267,22 @@ class Runner:
 
     def _in_worker(
         self,
+        rule: str,
         function: Callable[..., Any],
         *arguments: Any,
-        time_limit: float | None = None,
-        threads: int = 1,
+        method: MethodJob | None = None,
     ) -> Any:
-        with self._pace.cores(threads):
-            result, notes = workers.call(
-                function, *arguments, time_limit=time_limit, threads=threads
-            )
+        limits: dict[str, Any] = {"threads": 1}
+        if method:
+            limits = {"threads": method.threads, "time_limit": method.time_limit}
+            if method.compiles or method.time_limit:
+                limits["warm_up"] = partial(warming.warm_up, method.function, method.compiles)
+        with self._pace.cores(limits["threads"]):
+            started = time.monotonic()
+            try:
+                result, notes = workers.call(function, *arguments, **limits)
+            finally:
+                self._times.add(rule, time.monotonic() - started, method.name if method else "")
         for note in notes:
             console.say(note)
         return result
@@ -267,6 +326,22 @@ def _failure_of(cell_file: str) -> str | None:
         return None
     except Damaged as error:
         return str(error)
+
+
+def _another_repeat_timed_out(cell_file: str) -> bool:
+    for other in Path(cell_file).parent.glob("[0-9]*.json"):
+        with suppress(FileNotFoundError, Damaged):
+            if cells.TIMED_OUT in cells.read_cell(str(other)):
+                return True
+    return False
+
+
+def _written_at(file: str) -> int:
+    """0 if there is no such file."""
+    try:
+        return os.stat(file).st_mtime_ns
+    except FileNotFoundError:
+        return 0
 
 
 def _log_of(file: str) -> str:

@@ -1,6 +1,5 @@
 """Turn an entry of `methods` or of `metrics` into what a cell or a point needs."""
 
-import os
 import shlex
 import shutil
 from difflib import get_close_matches
@@ -17,7 +16,7 @@ from chainmix.replication.experiments.functions import load, reference_to
 from chainmix.replication.experiments.jobs import RESULT_COLUMNS, MethodJob
 from chainmix.replication.experiments.naming import TUNED
 from chainmix.replication.experiments.tuning import CHOSEN
-from chainmix.replication.runner import arguments
+from chainmix.replication.runner import arguments, warming
 from chainmix.replication.runner.config import Config
 from chainmix.replication.runner.digests import (
     digest,
@@ -26,6 +25,8 @@ from chainmix.replication.runner.digests import (
     source_digest,
     versions,
 )
+from chainmix.replication.runner.environment_jobs import environment_job, receipt_of
+from chainmix.replication.runner.own_files import WORKFLOW, located, scripts_of
 
 # What cells and built-in methods report without a function of the labels.
 _REPORTED = (
@@ -44,20 +45,34 @@ def method_jobs(config: Config, name: str, axes: set[str], place: str) -> list[M
     if method.function:
         function = arguments.resolve("methods", method.function, f"{place}.function")
     code = source_digest(function), source_digest(cells), _listed_inputs(method, function, place)
+    # A cell that passed its limit is kept only for that limit.
+    kept_limit = method.time_limit if method.may_time_out else None
+    needs = method.model_dump(include={"time_limit", "may_time_out", "mem_mb", "threads", "cost"})
+    needs["compiles"] = warming.compiles(function)
+    if method.environment:
+        file = located(method.environment)
+        needs["environment"] = environment_job(file, config.results, f"{place}.environment")
+        needs["receipt"] = receipt_of(needs["environment"], config.results)
     jobs = {}
     for swept in arguments.crossed([method.sweep], f"{place}.sweep"):
         values = method.params | swept
         if method.command:
-            params, scripts = _command_params(method.command, values, place)
+            _check_command(method, values, f"{place}.command")
+            content = [method.command, values, list(map(file_digest, scripts_of(method.command)))]
+            # These hold this machine's paths, which are no part of the digest.
+            params = {
+                "command": method.command,
+                "values": {"workflow": str(WORKFLOW)} | values,
+                "receipt": needs.get("receipt"),
+            }
         else:
             supplied = [arguments.sample_argument(function), *method.given]
             params = values = arguments.checked(function, values, f"{place}.params", supplied)
-            scripts = []
-        key = f"{name}-{digest(function, params, method.given, code, scripts)}"
+            content = [params]
+        key = f"{name}-{digest(function, content, method.given, code, kept_limit)}"
         columns = {_column(axis, axes): _scalar(values[axis]) for axis in swept}
         columns |= {TUNED: name} if method.tune else {}
         published, given = is_papers_method(function), tuple(method.given)
-        needs = method.model_dump(include={"time_limit", "mem_mb", "threads", "cost"})
         jobs[key] = MethodJob(key, name, function, params, given, columns, published, **needs)
     return list(jobs.values())
 
@@ -90,11 +105,15 @@ def _may_be_reported(name: str, references: list[str], known: list[str]) -> bool
 
 
 def _listed_inputs(method: Method, function: str, place: str) -> list[Any]:
-    files = [Path(name).expanduser() for name in method.files]
+    listed = {"files": method.files, "environment": filter(None, [method.environment])}
+    files = {located(name): key for key, names in listed.items() for name in names}
     if absent := [file for file in files if not file.is_file()]:
-        raise InputError(f"{place}.files: there is no file {absent[0]} (looking from {Path.cwd()})")
+        raise InputError(
+            f"{place}.{files[absent[0]]}: there is no file {absent[0]} (looking from {Path.cwd()})"
+        )
+    used = ["scikit-learn", "scipy", *method.packages, *imported_packages(function)]
     try:
-        packages = versions("scikit-learn", "scipy", *method.packages, *imported_packages(function))
+        packages = versions(*used, *(warming.COMPILERS if warming.compiles(function) else ()))
     except PackageNotFoundError as error:
         raise InputError(
             f"{place}.packages: {error.name} is not installed. Use its name on PyPI"
@@ -102,24 +121,21 @@ def _listed_inputs(method: Method, function: str, place: str) -> list[Any]:
     return [*map(file_digest, files), packages]
 
 
-def _command_params(
-    command: str, values: dict[str, Any], place: str
-) -> tuple[dict[str, Any], list[str]]:
-    """The arguments of `external`, and a digest of each file that the command names."""
-    place = f"{place}.command"
+def _check_command(method: Method, values: dict[str, Any], place: str) -> None:
+    command = method.command or ""
     try:
-        program, *_ = words = shlex.split(command)
+        program, *_ = shlex.split(command)
     except ValueError as error:
         raise InputError(f"{place}: {error}. Write it as you would in a shell") from None
-    used, allowed = set(external.PLACEHOLDER.findall(command)), [*external.SUPPLIED, *values]
+    used = set(external.PLACEHOLDER.findall(command))
+    allowed = [*external.SUPPLIED, "workflow", *values]
     if stray := sorted(used - set(allowed)):
         raise InputError(f"{place}: {unknown('placeholder', stray[0], allowed)}")
     if unused := sorted({"sequences", "labels", *values} - used):
         raise InputError(f"{place}: it must hold {{{unused[0]}}}")
-    if not shutil.which(program):
+    # An environment is not built yet, so its programs cannot be looked for.
+    if not method.environment and not shutil.which(program):
         raise InputError(f"{place}: there is no program {program} (looking from {Path.cwd()})")
-    scripts = [file_digest(Path(word)) for word in words if os.path.isfile(word)]
-    return {"command": command, "values": values}, scripts
 
 
 def _column(parameter: str, axes: set[str]) -> str:

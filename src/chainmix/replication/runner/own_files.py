@@ -4,9 +4,27 @@ import os
 import shlex
 from pathlib import Path
 
+from chainmix.cli.replicate import PIPELINE
 from chainmix.replication.experiments.config import Figure
 from chainmix.replication.runner.config import Config
 from chainmix.replication.runner.digests import file_digest, own_files
+
+# What `{workflow}` stands for: the pipeline's scripts and conda files, wherever they are.
+WORKFLOW = PIPELINE / "workflow"
+
+
+def located(name: str) -> Path:
+    return Path(_with_workflow(name)).expanduser()
+
+
+def scripts_of(command: str) -> list[Path]:
+    """The files that a command names."""
+    words = map(_with_workflow, shlex.split(command))
+    return [Path(word) for word in words if os.path.isfile(word)]
+
+
+def _with_workflow(text: str) -> str:
+    return text.replace("{workflow}", str(WORKFLOW))
 
 
 def digests_of_own_files(config: Config, figure: Figure) -> dict[str, str]:
@@ -21,8 +39,8 @@ def digests_of_own_files(config: Config, figure: Figure) -> dict[str, str]:
     ]
     files = [file for reference in references for file in own_files(reference)]
     for method in methods:
-        scripts = filter(os.path.isfile, shlex.split(method.command or ""))
-        files += [Path(name).expanduser() for name in (*method.files, *scripts)]
+        files += [located(name) for name in (*method.files, method.environment) if name]
+        files += scripts_of(method.command or "")
     for name in config.datasets.keys() & {figure.dataset, *figure.datasets}:
         files.append(Path(config.datasets[name].path).expanduser())
     return {_name_of(file): file_digest(file) for file in sorted(files)}

@@ -65,6 +65,8 @@ class Plan:
         }
         self.points = {summary.point.key: summary.point for summary in self.summaries.values()}
         self.methods = {job.key: job for each in self.summaries.values() for job, _ in each.methods}
+        needed = (job.environment for job in self.methods.values() if job.environment)
+        self.environments = {job.key: job for job in needed}
         self.instances, self.datasets = self._points.instances, self._points.datasets
         self.bundles = self._points.bundles
         self.published_receipt = self._points.receipt(config, "published", published.NEEDS)
@@ -137,12 +139,23 @@ class Plan:
 
     def summary_files(self, table: str) -> list[str]:
         summaries = self.repeat_tables[table].summaries
-        return [f"{self.config.results}/points/{job.key}.csv" for job in summaries if job.methods]
+        return [self.summary_file(job.key) for job in summaries if job.methods]
 
     def instance_files(self, figure: str) -> list[str]:
         job = self.figure(figure)
         sources = {summary.point.source for summary in job.summaries}
         return sorted(sources) if job.settings["quantities"] else []
+
+    def environment_files(self, wildcards: Any) -> list[str]:
+        """The receipts of the environments behind a figure, a point's summary or a cell."""
+        if method := wildcards.get("method"):
+            return list(filter(None, [self.methods[method].receipt]))
+        summary = wildcards.get("summary")
+        job = self.summaries[summary] if summary else self.figure(wildcards.figure)
+        return sorted(set(job.receipts.values()))
+
+    def summary_file(self, summary: str) -> str:
+        return f"{self.config.results}/points/{summary}.csv"
 
     def cell(self, point: str, method: str, repeat: str) -> tuple[Point, MethodJob, int]:
         return self.points[point], self.methods[method], int(repeat)

@@ -28,9 +28,8 @@ from chainmix.replication.runner.points import LASTFM, Points
 from chainmix.replication.thresholds import thresholds_table
 
 MOST_CELLS = 500_000
-# These keep the paper's bootstrap, however few their repeats.
 # These plots print values, and leave the intervals to the table.
-_PLOTS_OF_VALUES = ("by_dataset", "by_metric")
+_PLOTS_OF_VALUES = ("by_dataset", "by_metric", "ranked_by_metric")
 _TABLES_OF_THE_PAPER = {"inequalities": inequalities_table, "thresholds": thresholds_table}
 
 
@@ -59,6 +58,8 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
             f"{place}: its grid, methods and `repeats` make {cells:,} cells, above the limit of "
             f"{MOST_CELLS:,}. Lower one of them"
         )
+    if stray := sorted(set(figure.paired) - set(figure.metrics)):
+        raise InputError(f"{place}.paired: {unknown('metric', stray[0], figure.metrics)}")
     metrics = metric_functions(config, figure, f"{place}.metrics")
     code = [
         (source_digest(function), versions(*imported_packages(function)))

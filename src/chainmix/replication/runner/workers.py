@@ -34,20 +34,34 @@ _processes: dict[ProcessPoolExecutor, psutil.Process] = {}
 stopping = threading.Event()
 
 
+class TimedOut(InputError):
+    """A job passed its time limit, and its worker was stopped."""
+
+
 def call(
-    function: Callable[..., Any], *arguments: Any, time_limit: float | None = None, threads: int = 1
+    function: Callable[..., Any],
+    *arguments: Any,
+    time_limit: float | None = None,
+    threads: int = 1,
+    warm_up: Callable[[], None] | None = None,
 ) -> tuple[Any, list[str]]:
-    """Run the function in a worker, and return its result and its warnings."""
+    """Run the function in a worker, and return its result and its warnings.
+
+    The worker calls `warm_up` first, outside the time limit.
+    """
     pool = None
     # Snakemake waits for ever on a job that raises BrokenProcessPool itself.
     with suppress(BrokenProcessPool):
         _refuse_if_stopping()
         pool = _take()
         _refuse_if_stopping()
+        if warm_up:
+            # If it fails, so will the function, which says why.
+            wait([pool.submit(_collect_warnings, warm_up)])
         future = pool.submit(_with_threads, threads, function, *arguments)
         if not wait([future], time_limit).done:
             _kill(_processes.pop(pool))
-            raise InputError(f"it passed its time limit of {time_limit:g} s")
+            raise TimedOut(f"it passed its time limit of {time_limit:g} s")
         if not isinstance(future.exception(), BrokenProcessPool):
             _idle.append(pool)
         return future.result()

@@ -1,0 +1,29 @@
+# Optimal matching by TraMineR, and then Ward's clustering or PAM on its distances.
+# Usage: Rscript traminer.R SEQUENCES LABELS K ward|pam CONSTANT|TRATE
+suppressPackageStartupMessages(library(TraMineR))
+
+arguments <- commandArgs(trailingOnly = TRUE)
+rows <- strsplit(readLines(arguments[1]), " ", fixed = TRUE)
+k <- as.integer(arguments[3])
+clustering <- arguments[4]
+costs <- arguments[5]
+
+# TraMineR takes a table with a column a step, and drops the blanks at the end of a row.
+longest <- max(lengths(rows))
+table <- t(vapply(rows, function(row) row[seq_len(longest)], character(longest)))
+states <- sort(unique(unlist(rows)))
+sequences <- seqdef(table, alphabet = states, cpal = rep("grey", length(states)))
+
+# Distances are divided by the longer length, or long sequences would be far from all others.
+distances <- if (costs == "CONSTANT") {
+  # This is optimal matching with indels of 1 and substitutions of 2, with no table of costs.
+  seqdist(sequences, method = "LCS", norm = "maxlength", full.matrix = FALSE)
+} else {
+  seqdist(sequences, method = "OM", sm = costs, norm = "maxlength", full.matrix = FALSE)
+}
+
+labels <- switch(clustering,
+  ward = cutree(as.hclust(cluster::agnes(distances, method = "ward")), k),
+  pam = cluster::pam(distances, k, cluster.only = TRUE)
+)
+writeLines(as.character(labels), arguments[2])
