@@ -10,7 +10,21 @@ Signs = Iterator[tuple[str, str]]
 class InputError(ValueError):
     """Bad input. The message names the place and the cure, and is shown without a traceback.
 
-    Programs should go by `kind`, since a message may be reworded.
+    Parameters
+    ----------
+    message : str
+        What is wrong, and how to mend it.
+    kind : str
+        What programs should go by, since a message may be reworded.
+
+    Examples
+    --------
+    >>> from chainmix import InputError, read_sequences
+    >>> try:
+    ...     read_sequences("absent.csv")
+    ... except InputError as error:
+    ...     print(error.kind)
+    no-file
     """
 
     def __init__(self, message: str, kind: str = "invalid") -> None:
@@ -21,7 +35,23 @@ class InputError(ValueError):
 class DataWarning(UserWarning):
     """The data were used, but hold something that the user should know about.
 
-    Programs should go by `kind`. `count` is how many rows or cells it concerns, if it says so.
+    Parameters
+    ----------
+    message : str
+        What was found.
+    kind : str
+        What programs should go by.
+    count : int, optional
+        How many rows or cells it concerns.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from chainmix import MarkovMixture
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = MarkovMixture(1).fit([list("abab"), list("baba"), []])
+    >>> caught[0].message.kind
+    'no-events'
     """
 
     def __init__(self, message: str, kind: str = "other", count: int | None = None) -> None:

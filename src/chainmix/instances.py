@@ -32,6 +32,7 @@ def cyclic_bump(S: int = 10, K: int = 3, zeta: float | None = None, first_shift:
 
     Examples
     --------
+    >>> from chainmix.instances import cyclic_bump
     >>> cyclic_bump(S=4, K=2, zeta=0.1).kernels[1, 0].round(2).tolist()
     [0.25, 0.35, 0.15, 0.25]
     """
@@ -40,7 +41,8 @@ def cyclic_bump(S: int = 10, K: int = 3, zeta: float | None = None, first_shift:
     if not 0 < zeta <= 1 / S:
         raise InputError(
             f"zeta is {zeta}, but must be above 0 and at most 1/S = {1 / S:.4g}: "
-            "more makes a probability negative"
+            "more makes a probability negative",
+            "bad-option",
         )
     laps = ceil((K - 1) / S)
     kernels = np.full((K, S, S), 1 / S)
@@ -65,6 +67,12 @@ def scaled_bump(S: int = 10, K: int = 3, height: float = 0.5) -> Chains:
     -------
     Chains
         With uniform start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.scaled_bump(S=4, K=2).kernels[1, 0].round(3).tolist()
+    [0.25, 0.375, 0.125, 0.25]
     """
     _require_sizes(S=(S, 2))
     return cyclic_bump(S, K, zeta=height / S)
@@ -84,9 +92,15 @@ def lazy_bump(S: int = 10, K: int = 3, speed: float = 0.5) -> Chains:
     -------
     Chains
         With uniform start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.lazy_bump(S=4, K=2, speed=0.2).kernels[0, 0].round(2).tolist()
+    [0.85, 0.05, 0.05, 0.05]
     """
     if not 0 < speed <= 1:
-        raise InputError(f"speed is {speed}, but must be above 0 and at most 1")
+        raise InputError(f"speed is {speed}, but must be above 0 and at most 1", "bad-option")
     return _with_uniform_starts(speed * cyclic_bump(S, K).kernels + (1 - speed) * np.eye(S))
 
 
@@ -106,6 +120,12 @@ def skewed_bump(S: int = 10, K: int = 3, skew: float = 1.5, tilt: float = 0.0) -
     -------
     Chains
         With uniform start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.skewed_bump(S=4, K=2).kernels[0, 0].round(2).tolist()
+    [0.6, 0.21, 0.12, 0.07]
     """
     bump, states = cyclic_bump(S, K), np.arange(S)
     phases = states / S + np.arange(K)[:, None] / K
@@ -125,9 +145,15 @@ def maze(q: float = 0.1) -> Chains:
     -------
     Chains
         With uniform start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.maze(q=0.1).kernels.shape
+    (2, 10, 10)
     """
     if not 0 < q <= 0.5:
-        raise InputError(f"q is {q}, but must be above 0 and at most 0.5")
+        raise InputError(f"q is {q}, but must be above 0 and at most 0.5", "bad-option")
     kernels = np.zeros((2, 10, 10))
     kernels[:, 0, 1] = 0.4, 0.3
     kernels[:, 0, 2] = kernels[:, 1, 9] = 0.05
@@ -152,6 +178,12 @@ def random_chains(S: int = 10, K: int = 3, kernel_seed: int = 10, start_seed: in
     -------
     Chains
         With random start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.random_chains(S=5, K=2).kernels.shape
+    (2, 5, 5)
     """
     _require_sizes(S=(S, 2), K=(K, 1))
     kernels = np.random.RandomState(kernel_seed).rand(K, S, S)
@@ -175,6 +207,13 @@ def rank_two(P: Floats, P_prime: Floats, K: int) -> Chains:
     -------
     Chains
         With uniform start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> first, second = instances.cyclic_bump(S=4, K=2).kernels
+    >>> instances.rank_two(first, second, K=4).n_chains
+    5
     """
     _require_sizes(K=(K, 1))
     blend = np.linspace(0, 1, K + 1)[:, None, None]
@@ -197,6 +236,12 @@ def sparse_chains(S: int = 50, K: int = 3, successors: int = 5, seed: int = 0) -
     -------
     Chains
         With uniform start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.sparse_chains(S=20, successors=3).kernels[0, 0].nonzero()[0].size
+    3
     """
     _require_sizes(successors=(successors, 2), S=(S, successors + 1), K=(K, 1))
     rng = np.random.default_rng(seed)
@@ -213,14 +258,16 @@ def gridworld() -> DecisionProcesses:
 
     One process leans towards each cell's best move, and the other towards its worst.
 
-    Parameters
-    ----------
-    None
-
     Returns
     -------
     DecisionProcesses
         With uniform start laws, four actions and one policy. The last cell is never left.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.gridworld().kernels.shape
+    (2, 64, 4, 64)
     """
     return gridworld_processes()
 
@@ -247,6 +294,12 @@ def opposite_responses(
     -------
     DecisionProcesses
         With uniform start laws.
+
+    Examples
+    --------
+    >>> from chainmix import instances
+    >>> instances.opposite_responses(S=6).kernels.shape
+    (2, 6, 2, 6)
     """
     _require_sizes(policies=(policies, 1))
     uniform, bumped = scaled_bump(S, 2, height).kernels
@@ -264,4 +317,6 @@ def _with_uniform_starts(kernels: Floats) -> Chains:
 def _require_sizes(**sizes: tuple[int, int]) -> None:
     for name, (value, least) in sizes.items():
         if not isinstance(value, int | np.integer) or value < least:
-            raise InputError(f"{name} is {value!r}, but must be a whole number from {least} up")
+            raise InputError(
+                f"{name} is {value!r}, but must be a whole number from {least} up", "bad-option"
+            )

@@ -71,6 +71,7 @@ def state_distribution(
     Examples
     --------
     >>> from matplotlib.figure import Figure
+    >>> from chainmix.plotting import state_distribution
     >>> ax = state_distribution([list("aab"), list("abb")], ax=Figure().subplots())
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['a', 'b']
@@ -115,6 +116,14 @@ def sequence_index(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from chainmix import plotting
+    >>> ax = plotting.sequence_index([list("aab"), list("abb")], ax=Figure().subplots())
+    >>> len(ax.images)
+    1
     """
     chosen, ax = _chosen(X, labels, cluster, colours, order, channel), _axes(ax)
     steps, n_shown = evenly_spaced(chosen.reach, _MOST_STEPS), min(len(chosen.rows), _MOST_ROWS)
@@ -123,7 +132,8 @@ def sequence_index(
         if len(steps) * n_shown > _MOST_CELLS:
             raise InputError(
                 f"{n_shown:,} sequences of up to {len(steps):,} events pass the limit of "
-                f"{_MOST_CELLS:,} cells. Draw one cluster at a time, or leave out every=True"
+                f"{_MOST_CELLS:,} cells. Draw one cluster at a time, or leave out every=True",
+                "too-large",
             )
     image, clusters = chosen.index(steps, n_shown)
     ax.imshow(
@@ -167,6 +177,14 @@ def time_in_states(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from chainmix import plotting
+    >>> ax = plotting.time_in_states([list("aab"), list("aaa")], ax=Figure().subplots())
+    >>> len(ax.patches)
+    2
     """
     chosen, ax = _chosen(X, labels, cluster, colours, order, channel), _axes(ax)
     places = range(len(chosen.palette.names))
@@ -200,6 +218,14 @@ def transitions(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from chainmix import plotting
+    >>> ax = plotting.transitions([list("aab"), list("abb")], ax=Figure().subplots())
+    >>> [label.get_text() for label in ax.get_xticklabels()]
+    ['a', 'b']
     """
     first, fitted = list(() if order is None else order), isinstance(X, SequenceClusterer)
     if fitted:
@@ -220,7 +246,9 @@ def _chosen(
     sequences = sequences.by_channel()[channel_index(sequences.channel_names, channel)]
     palette = Palette(sequences, colours, order)
     if odd := [colour for colour in palette.colours if not is_color_like(colour)]:
-        raise InputError(f"{listing(odd)} is not a colour. Give names or codes, as in '#4477AA'")
+        raise InputError(
+            f"{listing(odd)} is not a colour. Give names or codes, as in '#4477AA'", "bad-option"
+        )
     return Selection(sequences, palette, labels, cluster)
 
 
@@ -244,7 +272,9 @@ def _fitted_shares(
     model: Model, cluster: int, first: list[Any], changes_only: bool
 ) -> tuple[list[Any], Floats]:
     if model.contexts.depth or not model.dynamics.order:
-        raise InputError("this model's contexts are not single states. Pass the sequences")
+        raise InputError(
+            "this model's contexts are not single states. Pass the sequences", "unsupported"
+        )
     kernels, S = model.kernels.of(np.array([cluster])), len(model.states)
     # Every state counts once as a source of a kernel, so the targets tell which are common.
     arrivals = np.bincount(kernels.target, kernels.probabilities[0], S)[:S]

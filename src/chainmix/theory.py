@@ -41,6 +41,13 @@ def stationary_laws(chains: Chains) -> Floats:
     -------
     array
         A row for each chain.
+
+    Examples
+    --------
+    >>> from chainmix import theory
+    >>> chain = theory.Chains([[[0.9, 0.1], [0.4, 0.6]]], [[0.5, 0.5]])
+    >>> theory.stationary_laws(chain).round(2).tolist()
+    [[0.8, 0.2]]
     """
     laws = []
     for index, kernel in enumerate(chains.kernels):
@@ -66,6 +73,7 @@ def pseudo_spectral_gap(chains: Chains) -> float:
 
     Examples
     --------
+    >>> from chainmix.theory import Chains, pseudo_spectral_gap
     >>> chain = Chains([[[0.9, 0.1], [0.5, 0.5]]], [[0.5, 0.5]])
     >>> round(pseudo_spectral_gap(chain), 2)
     0.84
@@ -87,9 +95,18 @@ def divergence(chains: Chains, H: int) -> float:
     -------
     float
         In nats, for the closest pair.
+
+    Examples
+    --------
+    >>> from chainmix import instances, theory
+    >>> bump = instances.scaled_bump(S=10, K=3)
+    >>> round(theory.divergence(bump, H=100), 4)
+    0.0262
     """
     if H < 2:
-        raise InputError(f"H is {H}, but a trajectory needs 2 states to hold a transition")
+        raise InputError(
+            f"H is {H}, but a trajectory needs 2 states to hold a transition", "bad-option"
+        )
     stationary_laws(chains)
     law, visits = chains.starts, np.zeros_like(chains.starts)
     for _ in range(H - 1):
@@ -113,6 +130,13 @@ def stationary_divergence(chains: Chains) -> float:
     -------
     float
         In nats a step, for the closest pair.
+
+    Examples
+    --------
+    >>> from chainmix import instances, theory
+    >>> bump = instances.scaled_bump(S=10, K=3)
+    >>> round(theory.stationary_divergence(bump), 4)
+    0.0262
     """
     laws = stationary_laws(chains)
     return min(_kl(chains, laws[k], k, j) for k, j in _pairs(chains, ordered=True))
@@ -130,6 +154,13 @@ def delta_w_squared(chains: Chains) -> float:
     -------
     float
         For the closest pair.
+
+    Examples
+    --------
+    >>> from chainmix import instances, theory
+    >>> bump = instances.scaled_bump(S=10, K=3)
+    >>> round(theory.delta_w_squared(bump), 4)
+    0.005
     """
     embedded = np.sqrt(stationary_laws(chains))[:, :, None] * chains.kernels
     return min(float(np.sum((embedded[k] - embedded[j]) ** 2)) for k, j in _pairs(chains))
@@ -150,6 +181,13 @@ def alpha_delta_squared(chains: Chains) -> float:
     -------
     float
         The product, at the best choice of α.
+
+    Examples
+    --------
+    >>> from chainmix import instances, theory
+    >>> bump = instances.scaled_bump(S=10, K=3)
+    >>> round(theory.alpha_delta_squared(bump), 4)
+    0.0005
     """
     laws, kernels, pairs = stationary_laws(chains), chains.kernels, _pairs(chains)
     visited = np.array([np.minimum(laws[k], laws[j]) for k, j in pairs])
@@ -172,6 +210,13 @@ def eta_p(chains: Chains) -> float:
     -------
     float
         Infinite if one chain takes a transition that another cannot.
+
+    Examples
+    --------
+    >>> from chainmix import instances, theory
+    >>> bump = instances.scaled_bump(S=10, K=3)
+    >>> round(theory.eta_p(bump), 4)
+    3.0
     """
     return _greatest_ratio(chains.kernels)
 
@@ -188,6 +233,13 @@ def eta_pi(chains: Chains) -> float:
     -------
     float
         1 if the chains share a stationary law.
+
+    Examples
+    --------
+    >>> from chainmix import instances, theory
+    >>> bump = instances.scaled_bump(S=10, K=3)
+    >>> round(theory.eta_pi(bump), 4)
+    1.0
     """
     return _greatest_ratio(stationary_laws(chains))
 
@@ -215,10 +267,19 @@ def error_lower_bound(
     -------
     float
         A share of the trajectories.
+
+    Examples
+    --------
+    >>> from chainmix import instances, theory
+    >>> bump = instances.scaled_bump(S=10, K=3)
+    >>> round(theory.error_lower_bound(bump, T=5000, H=10, delta=0.1), 4)
+    0.0033
     """
     share = 1 / chains.n_chains if smallest_share is None else smallest_share
     if not (0 < delta <= 0.5 and 0 < share <= 1 and T >= 1):
-        raise InputError("the bound needs 0 < delta <= 0.5, 0 < smallest_share <= 1 and T >= 1")
+        raise InputError(
+            "the bound needs 0 < delta <= 0.5, 0 < smallest_share <= 1 and T >= 1", "bad-option"
+        )
     information = 4 * (H - 1) * divergence(chains, H)
 
     def shortfall(error: float) -> float:
@@ -256,7 +317,7 @@ def _greatest_ratio(laws: Floats) -> float:
 
 def _pairs(chains: Chains, ordered: bool = False) -> list[tuple[int, int]]:
     if chains.n_chains < 2:
-        raise InputError("a separation needs at least two chains")
+        raise InputError("a separation needs at least two chains", "bad-option")
     indices = range(chains.n_chains)
     return list(permutations(indices, 2)) if ordered else list(combinations(indices, 2))
 
@@ -266,12 +327,14 @@ def _require_ergodic(kernel: Floats, index: int) -> None:
     if connected_components(edges, connection="strong")[0] > 1:
         raise InputError(
             f"chain {index} is reducible: some state cannot be reached from another. "
-            "The theory needs ergodic chains"
+            "The theory needs ergodic chains",
+            "unsupported",
         )
     depth = shortest_path(edges, unweighted=True, indices=0).astype(int)
     source, target = np.nonzero(edges)
     period = np.gcd.reduce(depth[source] + 1 - depth[target])
     if period > 1:
         raise InputError(
-            f"chain {index} is periodic, with period {period}. The theory needs ergodic chains"
+            f"chain {index} is periodic, with period {period}. The theory needs ergodic chains",
+            "unsupported",
         )

@@ -130,7 +130,7 @@ def test_asking_covers_every_kind_and_never_repeats(tmp_path):
         ({999: "buy"}, "unknown-id"),
         (pd.Series(["buy", "browse"], [3, 3]), "two-names"),
         ({0: "a", 1: "b", 2: "c"}, "too-many-names"),
-        (["buy"], "invalid"),
+        (["buy"], "bad-data"),
     ],
 )
 def test_bad_labels_are_refused(known, kind):

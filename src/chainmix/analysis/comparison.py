@@ -80,6 +80,7 @@ def compare(
 
     Examples
     --------
+    >>> from chainmix import compare
     >>> X = [["home", "cart"]] * 30 + [["home", "help"]] * 30
     >>> found = compare(X, ["old"] * 30 + ["new"] * 30, goal="cart", baseline="old")
     >>> found.query("kind == 'goal'")[["what", "group", "baseline_rate", "rate"]].values.tolist()
@@ -133,7 +134,9 @@ def _model_of(model: Any) -> Model | None:
     if model is None or isinstance(model, Model):
         return model
     if not hasattr(model, "model_"):
-        raise InputError("model must be a fitted estimator. Fit one, or use MarkovMixture.load")
+        raise InputError(
+            "model must be a fitted estimator. Fit one, or use MarkovMixture.load", "bad-option"
+        )
     return model.model_
 
 

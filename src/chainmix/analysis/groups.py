@@ -100,11 +100,12 @@ def find_owners(sequences: Sequences, unit: str | Sequence[str] | None = None) -
         if (wrong := np.flatnonzero(values.isna() | values.isin([SEVERAL_VALUES]))).size:
             raise InputError(
                 f"{listing([sequences.ids[row] for row in wrong])} must have exactly one {name!r}, "
-                "since that is the unit. Fill it in, or add it to the id"
+                "since that is the unit. Fill it in, or add it to the id",
+                "bad-data",
             )
         chosen[name] = values
     if not chosen:
-        raise InputError(f"unit names nothing. {cure}")
+        raise InputError(f"unit names nothing. {cure}", "bad-option")
     owners = pd.DataFrame(chosen).groupby(list(chosen), sort=False, observed=True).ngroup()
     return owners.to_numpy(), ", ".join(chosen)
 
@@ -163,18 +164,20 @@ def _planned_shares(expect: Mapping[Any, float] | str, names: list[Any]) -> Floa
             expect = {name.strip(): float(share.rstrip("% ")) for name, _, share in pairs}
         given = {name: float(share) for name, share in expect.items()}
     except (ValueError, TypeError, AttributeError):
-        raise InputError(form) from None
+        raise InputError(form, "bad-option") from None
     shares = np.zeros(len(names))
     for name, share in given.items():
         shares[_number_of(name, names, "in expect,")] = share
     if not np.all(np.isfinite(shares) & (shares > 0)):
-        raise InputError(form)
+        raise InputError(form, "bad-option")
     return shares / shares.sum()
 
 
 def _number_of(group: Any, names: list[Any], role: str) -> int:
     if (number := int(numbers_of([group], names)[0])) < 0:
-        raise InputError(f"{role} {group!r} is no group. The groups are {listing(names, 20)}")
+        raise InputError(
+            f"{role} {group!r} is no group. The groups are {listing(names, 20)}", "unknown-name"
+        )
     return number
 
 
@@ -196,14 +199,17 @@ def _groups_of(sequences: Sequences, by: Any) -> tuple[Ints, list[Any], np.ndarr
         columns = _covariates(sequences)
         if not (name := _named(columns, by)):
             raise InputError(
-                f"by is a group for each sequence. To name a column, read it with covariates={by!r}"
+                f"by is a group for each sequence. To name a column, read with covariates={by!r}",
+                "bad-option",
             )
         by = columns[name].to_numpy()
     values = align(by, sequences.ids, "by")
     values = values.squeeze(axis=1) if isinstance(values, pd.DataFrame) else values
     is_list = hasattr(values, "__len__") and getattr(values, "ndim", 1) == 1
     if not is_list or len(values) != len(sequences):
-        raise InputError(f"by must hold one group for each of the {len(sequences):,} sequences")
+        raise InputError(
+            f"by must hold one group for each of the {len(sequences):,} sequences", "bad-data"
+        )
     values = pd.Series(values)
     has_several = values.isin([SEVERAL_VALUES]).to_numpy()
     codes, names = pd.factorize(values.mask(has_several).convert_dtypes())

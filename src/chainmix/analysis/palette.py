@@ -67,7 +67,10 @@ class Palette:
 def codes_of(names: Sequence[Any], states: Sequence[Any]) -> list[int]:
     codes = numbers_of(names, states).tolist()
     if unknown := [name for name, code in zip(names, codes, strict=True) if code < 0]:
-        raise InputError(f"{listing(unknown)} is not a state. The states are {listing(states, 20)}")
+        raise InputError(
+            f"{listing(unknown)} is not a state. The states are {listing(states, 20)}",
+            "unknown-name",
+        )
     return codes
 
 
@@ -85,7 +88,9 @@ class Selection:
         self, sequences: Sequences, palette: Palette, labels: Any = None, cluster: int | None = None
     ) -> None:
         if labels is None and cluster is not None:
-            raise InputError("give `labels` with `cluster`, as in labels=model.labels_")
+            raise InputError(
+                "give `labels` with `cluster`, as in labels=model.labels_", "bad-option"
+            )
         self.sequences, self.palette, self.labels = (
             sequences,
             palette,
@@ -98,7 +103,7 @@ class Selection:
             self._kept &= self.labels == cluster
         self.rows = np.flatnonzero(self._kept)
         if not len(self.rows):
-            raise InputError("no sequence with an event is in that cluster")
+            raise InputError("no sequence with an event is in that cluster", "bad-data")
         self.weights, self._lengths = (
             sequences.case_weights()[self.rows],
             np.diff(sequences.offsets),

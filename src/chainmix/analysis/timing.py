@@ -33,7 +33,8 @@ def timings(X: Any, labels: Any = None, *, channel: Any = None) -> pd.DataFrame:
 
     Examples
     --------
-    >>> from chainmix import read_sequences
+    >>> import pandas as pd
+    >>> from chainmix import read_sequences, timings
     >>> log = pd.DataFrame({"case": 1, "day": [0, 1, 10], "step": ["open", "work", "close"]})
     >>> cases = read_sequences(log, id="case", time="day", state="step")
     >>> timings(cases)[["to", "median", "share_of_time"]].values.tolist()

@@ -51,10 +51,11 @@ def estimate_uncertainty(
     if result.training is None or not result.was_fitted_to(sequences):
         raise InputError(
             "uncertainty needs the sequences that this estimator was just fitted to, in the same "
-            "order"
+            "order",
+            "unsupported",
         )
     if check_whole_number("resamples", resamples, _MOST_RESAMPLES) < 2:
-        raise InputError("resamples must be 2 or more")
+        raise InputError("resamples must be 2 or more", "bad-option")
     settings = MixtureSettings.of(result.model)
     sequences, _ = scale_weights(result.as_fitted(sequences), None, settings.relative_weights)
     with closing(ProgressBar(settings.verbose)) as progress:

@@ -24,6 +24,14 @@ class _Once(Action):
 
 
 def parse(argv: list[str]) -> Namespace:
+    if argv[:1] != ["replicate"]:
+        return build_parser().parse_args(argv)
+    arguments, rest = build_parser().parse_known_args(argv)
+    arguments.snakemake = rest
+    return arguments
+
+
+def build_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="chainmix", description="Cluster sequences by the Markov chain that made them."
     )
@@ -41,7 +49,7 @@ def parse(argv: list[str]) -> Namespace:
         type=partial(_number_or_auto, 1),
         default="auto",
         metavar="K",
-        help="default: auto",
+        help="how many (default: auto, which chooses by held-out likelihood)",
     )
     fit.add_argument(
         "--max-clusters",
@@ -180,12 +188,7 @@ def parse(argv: list[str]) -> Namespace:
         allow_abbrev=False,
     )
     replicate.add_argument("--preset", metavar="NAME", help="quick: a small grid, with no download")
-
-    if argv[:1] != ["replicate"]:
-        return parser.parse_args(argv)
-    arguments, rest = parser.parse_known_args(argv)
-    arguments.snakemake = rest
-    return arguments
+    return parser
 
 
 def _add_model(parser: ArgumentParser) -> None:

@@ -24,7 +24,7 @@ _MOST_RUNS, _LONGEST_EVENT = 300, 80
 def run(arguments: Namespace, notes: list[str]) -> int:
     model = open_model(arguments.model)
     if model.transitions_only:
-        raise InputError("ask needs a model that was fitted with --method mixture")
+        raise InputError("ask needs a model that was fitted with --method mixture", "unsupported")
     with ExitStack() as stack:
         inputs = Inputs(arguments, stack)
         write = stack.enter_context(claimed(arguments.out, "ask", inputs.everything))

@@ -36,11 +36,15 @@ _MOST_LISTED = 5
 
 def run(arguments: Namespace, notes: list[str]) -> int:
     if arguments.covariates:
-        raise InputError("compare takes no --covariates. Name the column of groups with --by")
+        raise InputError(
+            "compare takes no --covariates. Name the column of groups with --by",
+            "conflicting-options",
+        )
     if not arguments.by and len(arguments.files) < 2:
         raise InputError(
             "there is only one group. Name the column of groups with --by, or give a file or a "
-            "folder for each group"
+            "folder for each group",
+            "bad-option",
         )
     model = open_model(arguments.model) if arguments.model else None
     with ExitStack() as stack:
@@ -86,7 +90,9 @@ def _read(arguments: Namespace, stack: ExitStack, model: Model | None) -> tuple[
         return sequences, str(sequences.covariates.columns[0])
     parts = [read([path]) for path in arguments.files]
     if len({(len(part.channels), part.weights is None) for part in parts}) > 1:
-        raise InputError("only some of the files have weights. Give all of them the same columns")
+        raise InputError(
+            "only some of the files have weights. Give all of them the same columns", "bad-data"
+        )
     names = np.array(_group_names(arguments.files), object)
     return concatenate(parts), names.repeat(list(map(len, parts)))
 

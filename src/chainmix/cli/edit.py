@@ -12,9 +12,11 @@ from chainmix.model.storage import save_model
 
 def run(arguments: Namespace, notes: list[str]) -> int:
     if not (arguments.rename or arguments.join):
-        raise InputError("say what to change, as in --rename 0=bots or --join 1 2")
+        raise InputError("say what to change, as in --rename 0=bots or --join 1 2", "bad-option")
     if odd := [text for text in arguments.rename if "=" not in text]:
-        raise InputError(f"--rename takes a cluster and a name, as in 0=bots, not {odd[0]!r}")
+        raise InputError(
+            f"--rename takes a cluster and a name, as in 0=bots, not {odd[0]!r}", "bad-option"
+        )
     with claimed(arguments.out, "edit", []) as write:
         model = open_model(arguments.model)
         pair = [cluster_number(model, cluster) for cluster in arguments.join or ()]

@@ -78,11 +78,13 @@ def _against_passes(arguments: Namespace) -> str:
 
 def _settings(arguments: Namespace) -> MixtureSettings | TwoStageSettings:
     if arguments.resamples < 0 or arguments.resamples == 1:
-        raise InputError("--resamples must be 2 or more; 30 is usual")
+        raise InputError("--resamples must be 2 or more; 30 is usual", "bad-option")
     if arguments.fixed_chains and not arguments.covariates:
-        raise InputError("--fixed-chains goes with --covariates")
+        raise InputError("--fixed-chains goes with --covariates", "conflicting-options")
     if arguments.names and arguments.known:
-        raise InputError("--known gives the clusters their names, so leave out --names")
+        raise InputError(
+            "--known gives the clusters their names, so leave out --names", "conflicting-options"
+        )
     if arguments.method == "mixture":
         # Periods that were given win over the choice, and a goal or waits need steps.
         is_settled = arguments.periods is not None or arguments.goal is not None or arguments.waits
@@ -106,7 +108,10 @@ def _settings(arguments: Namespace) -> MixtureSettings | TwoStageSettings:
         if getattr(arguments, name) not in (None, "auto", 1)
     ]
     if given:
-        raise InputError(f"{' and '.join(given)} need{'s' * (len(given) == 1)} --method mixture")
+        raise InputError(
+            f"{' and '.join(given)} need{'s' * (len(given) == 1)} --method mixture",
+            "conflicting-options",
+        )
     return TwoStageSettings(arguments.clusters, random_state=arguments.seed)
 
 

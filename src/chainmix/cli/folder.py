@@ -45,7 +45,9 @@ def claimed(
     missing = [path for path in (folder, *folder.absolute().parents) if not path.exists()]
     existing = missing[-1].absolute().parent if missing else folder
     if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"--out {folder}: {existing} is not a folder that can be written to")
+        raise InputError(
+            f"--out {folder}: {existing} is not a folder that can be written to", "cannot-write"
+        )
     with _writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
     with _locked(folder):
@@ -80,7 +82,7 @@ def _is_our_page(path: Path) -> bool:
 def _require_nothing_lost(folder: Path, command: str, inputs: list[Path]) -> None:
     for path in (folder / name for name in _FILES[command]):
         if path.is_dir():
-            raise InputError(f"{path} is a folder. Choose another --out")
+            raise InputError(f"{path} is a folder. Choose another --out", "cannot-write")
         if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
             raise InputError(
                 f"{path} is being read, and would be overwritten. Choose another --out", "overwrite"
@@ -118,7 +120,8 @@ def _writing_to(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(
             f"cannot write to {folder}: {error.strerror or error}. Free some space, close any "
-            "program that has its files open, or choose another --out"
+            "program that has its files open, or choose another --out",
+            "cannot-write",
         ) from None
 
 

@@ -16,7 +16,9 @@ from chainmix.model.predict import assign_clusters, conform_sequences
 def run(arguments: Namespace, notes: list[str]) -> int:
     model, goal = open_model(arguments.model), arguments.goal
     if goal is not None and model.transitions_only:
-        raise InputError("--goal needs a model that was fitted with --method mixture")
+        raise InputError(
+            "--goal needs a model that was fitted with --method mixture", "unsupported"
+        )
     # A sequence that gets a forecast is still running, so it has no end to be judged by.
     finished = goal is None and not arguments.next
     channel = channel_index(model.channels.names, arguments.channel)

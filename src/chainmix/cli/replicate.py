@@ -38,7 +38,9 @@ def run(arguments: Namespace, notes: list[str]) -> int:
 def _preset(name: str) -> str:
     presets = {path.stem: path for path in sorted((PIPELINE / "workflow/presets").glob("*.yaml"))}
     if name not in presets:
-        raise InputError(f"there is no preset {name!r}. The presets are: {', '.join(presets)}")
+        raise InputError(
+            f"there is no preset {name!r}. The presets are: {', '.join(presets)}", "unknown-name"
+        )
     return str(presets[name])
 
 

@@ -43,6 +43,8 @@ def _listed(text: str) -> list[str]:
 
 def _colours(pairs: list[str]) -> dict[str, str]:
     if odd := [pair for pair in pairs if "=" not in pair]:
-        raise InputError(f"--colours takes a state and a colour, as in cart=red, not {odd[0]!r}")
+        raise InputError(
+            f"--colours takes a state and a colour, as in cart=red, not {odd[0]!r}", "bad-option"
+        )
     parts = (pair.rpartition("=") for pair in pairs)
     return {state.strip(): colour.strip() for state, _, colour in parts}

@@ -29,10 +29,11 @@ def align_known_labels(known: Any, sequences: Sequences) -> list[Any] | None:
     elif isinstance(known, str | pd.DataFrame) or not isinstance(
         known := as_pandas(known), Iterable
     ):
-        raise InputError(f"known must be {_WANTED}, not a {type(known).__name__}")
+        raise InputError(f"known must be {_WANTED}, not a {type(known).__name__}", "bad-data")
     elif len(names := list(map(_name, known))) != len(ids):
         raise InputError(
-            f"known has {len(names):,} entries for {len(ids):,} sequences. Give {_WANTED}"
+            f"known has {len(names):,} entries for {len(ids):,} sequences. Give {_WANTED}",
+            "bad-data",
         )
     names = _without_minus_one(names)
     distinct = list(dict.fromkeys(name for name in names if name is not None))
@@ -106,7 +107,8 @@ def _by_id(pairs: Iterable[tuple[Any, Any]], sequences: Sequences) -> list[Any]:
     uses = Counter(ids)
     if repeated := [key for key in names if uses[key] > 1]:
         raise InputError(
-            f"several sequences have the known id(s) {listing(repeated)}. Give each its own id"
+            f"several sequences have the known id(s) {listing(repeated)}. Give each its own id",
+            "ambiguous",
         )
     return [names.get(each) for each in ids]
 
@@ -172,7 +174,7 @@ def _without_minus_one(names: list[Any]) -> list[Any]:
 def _name(given: Any) -> Any:
     """A name is text or a whole number, as JSON can hold it."""
     if not np.isscalar(given) and pd.isna(given) is not True:
-        raise InputError(f"a name must be text or a number, not {given!r}")
+        raise InputError(f"a name must be text or a number, not {given!r}", "bad-data")
     if pd.isna(given):
         return None
     given = given.item() if isinstance(given, np.generic) else given
@@ -214,7 +216,9 @@ def align_labels(labels: Any, sequences: Sequences) -> np.ndarray:
         return np.zeros(len(sequences), int)
     found = pd.Series(align(labels, sequences.ids, "labels")).fillna(MISSING).to_numpy()
     if len(found) != len(sequences):
-        raise InputError(f"there are {len(found):,} labels for {len(sequences):,} sequences")
+        raise InputError(
+            f"there are {len(found):,} labels for {len(sequences):,} sequences", "bad-data"
+        )
     return found
 
 
@@ -222,10 +226,12 @@ def align_weights(given: Any, ids: list[Any]) -> np.ndarray:
     try:
         weights = np.asarray(align(given, ids, "sample_weight"), dtype=float)
     except (TypeError, ValueError):
-        raise InputError("sample_weight must be numbers") from None
+        raise InputError("sample_weight must be numbers", "bad-data") from None
     weights = weights[:, 0] if weights.shape == (len(ids), 1) else weights
     if weights.shape != (len(ids),) or not np.all(np.isfinite(weights) & (weights >= 0)):
-        raise InputError(f"sample_weight must be {len(ids)} finite numbers, none negative")
+        raise InputError(
+            f"sample_weight must be {len(ids)} finite numbers, none negative", "bad-data"
+        )
     return weights
 
 
@@ -233,12 +239,16 @@ def align_covariates(given: Any, ids: list[Any]) -> pd.DataFrame:
     try:
         frame = pd.DataFrame(as_pandas(given)).rename(columns=str)
     except (TypeError, ValueError):
-        raise InputError("covariates must be a data frame, with a row for each sequence") from None
+        raise InputError(
+            "covariates must be a data frame, with a row for each sequence", "bad-data"
+        ) from None
     frame = align(frame, ids, "covariates")
     if len(frame) != len(ids):
         raise InputError(
-            f"covariates has {len(frame):,} rows, and there are {len(ids):,} sequences"
+            f"covariates has {len(frame):,} rows, and there are {len(ids):,} sequences", "bad-data"
         )
     if frame.columns.empty or not frame.columns.is_unique:
-        raise InputError("covariates must have one or more columns, each with its own name")
+        raise InputError(
+            "covariates must have one or more columns, each with its own name", "bad-data"
+        )
     return frame

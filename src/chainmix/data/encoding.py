@@ -18,10 +18,12 @@ _WANTED = "a list of sequences, each a list of states, or a 2-D array with a row
 
 def encode(X: Any, name: str = "X") -> Sequences:
     if isinstance(X, str | bytes | Mapping | Set) or not isinstance(X, Iterable):
-        raise InputError(f"{name} must be {_WANTED}, not a {type(X).__name__}")
+        raise InputError(f"{name} must be {_WANTED}, not a {type(X).__name__}", "bad-data")
     dimensions = getattr(X, "ndim", 1)
     if hasattr(X, "toarray") or dimensions not in (1, 2):
-        raise InputError(f"{name} must be {_WANTED}, not a sparse array or one of other dimensions")
+        raise InputError(
+            f"{name} must be {_WANTED}, not a sparse array or one of other dimensions", "bad-data"
+        )
     rows = Slice()
     if dimensions == 2:
         table = np.asarray(X)
@@ -31,11 +33,13 @@ def encode(X: Any, name: str = "X") -> Sequences:
         events = np.fromiter(chain.from_iterable(rows), dtype=object)
         lengths = [len(row) for row in rows]
     if not lengths:
-        raise InputError(f"{name} holds no sequences")
+        raise InputError(f"{name} holds no sequences", "bad-data")
     try:
         codes, names = pd.factorize(events)
     except TypeError as error:
-        raise InputError(f"states must be hashable, such as text or numbers ({error})") from None
+        raise InputError(
+            f"states must be hashable, such as text or numbers ({error})", "bad-data"
+        ) from None
     if dimensions == 2 and np.ma.isMaskedArray(X):
         codes[np.ma.getmaskarray(X).ravel()] = MISSING
     plain = [name.item() if isinstance(name, np.generic) else name for name in names]
@@ -73,7 +77,8 @@ def with_actions(sequences: Sequences, actions: Sequences) -> Sequences:
     """Lay each action beside the state that it was taken in."""
     if len(actions) != len(sequences):
         raise InputError(
-            f"actions has {len(actions):,} rows, and there are {len(sequences):,} sequences"
+            f"actions has {len(actions):,} rows, and there are {len(sequences):,} sequences",
+            "bad-data",
         )
     states, given = sequences.lengths, np.diff(actions.offsets)
     wrong = (given < states - 1) | (actions.lengths > np.diff(sequences.offsets))
@@ -81,7 +86,8 @@ def with_actions(sequences: Sequences, actions: Sequences) -> Sequences:
         row = int(wrong.argmax())
         raise InputError(
             f"sequence {sequences.ids[row]!r} has {states[row]:,} states and {given[row]:,} "
-            "actions. Give the action taken in each state; the last may be left out"
+            "actions. Give the action taken in each state; the last may be left out",
+            "bad-data",
         )
     taken = np.flatnonzero(actions.codes != MISSING)
     shift = np.repeat(sequences.offsets[:-1] - actions.offsets[:-1], given)
@@ -98,16 +104,20 @@ def _listed(row: Any, index: int, name: str) -> list[Any]:
     if isinstance(row, str | bytes):
         raise InputError(
             f"sequence {index} is a string, {row[:30]!r}. Pass a list of states: "
-            "text.split() for words, or list(text) for letters"
+            "text.split() for words, or list(text) for letters",
+            "bad-data",
         )
     row = row if isinstance(row, list) else as_pandas(row)
     if isinstance(row, Mapping | Set) or not isinstance(row, Iterable):
-        raise InputError(f"{name} must be {_WANTED}, but item {index} is a {type(row).__name__}")
+        raise InputError(
+            f"{name} must be {_WANTED}, but item {index} is a {type(row).__name__}", "bad-data"
+        )
     if isinstance(row, pd.DataFrame | np.ndarray) and row.ndim == 2:
         if row.shape[1] != 1:
             raise InputError(
                 f"sequence {index} is a frame or an array of {row.shape[1]} columns. Pass its one "
-                "column of states, or give the whole log to read_sequences"
+                "column of states, or give the whole log to read_sequences",
+                "bad-data",
             )
         row = row.iloc[:, 0] if isinstance(row, pd.DataFrame) else row[:, 0]
     if isinstance(row, np.ndarray):
@@ -115,7 +125,8 @@ def _listed(row: Any, index: int, name: str) -> list[Any]:
     if isinstance(row, tuple) and any(isinstance(part, pd.DataFrame | pd.Series) for part in row):
         raise InputError(
             f"item {index} is a key and a frame, as a groupby gives. Add .agg(list) to the groupby "
-            "of the states' column, or give the whole log to read_sequences"
+            "of the states' column, or give the whole log to read_sequences",
+            "bad-data",
         )
     return row if isinstance(row, list) else list(row)
 

@@ -97,7 +97,9 @@ class Options:
             return {}
         ranges = {name.strip(): span.strip() for name, _, span in parts}
         if len(ranges) < len(parts):
-            raise InputError(f"{FLAG.columns} gives two ranges one name. Give each its own")
+            raise InputError(
+                f"{FLAG.columns} gives two ranges one name. Give each its own", "bad-option"
+            )
         return ranges
 
     @property

@@ -142,6 +142,15 @@ class Sequences:
         The columns of a wide table.
     layout : str
         How the data were laid out, in words.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from chainmix import read_sequences
+    >>> log = pd.DataFrame({"user": [7, 7, 8, 8], "page": ["home", "cart", "home", "help"]})
+    >>> visits = read_sequences(log, id="user", state="page")
+    >>> visits[0], visits[1:].ids
+    (['home', 'cart'], [8])
     """
 
     channels: tuple[Channel, ...]

@@ -57,7 +57,7 @@ def review_dropped(sequences: Sequences, drop_states: Names) -> None:
             f"are {listing(sorted(states), 20)}",
         )
     if states <= unwanted:
-        raise InputError(f"{FLAG.drop_states} names every state. Keep some")
+        raise InputError(f"{FLAG.drop_states} names every state. Keep some", "bad-option")
 
 
 def _unwanted(sequences: Sequences, names: Names) -> set[str]:
@@ -164,7 +164,9 @@ def _align_waves(sequences: Sequences, waves: Floats) -> Sequences:
     if (early := moments < waves[0]).any():
         raise InputError(
             f"{listing([sequences.ids[row] for row in np.unique(rows[early])])} begin at "
-            f"{names[moments.min()]}, before the model's first period. Cut them there, or fit again"
+            f"{names[moments.min()]}, before the model's first period. "
+            "Cut them there, or fit again",
+            "bad-data",
         )
     # An event never moves up, so any that lie between the waves or beyond them follow on.
     late = pd.Series(waves.searchsorted(moments) - sequences.places).groupby(rows).cummax()
@@ -203,7 +205,8 @@ def _align_spells(sequences: Sequences, first_period: int) -> Sequences:
         raise InputError(
             f"the spells of {listing([sequences.ids[row] for row in np.flatnonzero(late < 0)])} "
             f"begin before {sequences.timeline.period_name(first_period)}, the model's first "
-            "period. Cut them there, or fit again"
+            "period. Cut them there, or fit again",
+            "bad-data",
         )
     offsets = offsets_of(np.diff(sequences.offsets) + late)
     require_within("events", offsets[-1])

@@ -71,7 +71,8 @@ def require_only_states(frame: pd.DataFrame, known: Sequence[Any] | None) -> Non
             f"X is a data frame, and {listing(odd)} do not look like steps. Say where the "
             "sequences are, with read_sequences(frame, id=…, state=…, time=…) for a row an "
             "event, columns='FIRST:LAST' for a column a step, or sequence=… for a cell a "
-            "sequence. If every column is a step, pass frame.to_numpy()"
+            "sequence. If every column is a step, pass frame.to_numpy()",
+            "bad-data",
         )
 
 
@@ -81,7 +82,8 @@ def require_whole_sequences(X: Any, y: Any, sequences: Sequences) -> None:
     if np.ndim(y) == 1 and len(y) != len(sequences):
         raise InputError(
             "X is one column of events, and y looks like hmmlearn's lengths. Pass a list of "
-            "sequences: np.split(np.ravel(X), np.cumsum(lengths)[:-1])"
+            "sequences: np.split(np.ravel(X), np.cumsum(lengths)[:-1])",
+            "bad-data",
         )
     if getattr(X, "ndim", 1) == 2:
         warn(
@@ -141,7 +143,8 @@ def require_clusterable(sequences: Sequences, path: object) -> None:
         raise InputError(
             f"{path}: no sequence has two events; the states read are "
             f"{listing(sequences.states, 3)}. Check the --id column, or say how states are "
-            "separated with --split or --letters"
+            "separated with --split or --letters",
+            "bad-data",
         )
     for channel in sequences.channels:
         _require_repeats(channel, path)
@@ -155,7 +158,8 @@ def _require_repeats(channel: Channel, path: object) -> None:
         raise InputError(
             f"{path}: {events:,} events hold {states:,} different states, such as "
             f"{listing(channel.states, 3)}. These are unique values, like ids or times: "
-            "choose a column whose values repeat"
+            "choose a column whose values repeat",
+            "bad-data",
         )
 
 
@@ -173,7 +177,8 @@ def check_whole_number(
     ):
         limit = "up" if most == np.inf else f"to {most}"
         raise InputError(
-            f"{name} must be a whole number from {least} {limit}{otherwise}, not {value!r}"
+            f"{name} must be a whole number from {least} {limit}{otherwise}, not {value!r}",
+            "bad-option",
         )
     return int(value)
 
@@ -185,5 +190,5 @@ def make_generator(random_state: Any) -> np.random.Generator:
         return np.random.default_rng(random_state)
     except (TypeError, ValueError):
         raise InputError(
-            f"the seed must be a whole number from 0 up, not {random_state!r}"
+            f"the seed must be a whole number from 0 up, not {random_state!r}", "bad-option"
         ) from None

@@ -158,6 +158,6 @@ def _unit_of(length: float, in_seconds: bool) -> tuple[str, int]:
 
 def with_learnt_waits(sequences: Sequences) -> tuple[Sequences, Bands]:
     if WAITS in sequences.channel_names:
-        raise InputError(f"a column of states is already called {WAITS!r}. Rename it")
+        raise InputError(f"a column of states is already called {WAITS!r}. Rename it", "bad-data")
     bands = Bands.learnt_from(sequences)
     return bands.added_to(sequences), bands

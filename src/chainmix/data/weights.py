@@ -29,7 +29,8 @@ def scale_weights(
     if weights.max() / unit > _MOST_COPIES or np.sum(weights / unit) > _MOST_COPIES:
         raise InputError(
             f"whole weights count as copies, and these pass the limit of {_MOST_COPIES:,}. Scale "
-            "them down"
+            "them down",
+            "too-large",
         )
     return replace(sequences, weights=weights / unit), unit
 

@@ -75,6 +75,13 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         array
             `labels_`.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> MarkovMixture(2).fit_predict(X).tolist()
+        [0, 0, 0, 0, 0, 0, 1, 1, 1, 1]
         """
         return self.fit(X, y, sample_weight, **more).labels_
 
@@ -90,6 +97,14 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         array
             Clusters from 0, and -1 for a sequence with no events.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.predict([list("baba"), list("aaaa")]).tolist()
+        [0, 1]
         """
         sequences = self._new_data(X, covariates, actions)
         memberships, _ = score_and_check(self.model_, sequences)
@@ -110,6 +125,14 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         DataFrame
             `cluster`, its `probability`, and every cluster's as `p0`, `p1` and so on. All are
             missing for a sequence with no events.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.assignments([list("baba")]).columns.tolist()
+        ['cluster', 'probability', 'p0', 'p1']
         """
         return self._assign(X, covariates, actions)[0]
 
@@ -126,6 +149,15 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         Series
             In nats a step, by id. Higher is odder, and a sequence with no events has none.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> usual, strange = model.surprise([list("ababab"), list("bbaaba")])
+        >>> usual < strange
+        True
         """
         return self._assign(X, covariates, actions)[1]
 
@@ -145,6 +177,14 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             By id: `oddness`, from 0 up; `p`, the share of the usual sequences that are at least as
             odd; the main `reason`, which is steps, states, length, repeats or wait; and a sentence
             of `detail`. `p` is NaN for the paper's method and for a model of an older format.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.oddness([list("ab" * 50)])["reason"].tolist()
+        ['length']
         """
         if X is None:
             return self.result_.training_oddness()
@@ -169,6 +209,14 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         DataFrame
             A row a sequence, by id, and a column a state; with `ends`, also `chainmix.END`. After
             a state that was never left there is no forecast, and the row is NaN.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.predict_next([list("ababa")]).idxmax(axis=1).tolist()
+        ['b']
         """
         sequences = self._new_data(X, covariates, actions)
         running = as_running(
@@ -236,6 +284,14 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         Returns
         -------
         self
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.rename_clusters({0: "restless"}).cluster_names_
+        ['restless', None]
         """
         self.model_ = rename_clusters(self._fitted(), names)
         return self
@@ -251,6 +307,12 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         Returns
         -------
         None
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> MarkovMixture(2).fit(X).save("model.json")
         """
         save_model(path, self._fitted())
 
@@ -267,6 +329,14 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
         -------
         estimator
             Ready to predict.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> MarkovMixture(2).fit(X).save("model.json")
+        >>> MarkovMixture.load("model.json").predict([list("aaaa")]).tolist()
+        [1]
         """
         model = load_model(path)
         kinds, name = (
@@ -274,7 +344,7 @@ class SequenceClusterer(ClusterMixin, BaseEstimator):
             estimator_of(model),
         )
         if name not in kinds:
-            raise InputError(f"{path} holds a {name}: use {name}.load")
+            raise InputError(f"{path} holds a {name}: use {name}.load", "unsupported")
         estimator = kinds[name]()
         estimator.set_params(
             **{

@@ -95,6 +95,7 @@ class MarkovMixture(SequenceClusterer):
 
     Examples
     --------
+    >>> from chainmix import MarkovMixture
     >>> X = [list("ababab"), list("babab"), list("aaabbb"), list("bbbbaa")]
     >>> model = MarkovMixture(2).fit(X)
     >>> alternating, sticky = model.predict([list("abab"), list("aaaa")])
@@ -163,6 +164,13 @@ class MarkovMixture(SequenceClusterer):
         Returns
         -------
         self
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> MarkovMixture(2).fit(X, known={0: "restless", 9: "steady"}).cluster_names_
+        ['restless', 'steady']
         """
         sequences = validate_sequences(X, y, sample_weight, covariates, actions)
         warn_of_partial_labels(y, len(sequences))
@@ -187,6 +195,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         list
             Ids that have no name yet, the most informative first.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> len(model.ask(X, 2))
+        2
         """
         sequences = self.result_.as_fitted(self._new_data(X, covariates, actions))
         names = (
@@ -210,6 +226,14 @@ class MarkovMixture(SequenceClusterer):
         Returns
         -------
         self
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.join_clusters(0, 1).n_clusters_
+        1
         """
         self._keep(self.result_.with_joined(first, second))
         self.n_clusters = self.n_clusters_
@@ -246,12 +270,22 @@ class MarkovMixture(SequenceClusterer):
         Returns
         -------
         self
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).partial_fit(X)
+        >>> model.partial_fit([list("aaaabb"), list("ababa")]).labels_.tolist()
+        [1, 0]
         """
         if not hasattr(self, "model_"):
             sequences = validate_sequences(X, y, sample_weight, None, actions)
             warn_of_partial_labels(y, len(sequences))
             if sequences.covariates is not None:
-                raise InputError("partial_fit takes no covariates. Leave them out, or use fit")
+                raise InputError(
+                    "partial_fit takes no covariates. Leave them out, or use fit", "unsupported"
+                )
             settings = MixtureSettings(**self.get_params())
             return self._keep(fit_mixture(sequences, settings, keep_empty=settings.K is not None))
         before, sequences = self.model_, self._new_data(X, None, actions, sample_weight, y)
@@ -302,6 +336,15 @@ class MarkovMixture(SequenceClusterer):
         -------
         MarkovMixture
             Its `states_`, `starts_` and `kernels_` are that channel's.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from chainmix import MarkovMixture, read_sequences
+        >>> log = pd.DataFrame({"case": 1, "step": list("abab"), "team": list("xxyy")})
+        >>> cases = read_sequences(log, id="case", state="step,team")
+        >>> MarkovMixture(1).fit(cases).for_channel("team").states_
+        ['x', 'y']
         """
         alone = clone(self).set_params(waits=False)
         alone.model_ = self._of_channel(channel)
@@ -346,6 +389,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         array
             A row a sequence and a column a cluster.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.predict_proba([list("ababab")]).round(1).tolist()
+        [[1.0, 0.0]]
         """
         return score_and_check(self._fitted(), self._new_data(X, covariates, actions))[0]
 
@@ -374,6 +425,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         Series
             By id; or without `X`, by cluster and from the start.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [["home", "cart", "pay"]] * 30 + [["home", "help"]] * 10
+        >>> model = MarkovMixture(1, ends=True).fit(X)
+        >>> model.chance_of_reaching("pay").round(1).tolist()
+        [0.8]
         """
         index, running = self._running(X, covariates, actions, channel)
         chances = forecast.chance_of_reaching(state, *running)
@@ -394,6 +453,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         DataFrame
             A row for each state, a column for each cluster, and one called "all".
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [["home", "cart", "pay"]] * 30 + [["home", "help"]] * 10
+        >>> model = MarkovMixture(1, ends=True).fit(X)
+        >>> model.removal_effects("pay")["all"].round(1).to_dict()
+        {'cart': 1.0, 'help': 0.0, 'home': 1.0, 'pay': 1.0}
         """
         return forecast.removal_effects(goal, self._of_channel(channel))
 
@@ -411,6 +478,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         Series
             By id; or without `X`, by cluster and from the first state.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [["home", "cart", "pay"]] * 30 + [["home", "help"]] * 10
+        >>> model = MarkovMixture(1, ends=True).fit(X)
+        >>> model.steps_left([["home", "cart"]]).round().tolist()
+        [1.0]
         """
         index, running = self._running(X, covariates, actions, None)
         steps = forecast.steps_left(*running)
@@ -428,6 +503,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         array
             In nats.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.score_samples([list("ababab")]).round().tolist()
+        [-1.0]
         """
         return log_likelihoods(self._fitted(), self._new_data(X, covariates, actions))
 
@@ -451,6 +534,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         float
             In nats.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.score(X) > MarkovMixture(1).fit(X).score(X)
+        True
         """
         return total_log_likelihood(
             self._fitted(), self._new_data(X, covariates, actions, sample_weight, y)
@@ -470,6 +561,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         float
             Lower is better.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.aic(X) < MarkovMixture(1).fit(X).aic(X)
+        True
         """
         return self._criteria(X, sample_weight, covariates, actions).aic
 
@@ -487,6 +586,14 @@ class MarkovMixture(SequenceClusterer):
         -------
         float
             Lower is better.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> model.bic(X) < MarkovMixture(1).fit(X).bic(X)
+        True
         """
         return self._criteria(X, sample_weight, covariates, actions).bic
 
@@ -511,6 +618,14 @@ class MarkovMixture(SequenceClusterer):
             `transitions_`, with `low` and `high`.
         agreement : Series
             An attribute of that pair: by id, the share of fits that agree on its cluster.
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 30 + [list("aaabbb")] * 20
+        >>> shares, transitions = MarkovMixture(2).fit(X).uncertainty(X, resamples=3)
+        >>> shares["stability"].tolist()
+        [1.0, 1.0]
         """
         sequences = self._new_data(X, None, actions, sample_weight)
         return estimate_uncertainty(self.result_, sequences, resamples, self.random_state)
@@ -533,9 +648,20 @@ class MarkovMixture(SequenceClusterer):
         -------
         sequences : list of lists
         labels : array
+
+        Examples
+        --------
+        >>> from chainmix import MarkovMixture
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> model = MarkovMixture(2).fit(X)
+        >>> sequences, labels = model.sample(3, length=5)
+        >>> [len(sequence) for sequence in sequences]
+        [5, 5, 5]
         """
         if self.channels_[1:]:
-            raise InputError("sample draws one channel. Call it on for_channel(name)")
+            raise InputError(
+                "sample draws one channel. Call it on for_channel(name)", "unsupported"
+            )
         rng = make_generator(self.random_state if random_state is None else random_state)
         sizes = check_whole_number("n_samples", n_samples), check_whole_number("length", length)
         paths, labels = Forecaster(self._fitted()).sample(*sizes, rng)

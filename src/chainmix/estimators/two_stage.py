@@ -30,6 +30,7 @@ class TwoStageClustering(SequenceClusterer):
 
     Examples
     --------
+    >>> from chainmix import TwoStageClustering
     >>> X = [list("ababab"), list("babab"), list("abab"), list("aaabbb")]
     >>> TwoStageClustering(2).fit_predict(X).tolist()
     [0, 0, 0, 1]
@@ -62,6 +63,13 @@ class TwoStageClustering(SequenceClusterer):
         Returns
         -------
         self
+
+        Examples
+        --------
+        >>> from chainmix import TwoStageClustering
+        >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+        >>> TwoStageClustering(2).fit(X).labels_.tolist()
+        [0, 0, 0, 0, 0, 0, 1, 1, 1, 1]
         """
         sequences = replace(validate_sequences(X, y, sample_weight), covariates=None)
         return self._keep(fit_two_stage(sequences, TwoStageSettings(**self.get_params())))

@@ -49,7 +49,8 @@ def number_training_labels(
     if idle := [ids[row] for row in np.flatnonzero(~used) if known[row] is not None]:
         raise InputError(
             f"the known sequence(s) {listing(idle)} have no steps or no weight, so they cannot "
-            "shape a cluster. Take their names away"
+            "shape a cluster. Take their names away",
+            "bad-data",
         )
     labels, names = number_labels(known, K)
     return labels[used], names
@@ -95,7 +96,8 @@ def choose_questions(
     known = number_labels(names or [None] * len(sequences), None)[0][used]
     if n > (n_open := int(np.sum(known == UNKNOWN))):
         raise InputError(
-            f"only {n_open:,} sequences are left to label, so ask for no more than that"
+            f"only {n_open:,} sequences are left to label, so ask for no more than that",
+            "bad-option",
         )
     # States that the model never saw still make sequences alike, so they are counted afresh.
     counts = model.channels.count(

@@ -118,14 +118,16 @@ def _require_channels_to_suit(sequences: Sequences, asked: Dynamics) -> None:
     if asked.ends and not asked.order:
         raise InputError(
             "with several channels, or waits, ends need an order of 1 or more, so that each end "
-            "follows a state of its own channel. Raise the order, or leave out the ends"
+            "follows a state of its own channel. Raise the order, or leave out the ends",
+            "conflicting-options",
         )
     if empty := [
         own.channel_names[0] for own in sequences.by_channel() if not own.step_counts().any()
     ]:
         raise InputError(
             f"the channel {empty[0]!r} never has two states in a row, so it has no step to learn "
-            "from. Leave it out"
+            "from. Leave it out",
+            "bad-data",
         )
 
 

@@ -93,7 +93,9 @@ class FitResult(NamedTuple):
 
     def _require_training(self) -> Training:
         if self.training is None:
-            raise InputError("a saved model does not hold its training data. Pass sequences")
+            raise InputError(
+                "a saved model does not hold its training data. Pass sequences", "unsupported"
+            )
         return self.training
 
     def known_table(self) -> pd.DataFrame | None:

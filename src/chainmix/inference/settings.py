@@ -75,4 +75,6 @@ class TwoStageSettings(Settings):
         super().__post_init__()
         check_whole_number("rounds", self.rounds)
         if not (isinstance(self.smoothing, Real) and 0 <= float(self.smoothing) < np.inf):
-            raise InputError(f"smoothing must be a number from 0 up, not {self.smoothing!r}")
+            raise InputError(
+                f"smoothing must be a number from 0 up, not {self.smoothing!r}", "bad-option"
+            )

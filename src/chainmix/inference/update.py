@@ -42,14 +42,19 @@ def require_same_parameters(model: Model, params: dict[str, Any]) -> None:
 
 def require_updatable(model: Model) -> None:
     if model.transitions_only:
-        raise InputError("the paper's method cannot be updated. Fit it to all the data")
+        raise InputError(
+            "the paper's method cannot be updated. Fit it to all the data", "unsupported"
+        )
     if model.statistics is None:
         raise InputError(
             "this model is of an older format, without the counts that new data add to. It still "
-            "predicts. To update it, first fit its data again with this release"
+            "predicts. To update it, first fit its data again with this release",
+            "unsupported",
         )
     if model.logit:
-        raise InputError("a model with covariates cannot be updated. Fit it to all the data")
+        raise InputError(
+            "a model with covariates cannot be updated. Fit it to all the data", "unsupported"
+        )
 
 
 def begin_update(model: Model, files: dict[str, str]) -> Model:

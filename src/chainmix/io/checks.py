@@ -31,14 +31,18 @@ _COMMENT = re.compile(r"(#+|%+|//)( .*)?|```\w*")
 
 def review(sequences: Sequences, options: Options) -> None:
     if not (filled := [own for own in sequences.by_channel() if own.states]):
-        raise InputError("it holds no events. Check the file, and the options that name columns")
+        raise InputError(
+            "it holds no events. Check the file, and the options that name columns", "bad-file"
+        )
     for channel in filled:
         _review_channel(channel, options)
 
 
 def _review_channel(sequences: Sequences, options: Options) -> None:
     if broken := [state for state in sequences.states if "\0" in state]:
-        raise InputError(f"{listing(broken, 1)} holds a NUL byte. Save the file again as CSV")
+        raise InputError(
+            f"{listing(broken, 1)} holds a NUL byte. Save the file again as CSV", "bad-file"
+        )
     names, codes, offsets = np.array(sequences.states, object), sequences.codes, sequences.offsets
     seen = _ends(np.flatnonzero(sequences.event_counts()), _SEQUENCES_SEEN)
     coded = (codes[offsets[row] : offsets[row + 1]] for row in seen)

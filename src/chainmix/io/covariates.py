@@ -47,7 +47,8 @@ def read_covariates(table: Table, owners: Ints, ids: list[str], options: Options
 def second_value(table: Table, name: str, at: int, owners: Ints, ids: list[str]) -> InputError:
     return InputError(
         f"{table.place(at)} gives {ids[owners[at]]!r} a second {name}. Give all rows of a sequence "
-        "the same one"
+        "the same one",
+        "bad-data",
     )
 
 
@@ -68,7 +69,7 @@ def _typed(table: Table, name: str, written: pd.Series, rows: Ints) -> pd.Series
         return present.reindex(written.index)
     readings = numbers.readings(pa.chunked_array([present.tolist()]), table.separator)
     if len(readings) > 1:
-        raise InputError(f"{name!r} could be read two ways. {numbers.ONE_WAY}")
+        raise InputError(f"{name!r} could be read two ways. {numbers.ONE_WAY}", "ambiguous")
     cause = _why_not_numbers(present, readings, table, rows)
     if cause:
         warn("words-among-numbers", f"{name!r} was read as categories, since {cause}")

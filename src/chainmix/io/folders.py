@@ -36,7 +36,8 @@ def files_of(source: Source, without: Path | None = None) -> list[Path]:
     paths: list[Any] = list(source) if is_several else [source]  # type: ignore[arg-type]
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError(
-            f"give a path, a list of paths or a data frame, not a {type(source).__name__}"
+            f"give a path, a list of paths or a data frame, not a {type(source).__name__}",
+            "bad-option",
         )
     files = []
     for path in map(Path, paths):
@@ -51,7 +52,9 @@ def files_of(source: Source, without: Path | None = None) -> list[Path]:
     if not files:
         raise InputError("no file was given", "no-file")
     if len({file.resolve() for file in files}) < len(files):
-        raise InputError(f"{name_of(files)}: a file is given twice, which would double its events")
+        raise InputError(
+            f"{name_of(files)}: a file is given twice, which would double its events", "bad-option"
+        )
     return _without_empty_parts(files)
 
 

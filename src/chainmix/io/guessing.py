@@ -85,7 +85,8 @@ def table_options(names: list[str], options: Options) -> Options:
         f"  a column a step   {FLAG.columns} FIRST:LAST [{FLAG.id} COLUMN]\n"
         f"  a cell a sequence {FLAG.sequence} COLUMN [{FLAG.id} COLUMN]\n"
         f"  no header         {FLAG.split} SEPARATOR, or {FLAG.leading_id} if each line's first "
-        "word is an id"
+        "word is an id",
+        "ambiguous",
     )
 
 

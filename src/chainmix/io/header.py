@@ -36,7 +36,7 @@ def likeliest(sheets: list[Sheet]) -> Sheet:
     """The first worksheet with anything in it, or the separator that splits most rows."""
     filled = [sheet for sheet in sheets if sheet.preview]
     if not filled:
-        raise InputError("it is empty. Check that the export finished")
+        raise InputError("it is empty. Check that the export finished", "bad-file")
     if filled[0].title:
         return max(filled, key=lambda sheet: len(sheet.preview) > 1)
     best = max(filled, key=lambda sheet: (sheet.separator != " ") * split_share(sheet))
@@ -66,12 +66,15 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
         found["columns"] = _spans(names, options.named_ranges) or _span(names, options.columns)
     for role in found.keys() & {"state", "sequence"}:
         if len(set(found[role])) < len(found[role]):
-            raise InputError(f"{flag(role)} names one column twice. Give each channel its own")
+            raise InputError(
+                f"{flag(role)} names one column twice. Give each channel its own", "bad-option"
+            )
     channels = options.named_ranges, found.get("state", ()), found.get("sequence", ())
     if (n_channels := max(map(len, channels))) > MOST_CHANNELS:
         raise InputError(
             f"there are {n_channels:,} channels, above the limit of {MOST_CHANNELS}. Name fewer; "
-            f"for a table with a column for each step, use {FLAG.columns}"
+            f"for a table with a column for each step, use {FLAG.columns}",
+            "too-large",
         )
     roles: dict[int, str] = {}
     for role, columns in found.items():
@@ -79,7 +82,8 @@ def positions(names: list[str], options: Options) -> dict[str, list[int]]:
             if roles.setdefault(column, role) != role:
                 raise InputError(
                     f"the column {names[column]!r} is both {flag(roles[column])} and {flag(role)}. "
-                    f"Give each its own; the columns are {listing(names, 30)}"
+                    f"Give each its own; the columns are {listing(names, 30)}",
+                    "conflicting-options",
                 )
     if options.covariates:
         found["covariates"] = [_position(names, name, "covariates") for name in options.covariates]
@@ -104,7 +108,7 @@ def _positions(names: list[str], given: str | list[str], role: str) -> list[int]
         is_one = role not in MAY_SPAN_COLUMNS or plain_name(given) in map(plain_name, names)
         given = [given] if is_one else [name.strip() for name in given.split(",")]
     elif role not in MAY_SPAN_COLUMNS and len(given) > 1:
-        raise InputError(f"{flag(role)} takes one column, not {listing(given)}")
+        raise InputError(f"{flag(role)} takes one column, not {listing(given)}", "bad-option")
     return [_position(names, name, role) for name in given]
 
 
@@ -113,7 +117,9 @@ def _position(names: list[str], name: str, role: str) -> int:
     wanted = plain_name(name)
     matches = matches or [index for index, each in enumerate(names) if plain_name(each) == wanted]
     if len(matches) > 1:
-        raise InputError(f"{len(matches)} columns are called {name!r}. Rename all but one")
+        raise InputError(
+            f"{len(matches)} columns are called {name!r}. Rename all but one", "ambiguous"
+        )
     if not matches:
         close = get_close_matches(name, names[:200], n=1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
@@ -138,11 +144,14 @@ def _spans(names: list[str], ranges: dict[str, str]) -> list[int]:
     if shared := _overlap(spans):
         raise InputError(
             f"the ranges of two channels both hold {names[shared[0]]!r}. Check {FLAG.columns}, or "
-            "put each channel's columns side by side"
+            "put each channel's columns side by side",
+            "bad-option",
         )
     if len(set(map(len, spans.values()))) > 1:
         widths = ", ".join(f"{channel!r} has {len(span):,}" for channel, span in spans.items())
-        raise InputError(f"each channel needs as many columns, but {widths}. Check {FLAG.columns}")
+        raise InputError(
+            f"each channel needs as many columns, but {widths}. Check {FLAG.columns}", "bad-option"
+        )
     return [column for span in spans.values() for column in span]
 
 
@@ -157,7 +166,8 @@ def _span(names: list[str], given: str | Sequence[str]) -> list[int]:
         listed = given.split(",") if isinstance(given, str) else given
         if len(listed) < 2:
             raise InputError(
-                f"{FLAG.columns} takes a range, as in t1:t5, or a list, as in t1,t2,t3"
+                f"{FLAG.columns} takes a range, as in t1:t5, or a list, as in t1,t2,t3",
+                "bad-option",
             )
         return [_position(names, str(name), "columns") for name in listed]
     failures = []

@@ -102,7 +102,7 @@ def _ids(table: Table) -> list[str]:
     ids, name = table["id"].to_pylist(), table.name_of("id")
     if not any(ids):
         raise InputError(
-            f"the column {name!r} is empty. Fill it in, or name another with {FLAG.id}"
+            f"the column {name!r} is empty. Fill it in, or name another with {FLAG.id}", "bad-data"
         )
     if blank := [table.place(at) for at, each in enumerate(ids) if not each]:
         warn(

@@ -60,7 +60,7 @@ def read_lines(sheet: Sheet, options: Options) -> Sequences:
 def _read_fasta(sheet: Sheet, options: Options) -> Sequences:
     """Lower case marks masked regions there, and is the same letter."""
     if not options.letters:
-        raise InputError("it looks like FASTA. Add --letters to read it so")
+        raise InputError("it looks like FASTA. Add --letters to read it so", "ambiguous")
     ids, texts = _records(sheet)
     split, missing = splitter(texts, options), options.missing_texts(wide=False)
     own = _named(code_rows(map(split, texts), missing), ids, Layout.FASTA, options)
@@ -74,7 +74,7 @@ def _named(coded: Coded, ids: list[str], layout: Layout, options: Options) -> Se
     codes, offsets, states = coded
     ids = ids or ordinals(len(offsets) - 1)
     if options.covariates and (list(options.covariates) != ["id"] or layout is Layout.LINES):
-        raise InputError("--covariates names columns, and this file has no header line")
+        raise InputError("--covariates names columns, and this file has no header line", "bad-file")
     covariates = pd.DataFrame({"id": ids}) if options.covariates else None
     channels = (Channel("", codes, states),)
     return Sequences(channels, offsets, ids, covariates=covariates, origin=Origin(layout))

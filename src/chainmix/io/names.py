@@ -34,9 +34,11 @@ def mapping_of(names: Mapping[Any, Any] | PathLike) -> dict[str, str]:
         cells = [cell.strip() for cell in row if cell.strip()]
         name = " ".join(cells[1:] if sheet.separator == " " else cells[1:2])
         if name and mapping.setdefault(cells[0], name) != name:
-            raise InputError(f"row {number:,} gives {cells[0]!r} a second name. Keep one")
+            raise InputError(
+                f"row {number:,} gives {cells[0]!r} a second name. Keep one", "bad-file"
+            )
     if not mapping:
-        raise InputError("it must have a code and a name on each line")
+        raise InputError("it must have a code and a name on each line", "bad-file")
     return mapping
 
 

@@ -42,7 +42,8 @@ def order_by_time(
             cure += f"with {FLAG.date_order} or {FLAG.time_format}"
             raise InputError(
                 f"{table.name_of('time')!r} can be read two ways, which put {first} and {second} "
-                f"in different orders. {cure if times.a_second else numbers.ONE_WAY}"
+                f"in different orders. {cure if times.a_second else numbers.ONE_WAY}",
+                "ambiguous",
             )
     moments = [part.readings[0] for part in parts]
     tied = np.all([np.diff(each[order]) == 0 for each in (owners, *moments)], axis=0)
@@ -143,7 +144,8 @@ def _is_newest_first(moments: np.ndarray, owners: Ints, is_batch: bool) -> bool:
         raise InputError(
             "some events share their time, and a log that is read in passes does not show if it is "
             f"newest first. Add {FLAG.ties} file or {FLAG.ties} reversed, or a second column to "
-            f"{FLAG.time}"
+            f"{FLAG.time}",
+            "ambiguous",
         )
     steps = steps if steps.any() else np.diff(moments)
     return bool(steps.min() < 0 and steps.max() <= 0)

@@ -111,6 +111,8 @@ def read_sequences(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from chainmix import read_sequences
     >>> log = pd.DataFrame({"user": [7, 7, 8, 8], "page": ["home", "cart", "home", "help"]})
     >>> visits = read_sequences(log, id="user", state="page")
     >>> visits.ids, list(visits)
@@ -174,7 +176,9 @@ def understand(files: list[Path], options: Options) -> Sheet | Options:
         understood = options if options.has_layout else guessing.understand(files[0], options)
         if isinstance(understood, Sheet):
             if files[1:]:
-                raise InputError("several files must be tables with a header. Join these into one")
+                raise InputError(
+                    "several files must be tables with a header. Join these into one", "bad-file"
+                )
             return understood
         if not understood.id and parquet.is_parquet(files[0]):
             return replace(understood, id=parquet.index_name(files[0]))
@@ -186,7 +190,8 @@ def finish_reading(sequences: Sequences, options: Options, review: bool = True) 
     if options.session_gap is not None and sequences.layout is not Layout.SESSIONS:
         raise InputError(
             f"{FLAG.session_gap} cuts an event log, and needs {FLAG.id}, {FLAG.state} and "
-            f"{FLAG.time}"
+            f"{FLAG.time}",
+            "conflicting-options",
         )
     if options.drop_incomplete and sequences.covariates is not None:
         sequences = _complete(sequences, sequences.covariates.notna().all(axis=1).to_numpy())
@@ -201,7 +206,9 @@ def finish_reading(sequences: Sequences, options: Options, review: bool = True) 
 
 def _complete(sequences: Sequences, kept: np.ndarray) -> Sequences:
     if not kept.any():
-        raise InputError("every sequence lacks a covariate. Leave out the column that is empty")
+        raise InputError(
+            "every sequence lacks a covariate. Leave out the column that is empty", "bad-data"
+        )
     if left_out := [sequences.ids[row] for row in np.flatnonzero(~kept)]:
         warn(
             "incomplete-dropped",

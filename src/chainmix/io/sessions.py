@@ -31,7 +31,8 @@ def cut_into_sessions(
     if any((begins != other).any() for other in others):
         raise InputError(
             "the dates can be read two ways, which give different sessions. "
-            f"Add {FLAG.date_order} or {FLAG.time_format}"
+            f"Add {FLAG.date_order} or {FLAG.time_format}",
+            "ambiguous",
         )
     n_steps, n_cut = np.sum(~new_owner), np.sum(begins & ~new_owner)
     if n_steps >= _STEPS_TO_JUDGE and n_cut > _NEARLY_ALL * n_steps:
@@ -58,14 +59,16 @@ def in_units(gap: Any, times: Times) -> float:
         if number is None or not number > 0:
             raise InputError(
                 f"the times are plain numbers, so {FLAG.session_gap} must be a number above 0 in "
-                f"their unit, such as 1800 for half an hour in seconds, not {gap!r}"
+                f"their unit, such as 1800 for half an hour in seconds, not {gap!r}",
+                "bad-option",
             )
         return number
     with suppress(ValueError):
         if number is None and (seconds := pd.Timedelta(gap).total_seconds()) > 0:
             return seconds * a_second
     raise InputError(
-        f"{FLAG.session_gap} must be a length of time, such as 30min or 2h, not {gap!r}"
+        f"{FLAG.session_gap} must be a length of time, such as 30min or 2h, not {gap!r}",
+        "bad-option",
     )
 
 

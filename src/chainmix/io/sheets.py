@@ -63,7 +63,9 @@ class Sheet:
 def signature(path: Path) -> bytes:
     require_within("bytes", path.stat().st_size)
     if path.exists() and not (path.is_file() or path.is_dir()):
-        raise InputError("it is a pipe or a device, which cannot be read twice. Save it as a file")
+        raise InputError(
+            "it is a pipe or a device, which cannot be read twice. Save it as a file", "bad-file"
+        )
     with path.open("rb") as file:
         return file.read(4)
 

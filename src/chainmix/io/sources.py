@@ -65,9 +65,9 @@ def kept_rows(table: Table, options: Options) -> Table:
 
 def require_rows(n_rows: int, n_kept: int, options: Options) -> None:
     if not n_rows:
-        raise InputError(NO_ROWS)
+        raise InputError(NO_ROWS, "bad-file")
     if not n_kept:
-        raise InputError(f"no row has {options.where}. Check {FLAG.where}")
+        raise InputError(f"no row has {options.where}. Check {FLAG.where}", "bad-data")
 
 
 @contextmanager
@@ -94,7 +94,8 @@ def _require_same_steps(own: list[str], first: list[str], first_file: Path) -> N
     if list(map(plain_name, own)) != list(map(plain_name, first)):
         raise InputError(
             f"its columns of steps, {listing(own)}, differ from those of {first_file}. Give every "
-            "file the same ones, or leave it out"
+            "file the same ones, or leave it out",
+            "bad-file",
         )
 
 

@@ -43,7 +43,8 @@ def spelt_out(
     ):
         if wrong.any():
             raise InputError(
-                f"the spell on {table.place(order[wrong.argmax()])} {problem}. Correct its periods"
+                f"the spell on {table.place(order[wrong.argmax()])} {problem}. Correct its periods",
+                "bad-data",
             )
     require_within("events", lengths.sum() + gaps.sum())
     durations = np.column_stack([gaps, lengths]).astype(int).ravel()

@@ -126,11 +126,14 @@ def spilling(budget: Budget) -> Iterator[Spill]:
         with TemporaryDirectory(prefix="chainmix-") as folder:
             yield Spill(Path(folder), budget)
     except duckdb.OutOfMemoryException:
-        raise InputError("sorting the log needs more memory or disk. Raise --memory") from None
+        raise InputError(
+            "sorting the log needs more memory or disk. Raise --memory", "too-large"
+        ) from None
     except (OSError, duckdb.IOException) as error:
         raise InputError(
             f"cannot keep working files in {gettempdir()} ({error}). Free some space, or set "
-            "TMPDIR to a larger disk"
+            "TMPDIR to a larger disk",
+            "cannot-write",
         ) from None
 
 

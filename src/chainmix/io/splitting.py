@@ -92,7 +92,9 @@ def _items(text: str, by_commas: bool) -> list[str]:
     bare = r"[^,\s][^,]*" if by_commas else r"[^,\s]+"
     items = re.findall(rf"[ub]?({_QUOTED})|({bare})", found[1] if found else text)
     if ("", "...") in items:
-        raise InputError(f"the list {text[:60]!r} was cut short when printed. Export it whole")
+        raise InputError(
+            f"the list {text[:60]!r} was cut short when printed. Export it whole", "bad-data"
+        )
     return [
         re.sub(r"\\(.)", r"\1", quoted[1:-1]) or ("" if word.strip() in _NULLS else word)
         for quoted, word in items

@@ -261,6 +261,7 @@ def _fitted(row: list[str], width: int, number: int) -> list[str]:
     if any(map(str.strip, row[width:])):
         raise InputError(
             f"row {number:,} has {len(row)} cells, but the header has {width}. "
-            "Name every column, and put quotes around a cell that holds the separator"
+            "Name every column, and put quotes around a cell that holds the separator",
+            "bad-file",
         )
     return row + [""] * (width - len(row))

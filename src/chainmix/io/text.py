@@ -69,17 +69,22 @@ def find_encoding(path: Path, chosen: str | None) -> str:
         if re.match(pattern, start[:4000].removeprefix(codecs.BOM_UTF8)):
             raise InputError(
                 f"it is {kind}, which chainmix does not read. Make a data frame of it with {call}, "
-                "and pass that to chainmix.read_sequences or save it as CSV"
+                "and pass that to chainmix.read_sequences or save it as CSV",
+                "bad-file",
             )
     era = chardet.EncodingEra.MODERN_WEB
     name = chosen or chardet.detect(telling, encoding_era=era, max_bytes=len(telling))["encoding"]
     if name is None:
-        raise InputError("it is not text, xlsx or Parquet. Save it as CSV, or give --encoding")
+        raise InputError(
+            "it is not text, xlsx or Parquet. Save it as CSV, or give --encoding", "bad-file"
+        )
     try:
         encoding = codecs.lookup(name).name
         start[:1].decode(encoding, "replace")
     except LookupError:
-        raise InputError(f"--encoding {name} is not known; try utf-8 or cp1252") from None
+        raise InputError(
+            f"--encoding {name} is not known; try utf-8 or cp1252", "bad-option"
+        ) from None
     if not chosen and encoding not in ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-32"):
         warn(
             "guessed-encoding",
@@ -101,5 +106,5 @@ def _scanned(path: Path) -> tuple[bytes, bytes]:
             require_within("lines", lines)
             start, telling = start or chunk, telling or (b"" if chunk.isascii() else chunk)
     if not start.strip() and size == len(start):
-        raise InputError("it is empty. Check that the export finished")
+        raise InputError("it is empty. Check that the export finished", "bad-file")
     return start, telling or start[: 2 * _CHUNK]

@@ -76,7 +76,7 @@ def _as_formatted(table: Table, form: str) -> Times:
     try:
         moments = pd.to_datetime(texts, format=form, utc=True, errors="coerce")
     except (ValueError, re.error) as error:
-        raise InputError(f"{FLAG.time_format} cannot be used: {error}") from None
+        raise InputError(f"{FLAG.time_format} cannot be used: {error}", "bad-option") from None
     if not table.separator:
         # A cell that holds a real date is ISO text by now, however the user sees it.
         dates = texts.where(moments.isna() & texts.str.match(r"\d{4}-\d\d-\d\d"))

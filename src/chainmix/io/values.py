@@ -39,7 +39,9 @@ def as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
     try:
         text = _spelt(column).fill_null("")
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-        raise InputError(f"the column {name!r} holds {column.type}. Save it as text") from None
+        raise InputError(
+            f"the column {name!r} holds {column.type}. Save it as text", "bad-data"
+        ) from None
     # To Arrow, the separator that closes a list is white space.
     return text if pa.types.is_nested(column.type) else pc.utf8_trim_whitespace(text)
 

@@ -36,7 +36,9 @@ def worksheets(path: Path, chosen: str | None) -> dict[str, Cells]:
             "bytes in a workbook", sum(member.file_size for member in archive.infolist())
         )
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError("it is a zip archive but not xlsx. Unpack it, or save it as CSV")
+            raise InputError(
+                "it is a zip archive but not xlsx. Unpack it, or save it as CSV", "bad-file"
+            )
     try:
         with warnings.catch_warnings(action="ignore"), path.open("rb") as file:  # about styles
             book = load_workbook(file)
@@ -60,7 +62,9 @@ def _kept(book: Workbook, chosen: str | None) -> list[Worksheet]:
             kept.sort(key=lambda sheet: sheet is not book.active)
     if not kept:
         problem = f"there is no sheet {chosen!r}" if chosen else "every sheet is hidden"
-        raise InputError(f"{problem}. Its sheets are {listing(book.sheetnames, 20)}")
+        raise InputError(
+            f"{problem}. Its sheets are {listing(book.sheetnames, 20)}", "unknown-name"
+        )
     return kept
 
 

@@ -24,6 +24,13 @@ class Chains:
         K by S by S transition probabilities.
     starts : array
         K by S start laws.
+
+    Examples
+    --------
+    >>> from chainmix.theory import Chains
+    >>> chains = Chains(kernels=[[[0.9, 0.1], [0.5, 0.5]]], starts=[[1, 0]])
+    >>> chains.n_chains, chains.n_states
+    (1, 2)
     """
 
     kernels: Floats
@@ -33,7 +40,7 @@ class Chains:
         for name in ("kernels", "starts"):
             object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
         if self.starts.ndim != 2 or self.kernels.shape != (*self.starts.shape, self.n_states):
-            raise InputError("kernels must be K by S by S, and start laws K by S")
+            raise InputError("kernels must be K by S by S, and start laws K by S", "bad-option")
         _require_laws(self.kernels, "kernel")
         _require_laws(self.starts, "start law")
 
@@ -60,6 +67,14 @@ class DecisionProcesses:
         K by S start laws.
     policies : array
         Any number by S by A. Each sequence follows one, drawn evenly whatever its process.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chainmix.theory import DecisionProcesses
+    >>> kernels, policies = np.full((1, 2, 4, 2), 0.5), np.full((1, 2, 4), 0.25)
+    >>> DecisionProcesses(kernels, [[1, 0]], policies).n_actions
+    4
     """
 
     kernels: Floats
@@ -75,7 +90,8 @@ class DecisionProcesses:
             and self.policies.shape[1] == self.n_states
         ):
             raise InputError(
-                "kernels must be K by S by A by S, start laws K by S, and each policy S by A"
+                "kernels must be K by S by A by S, start laws K by S, and each policy S by A",
+                "bad-option",
             )
         _require_laws(self.kernels, "kernel")
         _require_laws(self.starts, "start law")
@@ -102,7 +118,9 @@ Instance = Chains | DecisionProcesses
 
 def _require_laws(rows: Floats, name: str) -> None:
     if not (np.all(rows >= 0) and np.allclose(rows.sum(axis=-1), 1)):
-        raise InputError(f"each row of a {name} must be probabilities that add up to 1")
+        raise InputError(
+            f"each row of a {name} must be probabilities that add up to 1", "bad-option"
+        )
 
 
 def sample_mixture(

@@ -36,6 +36,15 @@ class Outcome(Enum):
 
 
 END = Outcome.END
+"""The outcome that ends a sequence, in a model that was fitted with `ends`.
+
+Examples
+--------
+>>> from chainmix import END, MarkovMixture
+>>> model = MarkovMixture(1, ends=True).fit([["home", "pay"]] * 20)
+>>> model.predict_next([["home", "pay"]]).idxmax(axis=1).tolist() == [END]
+True
+"""
 
 
 class Marginal(NamedTuple):
@@ -63,7 +72,9 @@ class Dynamics:
 
     def __post_init__(self) -> None:
         if prod(self.radices) >= 2**63:
-            raise InputError(f"there are too many possible contexts to number them. {_FEWER}")
+            raise InputError(
+                f"there are too many possible contexts to number them. {_FEWER}", "too-large"
+            )
 
     @property
     def n_outcomes(self) -> int:
@@ -167,7 +178,8 @@ class Contexts:
             if len(keys) > MOST_CONTEXTS:
                 raise InputError(
                     f"the data hold {len(keys):,} contexts, above the limit of "
-                    f"{MOST_CONTEXTS:,}. {_FEWER}"
+                    f"{MOST_CONTEXTS:,}. {_FEWER}",
+                    "too-large",
                 )
             keys = dynamics.shortened(keys)
         return cls(dynamics, np.unique(np.concatenate(levels)))

@@ -48,11 +48,13 @@ def categories_of(frame: pd.DataFrame) -> Categories:
     for name, column in frame.items():
         if column.nunique() == 1:
             raise InputError(
-                f"the covariate {name!r} is constant, so it explains nothing. Leave it out"
+                f"the covariate {name!r} is constant, so it explains nothing. Leave it out",
+                "bad-data",
             )
         if column.dtype.kind in "mM":
             raise InputError(
-                f"the covariate {name!r} holds times. Turn it into a number or a category"
+                f"the covariate {name!r} holds times. Turn it into a number or a category",
+                "bad-data",
             )
         if pd.api.types.is_numeric_dtype(column.infer_objects()):
             found[name] = None
@@ -67,7 +69,8 @@ def categories_of(frame: pd.DataFrame) -> Categories:
         widest = max(found, key=lambda name: len(found[name] or ()))
         raise InputError(
             f"the covariates make {len(terms(found)):,} terms, above the limit of {MOST_TERMS}. "
-            f"Group the categories of {widest!r}, or make it a number"
+            f"Group the categories of {widest!r}, or make it a number",
+            "too-large",
         )
     return found
 
@@ -83,7 +86,9 @@ def terms(categories: Categories) -> list[str]:
 def design_matrix(frame: pd.DataFrame, categories: Categories, ids: list[Any]) -> Floats:
     """A row a sequence and a column a term."""
     if absent := [name for name in categories if name not in frame]:
-        raise InputError(f"the model needs the covariates {listing(absent)}. Give those columns")
+        raise InputError(
+            f"the model needs the covariates {listing(absent)}. Give those columns", "bad-data"
+        )
     columns = [np.ones(len(frame))]
     for name, levels in categories.items():
         column = frame[name]
@@ -111,4 +116,4 @@ def design_matrix(frame: pd.DataFrame, categories: Categories, ids: list[Any]) -
 def _require(wrong: Any, problem: str, cure: str, ids: list[Any]) -> None:
     if wrong.any():
         named = listing([ids[row] for row in np.flatnonzero(wrong)])
-        raise InputError(f"the covariate {problem} for the sequence(s) {named}. {cure}")
+        raise InputError(f"the covariate {problem} for the sequence(s) {named}. {cure}", "bad-data")

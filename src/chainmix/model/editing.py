@@ -20,7 +20,8 @@ def rename_clusters(model: Model, changes: Mapping[Any, str | None]) -> Model:
         names[cluster_number(model, cluster)] = None if name is None else str(name).strip() or None
     if twice := [name for name, uses in Counter(names).items() if name is not None and uses > 1]:
         raise InputError(
-            f"two clusters would be called {twice[0]!r}. Give each its own name, or join them"
+            f"two clusters would be called {twice[0]!r}. Give each its own name, or join them",
+            "bad-option",
         )
     return replace(model, names=_if_any(names))
 
@@ -30,11 +31,12 @@ def join_clusters(model: Model, first: Any, second: Any) -> tuple[Model, Ints]:
     if model.statistics is None or model.logit:
         raise InputError(
             "clusters can be joined only in a model of ours that has its counts and no covariates. "
-            "Fit it again with fewer clusters"
+            "Fit it again with fewer clusters",
+            "unsupported",
         )
     one, other = cluster_number(model, first), cluster_number(model, second)
     if one == other:
-        raise InputError(f"{first!r} and {second!r} are the same cluster. Name two")
+        raise InputError(f"{first!r} and {second!r} are the same cluster. Name two", "bad-option")
     numbers, (kept, gone) = np.arange(len(model.shares)), sorted([one, other])
     numbers = np.where(numbers == gone, kept, numbers - (numbers > gone))
     names = [model.name_of(cluster) for cluster in range(len(numbers)) if cluster != gone]
@@ -58,7 +60,9 @@ def cluster_number(model: Model, cluster: Any) -> int:
     if is_number and 0 <= int(cluster) < len(model.shares):
         return int(cluster)
     titles = [model.title_of(each) for each in range(len(model.shares))]
-    raise InputError(f"there is no cluster {cluster!r}. The clusters are {listing(titles, 20)}")
+    raise InputError(
+        f"there is no cluster {cluster!r}. The clusters are {listing(titles, 20)}", "unknown-name"
+    )
 
 
 def _if_any(names: list[Any]) -> list[Any]:

@@ -106,7 +106,10 @@ def removal_effects(state: Any, model: Model) -> pd.DataFrame:
 def goal_number(state: Any, states: list[Any]) -> int:
     [goal] = numbers_of([state], states)
     if goal == UNSEEN:
-        raise InputError(f"the goal {state!r} is not a state. The states are {listing(states, 20)}")
+        raise InputError(
+            f"the goal {state!r} is not a state. The states are {listing(states, 20)}",
+            "unknown-name",
+        )
     return int(goal)
 
 

@@ -259,7 +259,8 @@ class Forecaster:
             raise InputError(
                 f"the model has {S:,} states and {count:,.0f} possible histories, and looking "
                 f"ahead takes at most {MOST_STATES:,} and {MOST_HISTORIES:,}. Lower the order, or "
-                "merge states"
+                "merge states",
+                "too-large",
             )
         histories = np.indices(self._shape).reshape(len(self._shape), -1)
         return np.where(histories == self._dynamics.n_states, BEFORE_START, histories)

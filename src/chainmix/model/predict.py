@@ -42,14 +42,17 @@ def conform_sequences(
     ):
         if given is not None and not wanted:
             raise InputError(
-                f"this model was fitted without {name}. Leave them out, or fit it with them"
+                f"this model was fitted without {name}. Leave them out, or fit it with them",
+                "bad-data",
             )
     sequences = validate_sequences(
         X, y, sample_weight, covariates, actions, known=single_states(model.states)
     )
     sequences = like_the_fit(model, sequences)
     if model.actions and sequences.actions is None and sequences.event_counts().max() > 1:
-        raise InputError("this model was fitted with actions. Give them: actions=, or --action")
+        raise InputError(
+            "this model was fitted with actions. Give them: actions=, or --action", "bad-data"
+        )
     return align_periods(sequences, model.vocabulary.first_period, model.vocabulary.waves)
 
 

@@ -52,7 +52,8 @@ def require_informative(sequences: Sequences, dynamics: Dynamics | None = None) 
     if not (used := is_informative(sequences, dynamics)).any():
         needs_step = dynamics and not (dynamics.first_states or dynamics.ends)
         raise InputError(
-            f"no sequence has both {'a step' if needs_step else 'an event'} and a weight above 0"
+            f"no sequence has both {'a step' if needs_step else 'an event'} and a weight above 0",
+            "bad-data",
         )
     return used
 

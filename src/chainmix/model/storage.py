@@ -101,13 +101,15 @@ def save_model(path: PathLike, model: Model) -> None:
     text = "{\n" + ",\n".join(lines) + "\n}\n"
     if len(text) > MOST_BYTES:
         raise InputError(
-            f"the model is above the limit of {MOST_BYTES:,} bytes. Use fewer clusters or states"
+            f"the model is above the limit of {MOST_BYTES:,} bytes. Use fewer clusters or states",
+            "too-large",
         )
     try:
         _model(Saved.model_validate(json.loads(text)))
     except (ValueError, TypeError) as error:
         raise InputError(
-            f"this model could not be read back ({_cause(error)}), so it was not saved"
+            f"this model could not be read back ({_cause(error)}), so it was not saved",
+            "cannot-write",
         ) from None
     write_text(path, text)
 
@@ -115,12 +117,15 @@ def save_model(path: PathLike, model: Model) -> None:
 def load_model(path: PathLike) -> Model:
     if Path(path).is_file() and Path(path).stat().st_size > MOST_BYTES:
         raise InputError(
-            f"{path} is above the limit of {MOST_BYTES:,} bytes. Give the model.json of a fit"
+            f"{path} is above the limit of {MOST_BYTES:,} bytes. Give the model.json of a fit",
+            "too-large",
         )
     try:
         document = json.loads(Path(path).read_bytes())
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Give the model.json of a fit") from None
+        raise InputError(
+            f"{path}: {error.strerror}. Give the model.json of a fit", "bad-file"
+        ) from None
     except (ValueError, RecursionError) as error:
         raise _damaged(path, f"it is not JSON: {error}") from None
     model = model_in(document, path)
@@ -131,11 +136,14 @@ def load_model(path: PathLike) -> Model:
 def model_in(document: Any, path: PathLike) -> Model:
     """The model in a saved form of any version. `path` names it in a message."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f"{path} is not a chainmix model. Give the model.json of a fit")
+        raise InputError(
+            f"{path} is not a chainmix model. Give the model.json of a fit", "bad-file"
+        )
     if (version := document.get("format_version")) not in range(1, VERSION + 1):
         raise InputError(
             f"{path} has format version {version!r}, and this release reads up to {VERSION}. "
-            "Upgrade chainmix"
+            "Upgrade chainmix",
+            "unsupported",
         )
     try:
         return _model(Saved.model_validate(migrate(document)))
@@ -369,7 +377,8 @@ def _storable(state: Any) -> Any:
         return state
     raise InputError(
         f"the state {state!r} cannot be saved as JSON. Use text, numbers or tuples of them, "
-        "or pickle the estimator"
+        "or pickle the estimator",
+        "unsupported",
     )
 
 

@@ -80,7 +80,8 @@ def _kinds(job: FigureJob) -> list[tuple[str, int, int]]:
     if any(family not in FAMILIES or not {S, K} <= set(range(2, 101)) for family, S, K in kinds):
         raise InputError(
             f"figures.{job.name}.grid: give `family` ({', '.join(FAMILIES)}), "
-            "and S and K from 2 to 100"
+            "and S and K from 2 to 100",
+            "config",
         )
     return kinds
 

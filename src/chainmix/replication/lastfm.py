@@ -37,7 +37,7 @@ LASTFM_NEEDS = [[[LOG_ARCHIVE]], [[TAG_ARCHIVE], [TAGS, ARTIST_TAGS]]]
 def genre_sequences(
     log: PathLike, tags: PathLike, artist_tags: PathLike, *, users: int = 10, genres: int = 100
 ) -> dict[str, list[str]]:
-    """Each user's genres in time order, with runs collapsed, for the users with most plays.
+    r"""Each user's genres in time order, with runs collapsed, for the users with most plays.
 
     Each path is the file itself or the .tar.gz archive that holds it. Skipped rows are
     counted in a `DataWarning`.
@@ -53,6 +53,18 @@ def genre_sequences(
     -------
     dict
         A list of genres for each user.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from chainmix.replication.lastfm import genre_sequences
+    >>> plays = [f"{user}\t2009-05-0{day}T12:00:00Z\t{artist}\tx\t\ty\n"
+    ...          for user in "uv" for day, artist in enumerate("aab", 1)]
+    >>> _ = Path("log.tsv").write_text("".join(plays))
+    >>> _ = Path("tags.txt").write_text("9 rock\n5 jazz\n")
+    >>> _ = Path("artists.dat").write_text("a<sep>x<sep>rock<sep>3\nb<sep>x<sep>jazz<sep>2\n")
+    >>> genre_sequences("log.tsv", "tags.txt", "artists.dat", users=2, genres=2)
+    {'u': ['rock', 'jazz'], 'v': ['rock', 'jazz']}
     """
     names, sequences, _ = _coded_sequences(log, tags, artist_tags, users, genres)
     return {user: [names[code] for code in codes] for user, codes in sequences.items()}
@@ -64,7 +76,9 @@ def preprocess(job: DatasetJob, path: str) -> None:
     users, genres = job.options["users"], job.options["genres"]
     names, sequences, sizes = _coded_sequences(files[LOG_ARCHIVE], tags, artist_tags, users, genres)
     if len(sequences) < 2:
-        raise InputError(f"{files[LOG_ARCHIVE]}: no two users to tell apart. Use the whole log")
+        raise InputError(
+            f"{files[LOG_ARCHIVE]}: no two users to tell apart. Use the whole log", "bad-file"
+        )
     for what, published in PUBLISHED_SIZES.items():
         if not job.options["stand_in"] and sizes[what] != published:
             warn(
@@ -94,7 +108,9 @@ def _top_tags(path: PathLike, genres: int) -> list[bytes]:
     with _opened(path, TAGS) as file:
         rows = [line.strip().split(None, 1) for line in islice(filter(bytes.strip, file), genres)]
     if not rows or any(len(row) != 2 for row in rows):
-        raise InputError(f"{path}: each line of {TAGS} must be a count, a space and a tag")
+        raise InputError(
+            f"{path}: each line of {TAGS} must be a count, a space and a tag", "bad-file"
+        )
     return [tag for _, tag in rows]
 
 
@@ -116,7 +132,9 @@ def _artist_genres(path: PathLike, names: list[bytes]) -> tuple[dict[bytes, int]
             if artist and tag in code_of and count > best.get(artist, (-1, 0))[0]:
                 best[artist] = count, code_of[tag]
     if not best:
-        raise InputError(f"{path}: no line is `artist id<sep>name<sep>tag<sep>count` with a genre")
+        raise InputError(
+            f"{path}: no line is `artist id<sep>name<sep>tag<sep>count` with a genre", "bad-file"
+        )
     if malformed:
         warn("malformed-rows", f"{path}: skipped {malformed:,} malformed rows", malformed)
     return {artist: code for artist, (_, code) in best.items()}, lines, len(artists)
@@ -150,7 +168,7 @@ def _read_plays(
             else:
                 no_artist += 1
     if not plays:
-        raise InputError(f"{path}: no line has the six tab-separated fields of {LOG}")
+        raise InputError(f"{path}: no line has the six tab-separated fields of {LOG}", "bad-file")
     if malformed or no_artist or no_genre:
         warn(
             "plays-skipped",
@@ -173,5 +191,7 @@ def _opened(path: PathLike, member_name: str) -> Iterator[IO[bytes]]:
                     yield BufferedReader(inner, 1 << 20)  # type: ignore[type-var]
                     return
     except (OSError, EOFError, tarfile.TarError) as error:
-        raise InputError(f"cannot read {path}: {error}. Check it, or fetch it again") from error
-    raise InputError(f"{path} holds no file called {member_name}")
+        raise InputError(
+            f"cannot read {path}: {error}. Check it, or fetch it again", "bad-file"
+        ) from error
+    raise InputError(f"{path} holds no file called {member_name}", "bad-file")

@@ -27,6 +27,12 @@ class Sample:
         For any randomness of the method's own.
     n_actions : int
         0 unless the instance has actions.
+
+    Examples
+    --------
+    >>> from chainmix.replication.method import Sample
+    >>> def by_first_state(sample: Sample):
+    ...     return sample.counts.first % sample.n_clusters
     """
 
     counts: Counts
@@ -91,6 +97,14 @@ class Clustering:
         The stated probability of each label.
     metrics : dict, optional
         Further numbers for the table.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from chainmix.replication.method import Clustering
+    >>> answer = Clustering(np.array([0, 1, 1]), metrics={"rounds": 7})
+    >>> answer.skipped
+    0
     """
 
     labels: Ints

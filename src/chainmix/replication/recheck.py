@@ -50,7 +50,8 @@ def recheck(job: Recheck) -> None:
             f"{len(problems)} of {len(rebuilt)} files differ from what their repeats give, which "
             f"is in {job.folder}. If the code or the config was meant to change them, run the "
             "target "
-            "`reference`.\n  " + "\n  ".join(problems[:_MOST_NAMED])
+            "`reference`.\n  " + "\n  ".join(problems[:_MOST_NAMED]),
+            "reference",
         )
     warn(
         "rechecked",
@@ -77,7 +78,9 @@ def _tables(job: Recheck) -> list[str]:
 
 def _read(path: Path) -> bytes:
     if not path.is_file():
-        raise InputError(f"there is no {path}. Run this in a checkout of chainmix, with no preset")
+        raise InputError(
+            f"there is no {path}. Run this in a checkout of chainmix, with no preset", "reference"
+        )
     return path.read_bytes()
 
 
@@ -85,7 +88,9 @@ def _unpack(packed: Path, path: str) -> None:
     try:
         content = lzma.decompress(_read(packed))
     except lzma.LZMAError as error:
-        raise InputError(f"{packed} is damaged ({error}). Restore it with git") from None
+        raise InputError(
+            f"{packed} is damaged ({error}). Restore it with git", "reference"
+        ) from None
     with replacing(path) as draft:
         draft.write_bytes(content)
 

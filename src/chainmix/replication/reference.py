@@ -35,10 +35,14 @@ def refresh(
 ) -> None:
     """Copy the pictures, the tables and the single repeats, and list the figures."""
     if Path(output) != Path(reference).parent:
-        raise InputError(f"{reference} is a copy of a full run, so run this without a preset")
+        raise InputError(
+            f"{reference} is a copy of a full run, so run this without a preset", "reference"
+        )
     tables = {name: read_table(f"{output}/{name}.csv") for name in captions}
     if gaps := [name for name, rows in tables.items() if rows["mean"][~timed_out(rows)].hasnans]:
-        raise InputError(f"cells of {', '.join(gaps)} failed, so {reference} is left as it was")
+        raise InputError(
+            f"cells of {', '.join(gaps)} failed, so {reference} is left as it was", "reference"
+        )
     for file in map(Path, files):
         if file.suffix not in (".pdf", ".json") or file.name in _ALSO_KEPT:
             with replacing(Path(reference) / file.relative_to(output)) as draft:
@@ -59,7 +63,7 @@ def check_drift(tables: list[str], reference: str) -> None:
     for table in map(Path, tables):
         kept = Path(reference, table.name)
         if not kept.is_file():
-            raise InputError(f"there is no {kept}. Run this in a checkout of chainmix")
+            raise InputError(f"there is no {kept}. Run this in a checkout of chainmix", "reference")
         old = pd.read_csv(kept)
         points = agreement.compare(pd.read_csv(table), old)
         total += len(points)
@@ -67,7 +71,8 @@ def check_drift(tables: list[str], reference: str) -> None:
     if problems:
         raise InputError(
             f"the errors have drifted from {reference}. If that is meant, refresh it with the "
-            "target `reference`.\n  " + "\n  ".join(problems)
+            "target `reference`.\n  " + "\n  ".join(problems),
+            "reference",
         )
     warn("no-drift", f"No drift: {total:,} errors are within sampling noise of {reference}")
 

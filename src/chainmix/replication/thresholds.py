@@ -24,7 +24,9 @@ _COLUMNS = ["method", "regime", "S", "T", "metric", "mean", "low", "high", "repe
 def thresholds_table(job: FigureJob, repeats: pd.DataFrame) -> pd.DataFrame:
     """For a fixed T, and for T in proportion to S. The slopes are of log H on log S."""
     if "S" not in repeats or repeats["S"].nunique() < 2:
-        raise InputError(f"figures.{job.name}.grid: thresholds need two or more values of S")
+        raise InputError(
+            f"figures.{job.name}.grid: thresholds need two or more values of S", "config"
+        )
     errors, rows = naming.main_metric(naming.shown(repeats, job.settings), job.settings), []
     for regime, own in _regimes(errors):
         for method, _, curve in naming.curves(own, job.settings):

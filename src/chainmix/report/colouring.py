@@ -26,7 +26,9 @@ class Colouring:
         order = [] if order is None else list(order)
         if colours is not None and not isinstance(colours, Mapping):
             if len(colours) != len(order):
-                raise InputError("give the colours by state, or one for each state of the order")
+                raise InputError(
+                    "give the colours by state, or one for each state of the order", "bad-option"
+                )
             colours = dict(zip(order, colours, strict=True))
         states = [state for channel in sequences.channels for state in channel.states]
         # This refuses a misspelt name.
@@ -51,5 +53,7 @@ def _as_hex(colour: Any) -> str:
     from matplotlib.colors import is_color_like, to_hex
 
     if not is_color_like(colour):
-        raise InputError(f"{colour!r} is not a colour. Give a name or a code, as in '#4477AA'")
+        raise InputError(
+            f"{colour!r} is not a colour. Give a name or a code, as in '#4477AA'", "bad-option"
+        )
     return to_hex(colour)

@@ -67,6 +67,12 @@ def write_report(
     Returns
     -------
     None
+
+    Examples
+    --------
+    >>> from chainmix import MarkovMixture, write_report
+    >>> X = [list("ababab")] * 6 + [list("aaabbb")] * 4
+    >>> write_report(MarkovMixture(2).fit(X), X, "report.html", name="two habits")
     """
     result = model.result_
     sequences = conform_sequences(result.model, X, covariates, actions, sample_weight)

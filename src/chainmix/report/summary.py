@@ -59,7 +59,7 @@ class Summary:
         self.result, self.sequences, self.uncertainty = result, sequences, uncertainty
         self.goal, self.goal_channel = goal, channel_index(model.channels.names, channel)
         if goal is not None and model.transitions_only:
-            raise InputError("a goal needs a MarkovMixture")
+            raise InputError("a goal needs a MarkovMixture", "unsupported")
         if result.was_fitted_to(sequences):
             self.assignments, self.surprise = result.assign_training()
         else:
@@ -67,7 +67,7 @@ class Summary:
             self.assignments, self.surprise = assign_clusters(model, sequences, known=told)
         self.labels = self.assignments["cluster"].fillna(-1).to_numpy(dtype=int)
         if not np.any(self.labels >= 0):
-            raise InputError("no sequence has an event")
+            raise InputError("no sequence has an event", "bad-data")
         counts = count_each_channel(model, sequences)
         self.observed = Observed.of(model, counts, self.assignments)
         self.channels = self._of_channels(counts, colouring)

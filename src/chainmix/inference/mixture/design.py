@@ -32,7 +32,8 @@ def design_of(frame: pd.DataFrame, ids: list[Any], weights: Floats) -> Design:
     terms = covariates.design_matrix(frame, categories, ids)
     if len(terms) <= terms.shape[1]:
         raise InputError(
-            f"the covariates make {terms.shape[1]} terms for {len(terms)} sequences. Use fewer"
+            f"the covariates make {terms.shape[1]} terms for {len(terms)} sequences. Use fewer",
+            "bad-data",
         )
     means = np.average(terms, axis=0, weights=weights)
     spreads = np.sqrt(np.average((terms - means) ** 2, axis=0, weights=weights))
@@ -44,7 +45,9 @@ def design_of(frame: pd.DataFrame, ids: list[Any], weights: Floats) -> Design:
     sizes = np.abs(np.diagonal(np.linalg.qr(design.matrix, mode="r")))
     if (repeated := sizes[1:] < 1e-7 * np.sqrt(len(terms))).any():
         raise InputError(
-            f"the covariate term(s) {design.named(repeated)} follow from the others. Leave them out"
+            f"the covariate term(s) {design.named(repeated)} follow from the others. "
+            "Leave them out",
+            "bad-data",
         )
     for name, levels in categories.items():
         if levels and len(levels) > 2 and len(levels) * _FEW_A_CATEGORY > copies.sum():

@@ -44,7 +44,8 @@ def fit_two_stage(sequences: Sequences, settings: TwoStageSettings) -> FitResult
     if sequences.actions is not None or sequences.channels[1:]:
         raise InputError(
             "the paper's method takes no actions, and only one channel. Use MarkovMixture "
-            "(--method mixture), or leave the rest out"
+            "(--method mixture), or leave the rest out",
+            "unsupported",
         )
     used = require_informative(sequences)
     training, weight_unit = scale_weights(sequences.subset(used), None, relative=False)
@@ -105,7 +106,8 @@ def _parameter_free(
     if copies.sum() > _MOST_WITHOUT_K:
         raise InputError(
             f"the paper's method can choose K for at most {_MOST_WITHOUT_K:,} sequences. "
-            "Give the number of clusters"
+            "Give the number of clusters",
+            "too-large",
         )
     rows = np.repeat(np.arange(len(copies)), copies)
     gap = estimate_gap([paths[row] for row in rows], rng)

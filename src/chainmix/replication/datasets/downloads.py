@@ -62,7 +62,8 @@ class Fetcher:
         if path.exists():
             if not matches(path, checksum):
                 raise InputError(
-                    f"{path} does not have the checksum {checksum}. Replace or remove it"
+                    f"{path} does not have the checksum {checksum}. Replace or remove it",
+                    "download",
                 )
             return True
         for copy in self._mirrored(name):
@@ -202,7 +203,8 @@ def download(fetcher: Fetcher, needs: Needs, receipt: str) -> None:
     if missing:
         raise InputError(
             f"Put these files in {fetcher.folder}/, or in the folder that the config key `mirror` "
-            "names, and run again. They could not be downloaded:\n  " + "\n  ".join(missing)
+            "names, and run again. They could not be downloaded:\n  " + "\n  ".join(missing),
+            "download",
         )
     write_receipt(receipt, files)
 
@@ -221,7 +223,7 @@ def _first_available(fetcher: Fetcher, alternatives: list[list[str]]) -> list[st
             failures.append(name + pair + error.reasons)
         else:
             return names
-    raise InputError("\n  or else ".join(failures))
+    raise InputError("\n  or else ".join(failures), "download")
 
 
 def check_addresses(fetcher: Fetcher) -> None:
@@ -231,7 +233,8 @@ def check_addresses(fetcher: Fetcher) -> None:
     reasons = "".join(f"\n  {reason}" for each in silent.values() for reason in each)
     if lost:
         raise InputError(
-            f"no address of {', '.join(lost)} answers. Add one under `downloads`:{reasons}"
+            f"no address of {', '.join(lost)} answers. Add one under `downloads`:{reasons}",
+            "download",
         )
     warn("addresses", f"Each of {len(silent)} downloads has an address that answers{reasons}")
 

@@ -29,7 +29,9 @@ def prepare(job: DatasetJob, path: str) -> None:
 def _read(file: Path, options: dict[str, Any]) -> Sequences:
     sequences = read_sequences(file, **options)
     if sequences.channels[1:]:
-        raise InputError(f"{file}: the methods are compared on one channel. Name only one")
+        raise InputError(
+            f"{file}: the methods are compared on one channel. Name only one", "bad-data"
+        )
     return sequences
 
 
@@ -47,7 +49,8 @@ def _labelled(file: Path, label: str, options: dict[str, Any], path: str) -> Non
     if not 2 <= len(names) <= len(labels) / 2:
         raise InputError(
             f"{file}: {label!r} has {len(names):,} value(s) over {len(labels):,} sequences. "
-            "Name a column of two or more groups, each of several sequences"
+            "Name a column of two or more groups, each of several sequences",
+            "bad-data",
         )
     sequences = sequences.subset(kept)
     codes, offsets = sequences.codes, sequences.offsets
@@ -57,7 +60,9 @@ def _labelled(file: Path, label: str, options: dict[str, Any], path: str) -> Non
 def _grouped(file: Path, options: dict[str, Any], collapse: bool, path: str) -> None:
     log = _read(file, options)
     if len(log) < 2:
-        raise InputError(f"{file}: the column {options['id']!r} must hold two or more groups")
+        raise InputError(
+            f"{file}: the column {options['id']!r} must hold two or more groups", "bad-data"
+        )
     require_clusterable(log, file)
     groups = {}
     for name, codes in sorted(zip(log.ids, log.coded(), strict=True), key=lambda pair: pair[0]):

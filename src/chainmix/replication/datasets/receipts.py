@@ -28,5 +28,5 @@ def received(receipt: str) -> dict[str, Path]:
     for file in files.values():
         if not file.exists():
             Path(receipt).unlink()
-            raise InputError(f"{file} has gone. Run again to fetch it")
+            raise InputError(f"{file} has gone. Run again to fetch it", "no-file")
     return files

@@ -14,6 +14,10 @@ from chainmix.io.files import replacing
 class Damaged(InputError):
     """Its arguments are cached files that cannot be read. They are removed when the run ends."""
 
+    def __init__(self, *paths: str) -> None:
+        super().__init__(paths[0], "damaged")
+        self.args = paths
+
     def __str__(self) -> str:
         return "\n".join(
             f"{path} was damaged and is removed. Run again to redo it" for path in self.args

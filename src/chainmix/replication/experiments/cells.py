@@ -48,7 +48,7 @@ def run_cell(point: Point, method: MethodJob, repeat: int, sample_file: str, pat
     seconds = _cpu_seconds() - started - view.drawing_seconds
     curves = answer if isinstance(answer, dict) else {method.name: answer}
     if not curves:
-        raise InputError(f"{method.name} returned no labels")
+        raise InputError(f"{method.name} returned no labels", "job-failed")
     by_name = bool({"known", "ask"} & set(method.given))
     record = {
         "seconds": seconds,
@@ -97,18 +97,29 @@ def load_cell(path: PathLike) -> Cell:
         The true label of each row.
     labels : dict of arrays
         The method's labels, by curve; -1 marks a row that it skipped.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from chainmix import load_cell
+    >>> for path in Path("results/cells").glob("*/mixture-*/0.json"):
+    ...     sample, truth, labels = load_cell(path)
+    ...     print(sample.n_clusters, labels["mixture"][:5], truth[:5])
     """
     try:
         record = read_cell(str(path))
         if "failure" in record:
-            raise InputError(f"{path} failed: {record['failure']}")
+            raise InputError(f"{path} failed: {record['failure']}", "job-failed")
         if TIMED_OUT in record:
-            raise InputError(f"{path} has no labels, since its method passed the time limit")
+            raise InputError(
+                f"{path} has no labels, since its method passed the time limit", "job-failed"
+            )
         point, *rest = record["view"]
         view = _View(Point(**point), *rest)
     except OSError as error:
         raise InputError(
-            f"{error.filename}: {error.strerror}. Give a cell, from the folder that it ran in"
+            f"{error.filename}: {error.strerror}. Give a cell, from the folder that it ran in",
+            "job-failed",
         ) from None
     curves = record["curves"].items()
     labels = {name: np.array(curve["labels"])[view.order] for name, curve in curves}
@@ -184,7 +195,8 @@ def _stored(name: str, answer: Any, point: Point, order: Ints, by_name: bool) ->
     if not 0 <= curve.skipped < len(order) or (curve.skipped and point.kind == "labelled"):
         raise InputError(
             f"{name} skips {curve.skipped} of {len(order)} rows. A method must label some, and "
-            "on a labelled set all, to be comparable"
+            "on a labelled set all, to be comparable",
+            "job-failed",
         )
     scored = order[curve.skipped :]
     labels = np.full(len(order), SKIPPED)
@@ -193,7 +205,9 @@ def _stored(name: str, answer: Any, point: Point, order: Ints, by_name: bool) ->
         labels[scored] = _as_named(name, curve.labels)
     metrics = {metric: float(value) for metric, value in curve.metrics.items()}
     if not np.isfinite(list(metrics.values())).all():
-        raise InputError(f"{name} reported a metric that is not a finite number: {metrics}")
+        raise InputError(
+            f"{name} reported a metric that is not a finite number: {metrics}", "job-failed"
+        )
     stored: dict[str, Any] = {"labels": labels.tolist(), "metrics": metrics}
     if curve.confidence is not None:
         confidence = np.zeros(len(order))
@@ -208,16 +222,20 @@ def _numbered(name: str, labels: Any, expected: int) -> Ints:
     if labels.shape != (expected,):
         raise InputError(
             f"{name} must return one label for each of {expected} trajectories, "
-            f"but returned shape {labels.shape}"
+            f"but returned shape {labels.shape}",
+            "job-failed",
         )
     if whole_numbers and labels.min() >= 0:
         return labels
     if pd.isna(labels).any():
-        raise InputError(f"{name} returned NaN or None as a label. Give every row a cluster")
+        raise InputError(
+            f"{name} returned NaN or None as a label. Give every row a cluster", "job-failed"
+        )
     if odd := [label for label in labels if not _is_label(label)]:
         raise InputError(
             f"{name} returned {listing(odd, 2)} as labels. A label is a whole number or text: "
-            "return each row's cluster, not its score or probability"
+            "return each row's cluster, not its score or probability",
+            "job-failed",
         )
     if all(isinstance(label, Integral) and int(label) >= 0 for label in labels):
         return labels.astype(int)
@@ -230,7 +248,7 @@ def _as_named(name: str, labels: Any) -> Ints:
         numbers = np.asarray(labels).astype(int)
     except ValueError:
         raise InputError(
-            f"{name} must return the numbers of the labels that it was given"
+            f"{name} must return the numbers of the labels that it was given", "job-failed"
         ) from None
     return np.where(numbers < 0, _NO_NAME, numbers)
 

@@ -33,7 +33,9 @@ def draw(job: FigureJob, table_file: str, pdf: str, png: str, record_file: str) 
         if not len(missing) and (
             stray := [name for name in settings["curves"] if name not in names]
         ):
-            raise InputError(f"figures.{job.name}.curves: {unknown('curve', stray[0], names)}")
+            raise InputError(
+                f"figures.{job.name}.curves: {unknown('curve', stray[0], names)}", "config"
+            )
         table = table[table["method"].isin(settings["curves"])]
     with rc_context(THEME):
         figure: Figure = load(settings["plot"])(table, settings)

@@ -45,11 +45,14 @@ def external(
         run_program(words, _activated(receipt) if receipt else None)
         if not labels.exists():
             raise InputError(
-                f"{words[0]} wrote nothing to {{labels}}. Write one label a line there"
+                f"{words[0]} wrote nothing to {{labels}}. Write one label a line there",
+                "job-failed",
             )
         found = labels.read_text(encoding="utf-8-sig").split()
     if any(label.lower() in _NO_LABEL for label in found):
-        raise InputError(f"{words[0]} wrote NA or NaN as a label. Give every row a cluster")
+        raise InputError(
+            f"{words[0]} wrote NA or NaN as a label. Give every row a cluster", "job-failed"
+        )
     # As numbers, so that scores or probabilities are not taken for names.
     with suppress(ValueError):
         return [float(label) for label in found]
@@ -88,7 +91,9 @@ def run_program(
             errors="replace",
         )
     except FileNotFoundError:
-        raise InputError(f"there is no program {words[0]}. Add it to the environment") from None
+        raise InputError(
+            f"there is no program {words[0]}. Add it to the environment", "job-failed"
+        ) from None
     if done.returncode:
         output = (done.stdout + done.stderr).strip()[-_LAST_OUTPUT:]
-        raise InputError(f"{words[0]} ended with status {done.returncode}: {output}")
+        raise InputError(f"{words[0]} ended with status {done.returncode}: {output}", "job-failed")

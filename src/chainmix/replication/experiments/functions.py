@@ -24,12 +24,12 @@ def load(reference: str) -> Callable[..., Any]:
         return _function(import_module(place), place, name)
     file = Path(place).resolve()
     if not file.is_file():
-        raise InputError(f"there is no file {place} in {Path.cwd()}")
+        raise InputError(f"there is no file {place} in {Path.cwd()}", "config")
     folder = _folder(file.parent)
     with folder.importable():
         module = import_module(file.stem)
     if Path(getattr(module, "__file__", "")).resolve() != file:
-        raise InputError(f"another module is already called {file.stem}: rename {place}")
+        raise InputError(f"another module is already called {file.stem}: rename {place}", "config")
     function = _function(module, place, name)
 
     @wraps(function)
@@ -100,5 +100,5 @@ def _take_out(packages: set[str]) -> dict[str, ModuleType]:
 
 def _function(module: ModuleType, place: str, name: str) -> Callable[..., Any]:
     if not callable(getattr(module, name, None)):
-        raise InputError(f"{place} has no function {name!r}")
+        raise InputError(f"{place} has no function {name!r}", "config")
     return getattr(module, name)

@@ -36,7 +36,9 @@ class Labeller:
             len(np.union1d(np.flatnonzero(self.known != UNKNOWN), rows % len(self.known)))
             > self.budget
         ):
-            raise InputError(f"it asked for more than its {self.budget} labels. See `ask.budget`")
+            raise InputError(
+                f"it asked for more than its {self.budget} labels. See `ask.budget`", "job-failed"
+            )
         self.known[rows] = self._label_of(rows)
         return self.known.copy()
 

@@ -26,7 +26,9 @@ def write_comparison(
     job: FigureJob, table_file: str, repeats_file: str, latex: str, pairs: str
 ) -> None:
     if job.settings["table"] != "means":
-        raise InputError(f"figures.{job.name}.table: only a table of means can be compared")
+        raise InputError(
+            f"figures.{job.name}.table: only a table of means can be compared", "config"
+        )
     table = read_table(table_file)
     metrics = job.settings["paired"] or [naming.main_metric_name(job.settings)]
     tests = pd.concat(

@@ -57,7 +57,9 @@ def read_instance(path: str) -> Instance:
 def read_chains(path: str) -> Chains:
     if isinstance(chains := read_instance(path), Chains):
         return chains
-    raise InputError("exact values such as gamma_ps are defined only for chains with no actions")
+    raise InputError(
+        "exact values such as gamma_ps are defined only for chains with no actions", "bad-data"
+    )
 
 
 def write_sample(point: Point, repeat: int, path: str) -> None:
@@ -153,7 +155,8 @@ def cut_windows(groups: list[Ints], H: int, windows: int) -> tuple[Ints, Ints, I
     if windows == 0:
         raise InputError(
             f"a group has only {min(map(len, groups))} states, fewer than H = {H}. "
-            "Remove it from the log, or lower H in figures.lastfm.grid"
+            "Remove it from the log, or lower H in figures.lastfm.grid",
+            "bad-data",
         )
     ends = np.arange(1, windows + 1) * H
     return (

@@ -58,7 +58,9 @@ def _rows(
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     answered = [scores for scores in by_repeat.values() if isinstance(scores, dict)]
     if any(scores.keys() != answered[0].keys() for scores in answered):
-        raise InputError(f"{method.name} must report the same curves and metrics in every repeat")
+        raise InputError(
+            f"{method.name} must report the same curves and metrics in every repeat", "job-failed"
+        )
     reported = list(answered[0]) if answered else [(method.name, metric) for metric in job.metrics]
     for curve, metric in reported:
         # A later entry that reports a curve of the same name gets its own name in front.
@@ -105,7 +107,9 @@ def _scored(job: SummaryJob, cell: dict[str, Any], truth: Ints) -> Scores:
 def _measured(metric: str, function: str, truth: Ints, labels: Ints) -> float:
     value = load(function)(truth, labels)
     if np.ndim(value) or value is None or not np.isfinite(value):
-        raise InputError(f"metrics.{metric}: {function} must return a finite number, not {value!r}")
+        raise InputError(
+            f"metrics.{metric}: {function} must return a finite number, not {value!r}", "job-failed"
+        )
     return value
 
 

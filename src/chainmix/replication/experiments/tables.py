@@ -90,7 +90,9 @@ def _summarised(
     if absent := sorted(set(wanted) - set(kept["metric"])):
         problem = f"figures.{job.name}.metrics: no method reports {', '.join(absent)}"
         if len(absent) == len(set(wanted)):
-            raise InputError(f"{problem}. They report {', '.join(repeats['metric'].unique())}")
+            raise InputError(
+                f"{problem}. They report {', '.join(repeats['metric'].unique())}", "config"
+            )
         warn("metric-not-reported", problem)
     wide = by_repeat(kept)
     planned = by_repeat(kept.assign(value=1.0)).count(axis=1).to_numpy()

@@ -16,7 +16,8 @@ def edit_distance(sample: Sample) -> Ints:
     if len(sample.sequences) > _MOST_SEQUENCES:
         raise InputError(
             f"edit_distance compares all pairs, so it takes at most {_MOST_SEQUENCES:,} sequences. "
-            "Lower the figure's `subsample`, or leave this method out"
+            "Lower the figure's `subsample`, or leave this method out",
+            "too-large",
         )
     # Text is compared faster than lists, and the first 256 characters fastest of all.
     events = np.concatenate(sample.sequences) + 1

@@ -21,7 +21,8 @@ def kausik(
     if H < 5 or T - T // 3 <= K or T < 3 or paths.min() < 0:
         raise InputError(
             "Kausik et al. need trajectories of one length H >= 5, and more than K of them in "
-            f"the last two thirds (here T = {T}, H = {H}, K = {K}). Change the grid or the methods"
+            f"the last two thirds (here T = {T}, H = {H}, K = {K}). Change the grid or the methods",
+            "bad-data",
         )
     if sample.next_states is not None:
         paths = np.column_stack([paths, sample.next_states])

@@ -31,11 +31,11 @@ def resolve(
         try:
             load(name)
         except Exception as error:  # the user's module may fail in any way as it loads
-            raise InputError(f"{place}: cannot load {name}: {error}") from None
+            raise InputError(f"{place}: cannot load {name}: {error}", "config") from None
         return name
     if name not in _built_in(kind):
         allowed = [*_built_in(kind), "or file.py:function"]
-        raise InputError(f"{place}: {unknown('function', name, allowed)}")
+        raise InputError(f"{place}: {unknown('function', name, allowed)}", "config")
     return _built_in(kind)[name]
 
 
@@ -48,20 +48,20 @@ def checked(
     converted = {}
     for name, value in arguments.items():
         if name not in settable:
-            raise InputError(f"{place}: {unknown('argument', name, settable)}")
+            raise InputError(f"{place}: {unknown('argument', name, settable)}", "config")
         try:
             converted[name] = _adapter(reference, name).validate_python(value)
         except ValidationError as error:
-            raise InputError(explain(error, place, name)) from None
+            raise InputError(explain(error, place, name), "config") from None
     for name in settable:
         if name not in arguments and parameters[name].default is inspect.Parameter.empty:
-            raise InputError(f"{place}: the argument {name!r} is missing")
+            raise InputError(f"{place}: the argument {name!r} is missing", "config")
     return converted
 
 
 def entry(entries: dict[str, Entry], name: Any, kind: str, place: str) -> Entry:
     if not isinstance(name, str) or name not in entries:
-        raise InputError(f"{place}: {unknown(kind, name, entries)}")
+        raise InputError(f"{place}: {unknown(kind, name, entries)}", "config")
     return entries[name]
 
 
@@ -71,7 +71,8 @@ def crossed(grids: list[dict[str, list[Any]]], place: str) -> list[dict[str, Any
     if size > _MOST_COMBINATIONS:
         raise InputError(
             f"{place}: it has {size:,} combinations, above the limit of {_MOST_COMBINATIONS:,}. "
-            "Give fewer values"
+            "Give fewer values",
+            "config",
         )
     return [
         dict(zip(grid, values, strict=True)) for grid in grids for values in product(*grid.values())

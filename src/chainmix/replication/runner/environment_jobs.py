@@ -50,12 +50,14 @@ def environment_job(file: Path, results: str, place: str) -> EnvironmentJob:
     if others := sorted(channels - {CHANNEL, "nodefaults"}):
         raise InputError(
             f"{place}: {file} uses the channel {others[0]!r}, and only {CHANNEL} is allowed. Take "
-            "the package from there, or from PyPI in a `pip:` section"
+            "the package from there, or from PyPI in a `pip:` section",
+            "config",
         )
     if unseen := list(filter(_ANOTHER_FILE.match, pip)):
         raise InputError(
             f"{place}: {file} has {unseen[0]!r}, and a change to that other file would go unseen. "
-            "List its packages in the `pip:` section"
+            "List its packages in the `pip:` section",
+            "config",
         )
     # An environment cannot be moved, so a project that has moved gets another.
     key = digest(file_digest(file), os.path.abspath(results))
@@ -69,7 +71,8 @@ def _read(file: Path, place: str) -> _CondaFile:
     except (yaml.YAMLError, ValidationError) as error:
         problem = explain(error) if isinstance(error, ValidationError) else error
         raise InputError(
-            f"{place}: {file} must be a conda file, with a list of `dependencies`.\n{problem}"
+            f"{place}: {file} must be a conda file, with a list of `dependencies`.\n{problem}",
+            "config",
         ) from None
 
 

@@ -93,7 +93,7 @@ def metric_functions(config: Config, figure: Figure, place: str) -> dict[str, st
         elif name in known or _may_be_reported(name, own, known):
             functions[name] = None
         else:
-            raise InputError(f"{place}: {unknown('metric', name, known)}")
+            raise InputError(f"{place}: {unknown('metric', name, known)}", "config")
     return functions | ({scoring.CALIBRATION: None} if figure.table == "calibration" else {})
 
 
@@ -109,14 +109,15 @@ def _listed_inputs(method: Method, function: str, place: str) -> list[Any]:
     files = {located(name): key for key, names in listed.items() for name in names}
     if absent := [file for file in files if not file.is_file()]:
         raise InputError(
-            f"{place}.{files[absent[0]]}: there is no file {absent[0]} (looking from {Path.cwd()})"
+            f"{place}.{files[absent[0]]}: there is no file {absent[0]} (looking from {Path.cwd()})",
+            "config",
         )
     used = ["scikit-learn", "scipy", *method.packages, *imported_packages(function)]
     try:
         packages = versions(*used, *(warming.COMPILERS if warming.compiles(function) else ()))
     except PackageNotFoundError as error:
         raise InputError(
-            f"{place}.packages: {error.name} is not installed. Use its name on PyPI"
+            f"{place}.packages: {error.name} is not installed. Use its name on PyPI", "config"
         ) from None
     return [*map(file_digest, files), packages]
 
@@ -126,16 +127,18 @@ def _check_command(method: Method, values: dict[str, Any], place: str) -> None:
     try:
         program, *_ = shlex.split(command)
     except ValueError as error:
-        raise InputError(f"{place}: {error}. Write it as you would in a shell") from None
+        raise InputError(f"{place}: {error}. Write it as you would in a shell", "config") from None
     used = set(external.PLACEHOLDER.findall(command))
     allowed = [*external.SUPPLIED, "workflow", *values]
     if stray := sorted(used - set(allowed)):
-        raise InputError(f"{place}: {unknown('placeholder', stray[0], allowed)}")
+        raise InputError(f"{place}: {unknown('placeholder', stray[0], allowed)}", "config")
     if unused := sorted({"sequences", "labels", *values} - used):
-        raise InputError(f"{place}: it must hold {{{unused[0]}}}")
+        raise InputError(f"{place}: it must hold {{{unused[0]}}}", "config")
     # An environment is not built yet, so its programs cannot be looked for.
     if not method.environment and not shutil.which(program):
-        raise InputError(f"{place}: there is no program {program} (looking from {Path.cwd()})")
+        raise InputError(
+            f"{place}: there is no program {program} (looking from {Path.cwd()})", "config"
+        )
 
 
 def _column(parameter: str, axes: set[str]) -> str:

@@ -229,7 +229,9 @@ class Plan:
                 figure = figure.model_copy(update={"grid": grid})
             return self._planned(config, name, figure)
         except InputError as error:
-            raise InputError(f"with `departures` and `departure_grids` applied, {error}") from None
+            raise InputError(
+                f"with `departures` and `departure_grids` applied, {error}", "config"
+            ) from None
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:
@@ -267,12 +269,14 @@ def _check_names(config: Config) -> None:
         uses[f"departures.{name}.figure"] = [departure.figure] if departure.figure else []
     for place, names in uses.items():
         if stray := sorted(set(names) - set(config.figures)):
-            raise InputError(f"{place}: {unknown('figure', stray[0], config.figures)}")
+            raise InputError(f"{place}: {unknown('figure', stray[0], config.figures)}", "config")
     if "agreement" in config.datasets:
         raise InputError(
-            "datasets.agreement: the verdicts write files of this name; choose another"
+            "datasets.agreement: the verdicts write files of this name; choose another", "config"
         )
     if Path(config.output).resolve().is_relative_to(Path(REFERENCE).resolve()):
-        raise InputError(f"output: only the target `reference` writes to {REFERENCE}")
+        raise InputError(f"output: only the target `reference` writes to {REFERENCE}", "config")
     if config.mirror and not Path(config.mirror).expanduser().is_dir():
-        raise InputError(f"mirror: there is no folder {config.mirror} (looking from {Path.cwd()})")
+        raise InputError(
+            f"mirror: there is no folder {config.mirror} (looking from {Path.cwd()})", "config"
+        )

@@ -39,7 +39,9 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
         figure = figure.model_copy(update={"datasets": [figure.dataset], "dataset": None})
     axes = {axis for grid in figure.grid for axis in grid}
     if clash := sorted(axes & set(RESULT_COLUMNS)):
-        raise InputError(f"{place}.grid: a table has its own column {clash[0]!r}. Rename the axis")
+        raise InputError(
+            f"{place}.grid: a table has its own column {clash[0]!r}. Rename the axis", "config"
+        )
     methods = [
         job
         for method in dict.fromkeys(figure.methods)
@@ -56,10 +58,11 @@ def plan_figure(points: Points, config: Config, name: str, figure: Figure) -> Fi
     if cells > MOST_CELLS:
         raise InputError(
             f"{place}: its grid, methods and `repeats` make {cells:,} cells, above the limit of "
-            f"{MOST_CELLS:,}. Lower one of them"
+            f"{MOST_CELLS:,}. Lower one of them",
+            "config",
         )
     if stray := sorted(set(figure.paired) - set(figure.metrics)):
-        raise InputError(f"{place}.paired: {unknown('metric', stray[0], figure.metrics)}")
+        raise InputError(f"{place}.paired: {unknown('metric', stray[0], figure.metrics)}", "config")
     metrics = metric_functions(config, figure, f"{place}.metrics")
     code = [
         (source_digest(function), versions(*imported_packages(function)))
@@ -106,26 +109,33 @@ def _intervals_in_words(
 def _check_methods(config: Config, figure: Figure, methods: list[MethodJob], place: str) -> None:
     exact = figure.table in ("quantities", "inequalities")
     if exact and methods:
-        raise InputError(f"{place}.methods: this figure shows exact values, and runs no method")
+        raise InputError(
+            f"{place}.methods: this figure shows exact values, and runs no method", "config"
+        )
     if not exact and not methods:
-        raise InputError(f"{place}.methods: name at least one of {', '.join(config.methods)}")
+        raise InputError(
+            f"{place}.methods: name at least one of {', '.join(config.methods)}", "config"
+        )
     told_chains = any({"chains", "gamma_ps"} & set(job.given) for job in methods)
     if (figure.dataset or figure.datasets) and (figure.quantities or told_chains):
         raise InputError(
             f"{place}: real data have no true chains, so leave out `quantities` and any "
-            "method that is `given` them"
+            "method that is `given` them",
+            "config",
         )
     steered = [job.name for job in methods if {"known", "ask"} & set(job.given)]
     if steered and not (figure.datasets and all("labels" in grid for grid in figure.grid)):
         raise InputError(
             f"{place}: {steered[0]} is `given` labels, so the figure needs `datasets` and a grid "
-            "of `labels`"
+            "of `labels`",
+            "config",
         )
     skipping = [job.name for job in methods if job.function == reference_to(kausik)]
     if figure.datasets and skipping:
         raise InputError(
             f"{place}.methods: {skipping[0]} skips a third of the rows, so its score on a labelled "
-            "set would not be comparable. Leave it out"
+            "set would not be comparable. Leave it out",
+            "config",
         )
 
 
@@ -136,12 +146,15 @@ def _check_tuning(
         if not config.methods[job.name].tune:
             continue
         if figure.table != "means":
-            raise InputError(f"{place}.table: {job.name} is tuned, which needs a table of means")
+            raise InputError(
+                f"{place}.table: {job.name} is tuned, which needs a table of means", "config"
+            )
         if (len(figure.datasets) if figure.datasets or figure.dataset else count) < 2:
             raise InputError(
                 f"{place}: {job.name} is tuned, and has nothing to be tuned on but the data that "
                 "score it. Give two or more `datasets`, or generated data with two or more "
-                "`repeats`"
+                "`repeats`",
+                "config",
             )
 
 
@@ -152,7 +165,8 @@ def _located(
     if figure.datasets:
         if any(columns.keys() - {"labels"} for columns in grid):
             raise InputError(
-                f"{place}.grid: labelled sets are used as they are, so its only axis is `labels`"
+                f"{place}.grid: labelled sets are used as they are, so its only axis is `labels`",
+                "config",
             )
         for name, columns in product(figure.datasets, grid):
             n_labels = _whole(columns, "labels", 1, f"{place}.grid") if columns else 0
@@ -164,7 +178,7 @@ def _located(
         H = _whole(columns, "H", 2, place) if figure.methods else 0
         if figure.dataset:
             if stray := sorted(columns.keys() - {"H"}):
-                raise InputError(f"{place}: {unknown('axis', stray[0], ['H'])}")
+                raise InputError(f"{place}: {unknown('axis', stray[0], ['H'])}", "config")
             yield points.windows(config, figure.dataset, H, place), columns
             continue
         T = _whole(columns, "T", 1, place) if figure.methods else 0
@@ -204,5 +218,7 @@ def _settings(config: Config, figure: Figure) -> dict[str, Any]:
 def _whole(columns: dict[str, Any], axis: str, least: int, place: str) -> int:
     value = columns.get(axis)
     if type(value) is not int or value < least:
-        raise InputError(f"{place}.{axis}: must be whole numbers from {least} up, not {value!r}")
+        raise InputError(
+            f"{place}.{axis}: must be whole numbers from {least} up, not {value!r}", "config"
+        )
     return value

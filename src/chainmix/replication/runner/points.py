@@ -50,18 +50,24 @@ class Points:
         function = arguments.resolve("instances", instance.function, f"{home}.function")
         home = f"{home}.params with {place}" if varied else f"{home}.params"
         if T * H > _MOST_EVENTS:
-            raise InputError(f"{place}: T·H is {T * H:,}, above the limit of {_MOST_EVENTS:,}")
+            raise InputError(
+                f"{place}: T·H is {T * H:,}, above the limit of {_MOST_EVENTS:,}", "config"
+            )
         params = arguments.checked(function, instance.params | varied, home)
         chains, content = self._build(function, params, home)
         K = chains.n_chains
         if 0 < T < K:
             raise UnfitInstance(
-                f"{place}.T: T = {T} is below K = {K} of {home}; it must be K or more"
+                f"{place}.T: T = {T} is below K = {K} of {home}; it must be K or more", "config"
             )
         if instance.shares and len(instance.shares) != K:
-            raise UnfitInstance(f"instances.{name}.shares: give one share for each of {K} chains")
+            raise UnfitInstance(
+                f"instances.{name}.shares: give one share for each of {K} chains", "config"
+            )
         if T and (instance.shortest or 0) > H:
-            raise UnfitInstance(f"instances.{name}.shortest: must be at most H, which is {H}")
+            raise UnfitInstance(
+                f"instances.{name}.shortest: must be at most H, which is {H}", "config"
+            )
 
         job = InstanceJob(f"{function.rpartition(':')[2]}-{content}", function, params)
         self.instances[job.key] = job
@@ -92,7 +98,8 @@ class Points:
             name in config.datasets and not config.datasets[name].label
         ):
             raise InputError(
-                f"{place}: {name} is cut into windows. Give it a `label`, or use `dataset`"
+                f"{place}: {name} is cut into windows. Give it a `label`, or use `dataset`",
+                "config",
             )
         key, file = self._dataset(config, name, place)
         options, entropy = (
@@ -119,7 +126,7 @@ class Points:
                 chains = load(function)(**params)
                 laws = [chains.kernels, chains.starts, *getattr(chains, "policies", [])]
             except Exception as error:  # the user's function may fail in any way
-                raise UnfitInstance(f"{place}: {error}") from None
+                raise UnfitInstance(f"{place}: {error}", "config") from None
             # Adding 0 turns -0 into 0.
             values = b"".join((each.round(12) + 0.0).tobytes() for each in laws)
             self._chains[call] = chains, hashlib.sha256(values).hexdigest()[:10]
@@ -146,7 +153,8 @@ class Points:
                 file.removesuffix(".txt") for file, entry in config.downloads.items() if entry.size
             ]
             raise InputError(
-                f"{place}: {unknown('dataset', name, [LASTFM, *config.datasets, *public])}"
+                f"{place}: {unknown('dataset', name, [LASTFM, *config.datasets, *public])}",
+                "config",
             )
         prepared = f"{config.data}/sequences/{job.key}.npz"
         self.datasets[job.key], self.sizes[prepared] = job, size
@@ -170,7 +178,7 @@ def _users_file(name: str, dataset: Dataset) -> tuple[DatasetJob, Size]:
     path = Path(dataset.path).expanduser()
     if not path.is_file():
         raise InputError(
-            f"datasets.{name}.path: there is no file {path} (looking from {Path.cwd()})"
+            f"datasets.{name}.path: there is no file {path} (looking from {Path.cwd()})", "config"
         )
     options = dataset.model_dump(exclude={"path"})
     # The word between keeps a user's own `lastfm` from the rule that prepares the archive.

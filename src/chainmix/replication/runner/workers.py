@@ -61,13 +61,13 @@ def call(
         future = pool.submit(_with_threads, threads, function, *arguments)
         if not wait([future], time_limit).done:
             _kill(_processes.pop(pool))
-            raise TimedOut(f"it passed its time limit of {time_limit:g} s")
+            raise TimedOut(f"it passed its time limit of {time_limit:g} s", "job-failed")
         if not isinstance(future.exception(), BrokenProcessPool):
             _idle.append(pool)
         return future.result()
     if pool:
         del _processes[pool]
-    raise InputError("its worker died, perhaps for lack of memory")
+    raise InputError("its worker died, perhaps for lack of memory", "job-failed")
 
 
 def stop_on_signals() -> None:
@@ -89,7 +89,7 @@ def cause_of(error: Exception) -> str:
 
 def _refuse_if_stopping() -> None:
     if stopping.is_set():
-        raise InputError("the run was stopped")
+        raise InputError("the run was stopped", "job-failed")
 
 
 def _take() -> ProcessPoolExecutor:
@@ -150,5 +150,5 @@ def _collect_warnings(function: Callable[..., Any], *arguments: Any) -> tuple[An
             raise
         except Exception as error:
             # As text: the parent cannot rebuild an exception whose class is in a user's file.
-            raise InputError(cause_of(error)) from error
+            raise InputError(cause_of(error), "job-failed") from error
     return result, list(dict.fromkeys(str(warning.message) for warning in caught))

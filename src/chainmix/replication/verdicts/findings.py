@@ -109,7 +109,9 @@ def _compared(ours: Results, authors: Results) -> dict[str, pd.DataFrame]:
             n_chains = chains_scored(figure, points["method"])
             compared[figure] = points.assign(trivial=agreement.is_trivial(points, n_chains))
     if not compared:
-        raise InputError("no grid point is one that the authors ran. Use the grids of config.yaml")
+        raise InputError(
+            "no grid point is one that the authors ran. Use the grids of config.yaml", "config"
+        )
     return compared
 
 
@@ -125,5 +127,7 @@ def _made_by(record: dict[str, Any]) -> str:
 def _whole(file: str) -> pd.DataFrame:
     repeats = read_repeats(file)
     if failed := failed_cells(repeats):
-        raise InputError(f"no verdict is given on part of the results, and {failed[0]} failed")
+        raise InputError(
+            f"no verdict is given on part of the results, and {failed[0]} failed", "config"
+        )
     return repeats
