@@ -52,16 +52,3 @@ def as_hmm(shares: np.ndarray, starts: np.ndarray, kernels: np.ndarray) -> Categ
     hmm.transmat_ = block_diag(*kernels)
     hmm.emissionprob_ = np.tile(np.eye(S), (K, 1))
     return hmm
-
-
-def hmm_labels(trajectories: np.ndarray, S: int, K: int, starts: int, seed: int) -> np.ndarray:
-    rng = np.random.default_rng(seed)
-    events, lengths = trajectories.reshape(-1, 1), [trajectories.shape[1]] * len(trajectories)
-    fits = [
-        as_hmm(np.full(K, 1 / K), np.full((K, S), 1 / S), rng.dirichlet(np.ones(S), (K, S))).fit(
-            events, lengths
-        )
-        for _ in range(starts)
-    ]
-    best = max(fits, key=lambda hmm: hmm.monitor_.history[-1])
-    return best.predict(events, lengths)[:: lengths[0]] // S

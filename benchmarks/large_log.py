@@ -1,19 +1,25 @@
-"""`chainmix fit` on logs of 1 and 10 million events in shuffled rows, and `chainmix --help`."""
+"""A generated event log of five chains, in shuffled rows."""
 
-import subprocess
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from timeit import repeat
 
 import numpy as np
 import pyarrow as pa
-from many_states import draw
-from measure import measure
 from pyarrow.csv import WriteOptions, write_csv
 
 CHAINMIX = [sys.executable, "-m", "chainmix"]
 FIT = "fit log.csv --id visit --time time --state page --clusters 5 --out out"
+
+
+def draw(T: int, H: int, S: int, concentration: float) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(2000)
+    successors = rng.integers(S, size=(S, 20))
+    cumulative = rng.dirichlet(np.full(20, concentration), (5, S)).cumsum(axis=2)[..., :-1]
+    labels, paths = rng.integers(5, size=T), rng.integers(S, size=(H, T))
+    for step in range(1, H):
+        choice = np.sum(cumulative[labels, paths[step - 1]] < rng.random((T, 1)), axis=1)
+        paths[step] = successors[paths[step - 1], choice]
+    return paths.T, labels
 
 
 def write_log(path: Path, events: int, length: int) -> None:
@@ -25,15 +31,3 @@ def write_log(path: Path, events: int, length: int) -> None:
         "page": pa.array([f"/page/{n}" for n in range(200)]).take(paths.ravel()[order]),
     }
     write_csv(pa.table(columns), path, WriteOptions(quoting_style="none"))
-
-
-if __name__ == "__main__":
-    helps = repeat(lambda: subprocess.check_output([*CHAINMIX, "--help"]), number=1)
-    results = [f"--help: {max(helps):.2f} s"]
-    for length in (100, 10):
-        for events in (10**6, 10**7):
-            with TemporaryDirectory() as folder:
-                write_log(Path(folder, "log.csv"), events, length)
-                cost = measure([*CHAINMIX, *FIT.split()], folder)
-            results.append(f"{events:,} events in sequences of {length}: {cost}")
-    print(*results, sep="\n")

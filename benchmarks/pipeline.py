@@ -38,9 +38,11 @@ if __name__ == "__main__":
             stand_in.generate(receipt, plays=30_000)
         words = [*TARGETS[arguments.target], f"mirror={Path(arguments.mirror).resolve()}"]
         cost = measure(snakemake(*words, "--cores", "2"), folder)
+        again = measure(snakemake(*words, "--cores", "2"), folder)
         cells = sum(1 for _ in Path(folder).glob("results/cells/*/*/*.json"))
         files = sum(path.is_file() for path in Path(folder).rglob("*"))
         if arguments.target == "lastfm":
             print(describe_log(folder))
     print(f"{cells:,} cells and {files:,} files: {cost}")
     print(f"CPU: {cost.own_cpu:.0f} s in Snakemake, {cost.children_cpu:.0f} s in its workers")
+    print(f"Again, with nothing to do: {again}")

@@ -29,7 +29,7 @@ class Project:
     """A folder in which the real Snakemake runs one small figure."""
 
     def __init__(self, folder, **changes):
-        self.folder = folder
+        self.folder, self.environment = folder, {}
         folder.mkdir(exist_ok=True)
         self.config = {
             "output": "figures",
@@ -51,7 +51,9 @@ class Project:
         return [sys.executable, "-m", "snakemake", *self.arguments(cores=2)]
 
     def run(self, *words, cores=1, succeeds=True):
-        done = warm_snakemake.run(self.arguments(*words, cores=cores), self.folder)
+        done = warm_snakemake.run(
+            self.arguments(*words, cores=cores), self.folder, **self.environment
+        )
         assert (done.returncode == 0) == succeeds, done.stderr
         assert "Traceback" not in done.stderr, done.stderr
         self.printed = done.stdout

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Try a profile on a real one-node SLURM: a cancelled job, a requeued one, a method that is killed for
-# memory, a method's own limits, and an interrupted run.
-# Needs root on a throwaway Debian machine with slurm-wlm and munge:  ./run tests/slurm_proof.sh
+# memory, a method's own limits and environment, an outage of SLURM's commands, and an interrupted run.
+# Needs root on a throwaway Debian machine with slurm-wlm, munge and a conda tool:  ./run tests/slurm_proof.sh
 # The argument is the profile, slurm or slurm-plugin.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -135,6 +135,32 @@ YAML
 "${run[@]}" "${on_slurm[@]}" 2>log
 submissions | tee outcomes
 grep -q 'COMPLETED, 13 min, 2 CPU, 3500M' outcomes
+
+project "a-method-has-an-environment" <<YAML
+methods: {traminer_ward: {tune: false, sweep: {costs: [CONSTANT]}}}
+figures: {cyclic_bump: {methods: [traminer_ward, oracle]}}
+YAML
+"${run[@]}" "${on_slurm[@]}" 2>log
+submissions
+grep -Eq '^traminer_ward,.*,error,0[.][0-9]+,' figures/quick/cyclic_bump.csv
+grep -q '"r-traminer"' figures/quick/cyclic_bump.json
+[ "$(find results/environments -name installed.json | wc -l)" = 1 ]
+
+if [ "$profile" = slurm ]; then
+    project "squeue and sacct are down while a job finishes" <<<'{}'
+    for command in squeue sacct; do
+        printf '#!/bin/sh\n[ -e up ] && exec %s "$@"\necho down >>outage\nexit 1\n' "$(command -v $command)" >$command
+        chmod +x $command
+    done
+    PATH=$PWD:$PATH "${run[@]}" "${on_slurm[@]}" 2>log &
+    await 'ls results/points/*/*.csv >/dev/null 2>&1 && [ -z "$(squeue --noheader)" ]'
+    rm outage
+    await '[ -s outage ]'
+    touch up
+    wait $!
+    submissions | tee outcomes
+    [ "$(awk '{ total += $1 } END { print total }' outcomes)" = 1 ]
+fi
 
 project "twenty jobs are interrupted, with a slow scancel" <<YAML
 submit: cell

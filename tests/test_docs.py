@@ -1,5 +1,6 @@
 """The manual's examples, run as they are written."""
 
+import ast
 import doctest
 import inspect
 import re
@@ -12,13 +13,15 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import ROOT
+import yaml
+from helpers import ROOT, config
 
 import chainmix
 from chainmix import instances, plotting, theory
 from chainmix.cli import main
-from chainmix.estimators import markov_mixture, two_stage
-from chainmix.io import reader
+from chainmix.data.sequences import Sequences
+from chainmix.errors import DataWarning
+from chainmix.replication import method
 from chainmix.replication.lastfm import genre_sequences
 
 
@@ -36,12 +39,12 @@ def checkout(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_adding_a_method(tmp_path):
-    method, config, command = (
+    code, settings, command = (
         blocks("own-method.md", kind)[0] for kind in ("python", "yaml", "sh")
     )
-    assert len((method + config + command).splitlines()) < 20
-    (tmp_path / "my_method.py").write_text(method)
-    (tmp_path / "mine.yaml").write_text(config)
+    assert len((code + settings + command).splitlines()) < 20
+    (tmp_path / "my_method.py").write_text(code)
+    (tmp_path / "mine.yaml").write_text(settings)
     subprocess.run(
         [sys.executable, "-m", *shlex.split(command), "-s", ROOT / "Snakefile"], check=True
     )
@@ -75,12 +78,38 @@ def test_the_dynamics():
 
 @pytest.mark.parametrize(
     ("page", "written"),
-    [("compare.md", "members/comparison.html"), ("channels.md", "timed/report.html")],
+    [
+        ("compare.md", "members/comparison.html"),
+        ("channels.md", "timed/report.html"),
+        ("report.md", "page/report.html"),
+    ],
 )
 def test_a_pages_first_examples(page, written):
-    assert main(shlex.split(blocks(page, "sh")[0])[1:]) == 0
+    for line in blocks(page, "sh")[0].splitlines():
+        assert main(shlex.split(line)[1:]) == 0
     assert Path(written).exists()
     exec(blocks(page, "python")[0], {})
+
+
+@pytest.mark.parametrize("page", ["errors.md", "saved-models.md", "estimator.md"])
+def test_a_pages_python(page):
+    exec(blocks(page, "python")[0], names := {})
+    assert {"InputError", "MarkovMixture"} & names.keys()
+
+
+def test_the_gallerys_generated_logs_and_the_first_intervals():
+    lines = "".join(blocks("gallery.md", "sh") + blocks("inference.md", "sh")).splitlines()
+    for line in (line for line in lines if line.startswith("chainmix fit docs/")):
+        assert main(shlex.split(line.replace("--resamples 30", "--resamples 2"))[1:]) == 0
+    oddest = pd.read_csv("tickets/odd.csv").nlargest(1, "oddness")
+    assert oddest["detail"].item().startswith("waited 200 days before Closed")
+    assert Path("shop/removal_effects.csv").exists()
+    assert Path("who/coefficients.csv").exists()
+
+
+def test_the_manuals_rival_is_the_one_that_runs():
+    [shown] = [text for text in blocks("own-method.md", "yaml") if "traminer_ward" in text]
+    assert yaml.safe_load(shown)["methods"].items() <= config()["methods"].items()
 
 
 def test_known_labels():
@@ -129,6 +158,7 @@ def test_a_saved_model_assigns_a_dask_frame():
 def test_the_config_reference_is_current():
     script = runpy.run_path(str(ROOT / "docs/config_reference.py"))
     assert script["page"]() == script["PAGE"].read_text(encoding="utf-8")
+    assert script["schema"]() == script["SCHEMA"].read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -136,6 +166,7 @@ def test_the_config_reference_is_current():
     [
         "README.md",
         "CHANGELOG.md",
+        "CONTRIBUTING.md",
         *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md"))),
     ],
 )
@@ -144,45 +175,43 @@ def test_links_lead_somewhere(page):
         assert ((ROOT / page).parent / target).exists(), target
 
 
-PUBLIC_MODULES = [theory, instances, plotting]
-
-
-def public_callables():
-    found = [chainmix.read_sequences, chainmix.compare, chainmix.write_report]
-    found += [chainmix.load_cell, genre_sequences]
-    for owner in [*PUBLIC_MODULES, chainmix.MarkovMixture, chainmix.TwoStageClustering]:
+def public_names():
+    owners = [theory, instances, plotting, method]
+    found = [getattr(chainmix, name) for name in chainmix.__all__ if name != "END"]
+    found += [DataWarning, Sequences, genre_sequences, theory.Chains, theory.DecisionProcesses]
+    for owner in [*owners, chainmix.MarkovMixture, chainmix.TwoStageClustering]:
+        home = owner.__name__ if owner in owners else "chainmix.estimators"
         found += [
             member
-            for name, member in inspect.getmembers(owner, inspect.isroutine)
-            if not name.startswith("_")
-            and member.__module__.startswith(
-                getattr(owner, "__module__", "").rpartition(".")[0] or owner.__name__
-            )
+            for name, member in inspect.getmembers(owner, callable)
+            if name[0] != "_" and getattr(member, "__module__", "").startswith(home)
         ]
-    return found
+    return {f"{each.__module__}.{each.__qualname__}": each for each in found}
 
 
-def test_every_public_function_documents_its_parameters_and_result():
-    functions = public_callables()
-    assert len(functions) > 40
-    for function in functions:
-        text = inspect.getdoc(function)
-        if function.__qualname__.endswith("_request"):
-            continue
-        assert "Parameters\n---" in text, function
-        assert "Returns\n---" in text, function
-        for name in inspect.signature(function).parameters.keys() - {"self"}:
-            assert re.search(rf"\b{name}\b", text), (function, name)
-
-
-@pytest.mark.parametrize(
-    "module",
-    [*PUBLIC_MODULES, reader, markov_mixture, two_stage],
-    ids=lambda module: module.__name__,
-)
-def test_the_docstrings_examples(module):
-    failed, tried = doctest.testmod(module)
+@pytest.mark.parametrize("name", public_names())
+def test_a_public_name_has_a_full_docstring_whose_example_runs_by_itself(name):
+    documented = public_names()[name]
+    text = inspect.getdoc(documented)
+    if inspect.isroutine(documented):
+        assert "Returns\n---" in text
+        for parameter in inspect.signature(documented).parameters.keys() - {"self"}:
+            assert re.search(rf"\b{parameter}\b", text.partition("Parameters\n---")[2]), parameter
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
     assert (failed, tried > 0) == (0, True)
+
+
+def test_every_error_has_a_kind_that_the_manual_lists():
+    raised = {"unpaired-quote"}
+    for file in ROOT.glob("src/**/*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "InputError":
+                assert len(node.args) == 2, f"{file}:{node.lineno} gives no kind"
+                raised |= set(re.findall(r"'([a-z-]+)'", ast.unparse(node.args[1])))
+    section = (ROOT / "docs/errors.md").read_text(encoding="utf-8").partition("## Kinds")[2]
+    listed = re.findall(r"^\| ([^|]+) \|", section, re.MULTILINE)
+    assert raised == set(re.findall(r"`([a-z-]+)`", " ".join(listed)))
 
 
 def test_the_tutorial(tmp_path):
@@ -224,6 +253,7 @@ def test_the_rule_graph_has_every_rule():
     )
     graph = (ROOT / "docs/rules.svg").read_text()
     assert {rule for rule in rules if f">{rule}<" not in graph} == {
+        "addresses",
         "stand_in",
         "reference",
         "recheck",

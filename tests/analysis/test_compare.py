@@ -1,4 +1,3 @@
-import doctest
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from scipy.stats import fisher_exact
 from sklearn.metrics import adjusted_rand_score
 
 from chainmix import InputError, MarkovMixture, compare, read_sequences
-from chainmix.analysis import comparison, measures, significance
+from chainmix.analysis import measures, significance
 from chainmix.analysis.measures import Units
 from chainmix.analysis.multiplicity import holm
 from chainmix.cli import main
@@ -193,10 +192,6 @@ def test_an_update_lists_only_what_changed(capsys):
     direct = row_of(compare(A + visits(800, 0.15, 5), BY[:1800]), "step", "home → item")
     figures = ["baseline_rate", "rate", "low", "high"]
     assert ours[figures].tolist() == pytest.approx(direct[figures].tolist(), abs=0.003)
-
-
-def test_the_docstrings_example():
-    assert doctest.testmod(comparison) == (0, 3)
 
 
 def test_a_groups_sums_are_those_of_dense_arithmetic():

@@ -40,7 +40,7 @@ def test_a_fit_with_times_and_a_goal_explains_them(more):
     page, shares = text_of("o/report.html"), pd.read_csv("o/shares.csv")
     for heading in ("Where the time goes", "What leads to", "Mean time in each state"):
         assert heading in page
-    assert not re.search("over time|first event|page:", page)
+    assert not re.search("over time|first event|The channel", page)
     assert pd.read_csv("o/timings.csv").groupby("cluster")["share_of_time"].sum().tolist() == (
         pytest.approx([1, 1])
     )

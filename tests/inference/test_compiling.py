@@ -112,3 +112,26 @@ def test_commands_that_fit_nothing_import_nothing_that_only_a_fit_needs(tmp_path
     with started(COMMANDS.replace("OUT", tmp_path.as_posix())) as process:
         process.communicate()
         assert process.returncode == 0
+
+
+AFTER_WARMING_UP = """
+import numpy as np
+from numba.core.event import install_recorder
+from chainmix import MarkovMixture
+from chainmix.replication.runner import warming
+
+with install_recorder("numba:compile") as warming_up:
+    warming.warm_up("chainmix.replication.methods.mixture:mixture", with_loops=True)
+rows = np.random.default_rng(0).integers(9, size=(300, 30))
+with install_recorder("numba:compile") as fitting:
+    MarkovMixture(3).fit(rows, known={0: "a", 1: "b"}).ask(rows, 5)
+    MarkovMixture(max_clusters=3).fit(rows, actions=rows % 2)
+    MarkovMixture(1).fit(rows)
+assert warming_up.buffer and not fitting.buffer
+"""
+
+
+@pytest.mark.slow
+def test_a_cell_compiles_nothing_once_its_worker_has_warmed_up(tmp_path):
+    with started(AFTER_WARMING_UP, NUMBA_CACHE_DIR=str(tmp_path)) as process:
+        assert process.wait() == 0

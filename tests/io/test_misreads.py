@@ -244,7 +244,7 @@ def test_sequences_come_back_the_same(tmp_path_factory, X, layout, separator, ma
     events = [(row, step, state) for row, walk in enumerate(X) for step, state in enumerate(walk)]
     frame = {
         "log": pd.DataFrame(events, columns=list(LOG)),
-        "wide": pd.DataFrame(X)
+        "wide": pd.DataFrame([dict(enumerate(walk)) for walk in X])
         .reindex(columns=range(6))
         .add_prefix("t")
         .rename_axis("id")

@@ -1,4 +1,4 @@
-"""How odd each sequence is, and why. docs/estimator.md gives the method."""
+"""How odd each sequence is, and why. docs/report.md gives the method."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The shape of model.json in its latest format. docs/python.md describes it."""
+"""The shape of model.json in its latest format. docs/saved-models.md describes it."""
 
 from typing import Annotated, Any, Literal
 

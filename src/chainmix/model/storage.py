@@ -1,4 +1,4 @@
-"""Save a model as versioned JSON, and read it back. docs/python.md describes the format."""
+"""Save a model as versioned JSON, and read it back. docs/saved-models.md has the format."""
 
 import json
 from dataclasses import asdict, replace

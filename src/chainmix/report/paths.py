@@ -17,10 +17,13 @@ _LEFT, _BOX_WIDTH, _BOX_HEIGHT, _ROW = 116, 150, 22, 48
 # The longest arc reaches this far from the boxes. Shorter ones reach less, by a step for each stop.
 _WIDEST_ARC, _WIDEST_STEP, _INDENT = 96, 21, 16
 _THICKEST, _HEAD, _LABEL_LINE = 6, 6, 11
+_CHARACTER, _ALONG_AN_ARC = 6.5, (0.5, 0.42, 0.58, 0.34, 0.66)
 _FORWARD, _BACK, _SLOW, _INK = "#2f65a2", "#6b7580", "#c0391b", "#1d232b"
 
 # By the codes of a step's two states, its median wait in words.
 SlowSteps = Mapping[tuple[int, int], str]
+_Spot = tuple[float, float, str]  # x, y and the anchor of a label
+_Box = tuple[float, float, float, float]  # left, right, top and bottom
 
 
 class Paths(NamedTuple):
@@ -38,7 +41,9 @@ def paths_of(chosen: Selection, flows: Flows, goal: Any, slow: SlowSteps) -> Pat
     goals = codes_of([] if goal is None else [goal], states)
     wanted = dict.fromkeys(code for step in slow for code in step)
     wanted |= dict.fromkeys(chosen.commonest(_MOST_STATES + 1).tolist())
-    shown = np.array([*[code for code in wanted if code not in goals][:_MOST_STATES], *goals], int)
+    common = [code for code in wanted if code not in goals][:_MOST_STATES]
+    # Without the commonest first state, no arrow need leave the start.
+    shown = np.array([*dict.fromkeys([*common, _commonest_first(chosen), *goals])], int)
     visiting, first_places = _visits(chosen, shown)
     order = np.lexsort((first_places, np.isin(shown, goals)))
     codes, n_stops = [outside, *shown[order].tolist()], 1 + len(shown) + flows.ends
@@ -50,6 +55,13 @@ def paths_of(chosen: Selection, flows: Flows, goal: Any, slow: SlowSteps) -> Pat
     names = ["Start", *(str(states[code]) for code in codes[1:]), "End"]
     shares = np.array([1, *visiting[order], 1])
     return Paths([*codes, outside][:n_stops], names[:n_stops], shares[:n_stops], counts, chances)
+
+
+def _commonest_first(chosen: Selection) -> int:
+    sequences = chosen.sequences
+    present = np.flatnonzero(sequences.codes >= 0)
+    firsts = present[np.searchsorted(present, sequences.offsets[chosen.rows]) % len(present)]
+    return int(np.bincount(sequences.codes[firsts], chosen.weights).argmax())
 
 
 def _visits(chosen: Selection, codes: Ints) -> tuple[Floats, Floats]:
@@ -85,13 +97,40 @@ def main_paths(chosen: Selection, flows: Flows, goal: Any, slow: SlowSteps, titl
         if is_state:
             share = percent(round(paths.visiting[stop], 9))
             drawing.text(_LEFT + _BOX_WIDTH - 4, _middle_of(stop), share, "end", font_weight=600)
-    for (source, target), (x, y, anchor) in zip(arrows, spots, strict=True):
+    taken: list[_Box] = []
+    # Slow steps choose first, and then those with the fewest places to choose from.
+    for (source, target), choices in sorted(
+        zip(arrows, spots, strict=True), key=lambda each: (each[0] not in waits, len(each[1]))
+    ):
         lines = ["↻ " * (source == target) + _briefly(paths.chances[source, target])]
         lines += [waits[source, target]] if (source, target) in waits else []
+        x, y, anchor = _freest(choices, lines, taken)
         for row, line in enumerate(lines):
             height = y + _LABEL_LINE * (row - (len(lines) - 1) / 2)
             drawing.text(x, height, line, anchor, **{"class": "slow" if lines[1:] else "chance"})
     return drawing.markup
+
+
+def _freest(choices: list[_Spot], lines: list[str], taken: list[_Box]) -> _Spot:
+    """The first spot where a label covers least of the others. It is then taken."""
+    width, height = _CHARACTER * max(map(len, lines)), _LABEL_LINE * len(lines)
+
+    def box(spot: _Spot) -> _Box:
+        x, y, anchor = spot
+        left = x if anchor == "start" else x - width / 2
+        return left, left + width, y - height / 2, y + height / 2
+
+    def covered(spot: _Spot) -> float:
+        left, right, top, bottom = box(spot)
+        return sum(
+            max(min(right, other[1]) - max(left, other[0]), 0)
+            * max(min(bottom, other[3]) - max(top, other[2]), 0)
+            for other in taken
+        )
+
+    chosen = min(choices, key=covered)
+    taken.append(box(chosen))
+    return chosen
 
 
 def _main_arrows(paths: Paths) -> set[tuple[int, int]]:
@@ -116,14 +155,14 @@ def _add_box(drawing: Drawing, stop: int, name: str, colour: str, border: float)
 
 def _add_arrow(
     drawing: Drawing, paths: Paths, source: int, target: int, step: float, is_slow: bool
-) -> tuple[float, float, str]:
+) -> list[_Spot]:
     """To the next stop it goes straight down; further down, on the right; and back, on the left.
 
-    A repeat has only a label. It returns where the label goes, and how that is anchored.
+    A repeat has only a label. It returns where the label may go, from the best place.
     """
     leaving, arriving = _middle_of(source), _middle_of(target)
     if source == target:
-        return _LEFT + _INDENT, leaving + _ROW / 2, "start"
+        return [(_LEFT + _INDENT, leaving + _ROW / 2, "start")]
     chance, middle = paths.chances[source, target], (leaving + arriving) / 2
     width = 0.8 + _THICKEST * chance
     head = width / 2 + 3
@@ -131,7 +170,7 @@ def _add_arrow(
         x, tip = _LEFT + _BOX_WIDTH / 2, arriving - _BOX_HEIGHT / 2
         line = f"M{x} {leaving + _BOX_HEIGHT / 2}V{tip - _HEAD}"
         point = f"M{x} {tip}l{head:.1f} {-_HEAD}h{-2 * head:.1f}Z"
-        spot = x + head + 4, middle, "start"
+        spots = [(x + head + 4, middle, "start")]
     else:
         edge, outwards = (_LEFT + _BOX_WIDTH, 1) if target > source else (_LEFT, -1)
         reach = outwards * max(step * abs(target - source), _WIDEST_STEP)
@@ -141,12 +180,20 @@ def _add_arrow(
         line = f"M{edge} {leaving}C{control:.0f} {leaving} {control:.0f} {arriving}"
         line += f" {edge + outwards * _HEAD} {arriving}"
         point = f"M{edge} {arriving}l{outwards * _HEAD} {head:.1f}v{-2 * head:.1f}Z"
-        spot = edge + reach, middle, "middle"
+        spots = [
+            (
+                edge + reach * 4 * t * (1 - t),
+                leaving + (arriving - leaving) * t * t * (3 - 2 * t),
+                "middle",
+            )
+            for t in _ALONG_AN_ARC
+            if t == 0.5 or abs(target - source) > 1
+        ]
     colour = _SLOW if is_slow else _FORWARD if target > source else _BACK
     hint = f"{paths.names[source]} → {paths.names[target]}: {percent(round(chance, 9))}"
     drawing.add("path", hint, d=line, fill="none", stroke=colour, stroke_width=width, opacity=0.5)
     drawing.add("path", d=point, fill=colour)
-    return spot
+    return spots
 
 
 def _briefly(chance: float) -> str:

@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from helpers import Project, config
 
-from chainmix.errors import InputError
+from chainmix.errors import DataWarning, InputError
 from chainmix.replication import lastfm
 from chainmix.replication.datasets import downloads, receipts
 from chainmix.replication.datasets.downloads import Fetcher, Unavailable, matches
@@ -98,9 +98,9 @@ def test_a_busy_server_is_given_the_minutes_that_it_asks_for(server, tmp_path, m
     assert (waits, (tmp_path / "f.gz").read_bytes()) == ([100] * 5, BODY)
 
 
-def test_the_wayback_address_asks_for_raw_bytes():
-    [address] = config()["downloads"][lastfm.TAG_ARCHIVE]["urls"]
-    assert address.split("/")[4].endswith("id_")
+def test_the_wayback_machine_is_first_asked_for_raw_bytes():
+    raw, usual = config()["downloads"][lastfm.TAG_ARCHIVE]["urls"]
+    assert raw != usual == raw.replace("id_/", "/")
 
 
 @pytest.mark.parametrize("mode", ["cut", "unsized", "short"])
@@ -178,3 +178,16 @@ def test_without_lastfm_the_rest_is_built_and_one_message_says_what_to_do(server
     assert said.count("Put these files in data/downloads/") == 1
     assert lastfm.LOG_ARCHIVE in said
     assert [path.name for path in tmp_path.glob("figures/*.png")] == ["cyclic_bump.png"]
+
+
+def test_the_check_of_addresses_fails_only_for_a_file_that_has_none_left(server, tmp_path):
+    def check(*modes):
+        entry = Download(urls=list(map(server.url, modes)), checksum=CHECKSUM)
+        network = Network(attempts=1, timeout=20, pause=0)
+        downloads.check_addresses(Fetcher(tmp_path, {"f.gz": entry}, network))
+
+    with pytest.warns(DataWarning, match="forbidden/f.gz: status 403"):
+        check("forbidden", "good")
+    with pytest.raises(InputError, match=r"(?s)no address of f\.gz .* web page"):
+        check("forbidden", "page")
+    assert not list(tmp_path.iterdir())

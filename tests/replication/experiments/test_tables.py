@@ -1,5 +1,7 @@
+import pickle
 import re
 import subprocess
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,7 @@ from helpers import config
 from scipy.stats import wilcoxon
 
 from chainmix.replication.experiments import comparison, latex, provenance, summaries, tables
+from chainmix.replication.experiments.cache import Damaged
 from chainmix.replication.runner import digests
 from chainmix.replication.runner.plan import Plan
 
@@ -75,7 +78,7 @@ def test_the_latex_table_names_each_metric_and_ranks_only_rivals_on_the_same_row
     _, tex, pairs = compared(tmp_path, rows, {"figures": {"cyclic_bump": figure}})
     assert tex.count(r"\multicolumn") == 2
     assert r"$\alpha_1$ at 5\%" in tex
-    assert r"\textbf{0.200} {\scriptsize[0.190, 0.210]}" in tex
+    assert r"\textbf{0.200} {\scriptsize[0.175, 0.225]}" in tex
     assert set(re.findall(r"\\textbf{(0\.\d+)}", tex)) == {"0.200", "0.600"}
     assert r"\textit{0.100}" in tex
     assert not pairs[["first", "second"]].map(lambda name: "Kausik" in name).any(axis=None)
@@ -119,3 +122,47 @@ def test_paired_tests_agree_with_scipys(differences):
     wide = pd.DataFrame({"one": differences, "other": 0.0})
     tests = comparison.paired_tests(wide, Plan(config()).figure("cyclic_bump").settings)
     assert tests["p"].item() == pytest.approx(wilcoxon(differences).pvalue)
+
+
+def test_a_rival_that_times_out_is_tuned_and_paired_on_the_rest(tmp_path):
+    """TRATE is the better, but passes the limit on c. On d, both settings do."""
+    rows = []
+    for dataset in "abcd":
+        tuned = {"method": "traminer_ward", "tuned": "traminer_ward"}
+        curves = [
+            {"method": "lsa", "value": 0.4},
+            {"method": "mixture", "value": 0.1},
+            tuned | {"costs": "CONSTANT", "value": np.nan if dataset == "d" else 0.3},
+            tuned | {"costs": "TRATE", "value": np.nan if dataset in "cd" else 0.2},
+        ]
+        for curve, metric, repeat in product(curves, ("error", "ari", "seconds"), range(2)):
+            late = {"timed_out": 1} if np.isnan(curve["value"]) else {}
+            rows.append(curve | late | {"dataset": dataset, "metric": metric, "repeat": repeat})
+    repeats, table, tex, pairs = (str(tmp_path / name) for name in ("r", "t", "tex", "pairs"))
+    summaries.write_repeats(pd.DataFrame(rows), repeats)
+    job = Plan(config()).figure("rivals")
+    assert tables.write_table(job, repeats, table) == [], "no cell has failed"
+    ward = pd.read_csv(table).query("method == 'traminer_ward' and metric == 'error'")
+    assert ward["mean"].tolist() == pytest.approx([0.2, 0.2, 0.3, np.nan], nan_ok=True)
+    latex.write_comparison(job, table, repeats, tex, pairs)
+    assert pd.read_csv(pairs).groupby("metric")["pairs"].agg(sorted).tolist() == [[3, 3, 4]] * 3
+    assert "Mean of the 3 that all finished" in Path(tex).read_text()
+
+
+def test_numbas_version_names_new_cells_only_for_methods_that_use_it(monkeypatch):
+    def keys():
+        digests.versions.cache_clear()
+        return {job.name: job.key for job in Plan(config()).methods.values()}
+
+    before, installed = keys(), digests.version
+    monkeypatch.setattr(
+        digests, "version", lambda name: "0" if name == "numba" else installed(name)
+    )
+    changed = {name for name, key in keys().items() if key != before[name]}
+    digests.versions.cache_clear()
+    assert {"mixture", "two_stage", "kausik"} & changed == {"mixture"}
+
+
+def test_every_damaged_cell_of_a_point_is_named():
+    error = pickle.loads(pickle.dumps(Damaged("a.json", "b.json", "c.json")))
+    assert (error.args, error.kind) == (("a.json", "b.json", "c.json"), "damaged")

@@ -107,23 +107,36 @@ def test_each_cluster_gets_one_call_to_cancel(tmp_path):
     assert said.splitlines() == ["1 3", "--clusters=east 2 4"]
 
 
+NO_ACCOUNTING = "echo 'Slurm accounting storage is disabled' >&2; exit 1"
+DOWN = "echo 'Connection refused' >&2; exit 1"
+
+
+def status(folder, squeue, sacct):
+    for name, text in {"squeue": squeue, "sacct": sacct}.items():
+        (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (folder / name).chmod(0o755)
+    environment = {"PATH": f"{folder}:{os.environ['PATH']}", "SQUEUE_PARTITION": "other"}
+    command = [ROOT / "profiles/slurm/status.sh", "7;east"]
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True).strip()
+
+
 @pytest.mark.parametrize(
-    ("squeue", "expected"),
+    ("squeue", "sacct", "expected"),
     [
-        ('[ -n "$SQUEUE_PARTITION" ] || echo 7 PENDING', "running"),
-        ("echo 77 COMPLETED", "failed"),
-        ("exit 1", "running"),
-        ("echo 7 COMPLETED", "success"),
+        ('[ -n "$SQUEUE_PARTITION" ] || echo 7 PENDING', NO_ACCOUNTING, "running"),
+        ("echo 7 COMPLETED", NO_ACCOUNTING, "success"),
+        ("echo 77 COMPLETED", NO_ACCOUNTING, "failed"),
+        ("echo 77 COMPLETED", "true", "failed"),
+        ("echo 77 COMPLETED", "echo COMPLETED", "success"),
+        ("echo 77 COMPLETED", DOWN, "running"),
+        (DOWN, NO_ACCOUNTING, "running"),
+        (DOWN, "echo TIMEOUT", "failed"),
     ],
 )
-def test_the_status_of_a_slurm_job(tmp_path, squeue, expected):
-    for name, text in {"squeue": squeue, "sacct": "exit 1", "scancel": 'echo "$@"'}.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
-        (tmp_path / name).chmod(0o755)
-    environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "SQUEUE_PARTITION": "other"}
+def test_the_status_of_a_slurm_job(tmp_path, squeue, sacct, expected):
+    assert status(tmp_path, squeue, sacct) == expected
 
-    def said(script):
-        command = [ROOT / "profiles/slurm" / script, "7;east"]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
 
-    assert (said("status.sh"), said("cancel.sh")) == (expected, "--clusters=east 7")
+def test_only_an_unbroken_silence_makes_a_job_count_as_failed(tmp_path):
+    assert status(tmp_path, DOWN, DOWN) == status(tmp_path, DOWN, "echo RUNNING") == "running"
+    assert [status(tmp_path, DOWN, DOWN) for _ in range(61)] == ["running"] * 60 + ["failed"]

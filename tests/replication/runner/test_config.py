@@ -1,6 +1,9 @@
+import json
+
 import pytest
 import yaml
-from helpers import ROOT, Project, config
+from helpers import QUICK, ROOT, Project, config
+from jsonschema import Draft202012Validator
 
 from chainmix.errors import InputError
 from chainmix.replication.runner.plan import Plan
@@ -117,3 +120,11 @@ def test_a_data_sets_own_size_sets_its_limits(tmp_path):
         limits.append(plan.limits({"summary": plan.figure("mine").summaries[0].key}))
     assert limits[0][0] < limits[1][0] / 2
     assert limits[0][1] < limits[1][1]
+
+
+def test_the_schema_takes_every_config_of_ours_and_catches_a_slip():
+    checker = Draft202012Validator(json.loads((ROOT / "workflow/config.schema.json").read_text()))
+    for file in [ROOT / "config.yaml", QUICK, *ROOT.glob("tests/released/*/config.yaml")]:
+        checker.validate(yaml.safe_load(file.read_text()))
+    for key, value in {"repeat": 3, "repeats": 0, "methods.lsa.time_limt": 3}.items():
+        assert not checker.is_valid(nested(key, value)), key

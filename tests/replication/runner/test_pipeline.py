@@ -73,6 +73,23 @@ def test_only_what_changed_runs_again(tmp_path):
     assert "commit" in record
 
 
+@pytest.mark.slow
+def test_a_finished_points_cells_stay_out_of_the_dag_unless_they_are_forced(tmp_path):
+    project = Project(tmp_path, repeats=2, figures={"cyclic_bump": {"methods": ["oracle"]}})
+    project.run()
+    assert "candidate job cell" not in project.run("--debug-dag", "--dry-run") + project.printed
+    table = project.table()
+    for forcing in (["--forceall"], ["--forcerun", "cell"], ["--forcerun", "sample"]):
+        before = project.stamps()
+        project.run(*forcing)
+        assert len(project.stamps().items() - before.items()) == 4
+    before = project.stamps()
+    project.run("--forcerun", "point")
+    assert (project.stamps(), project.table()) == (before, table)
+    min(project.stamps("results/points/*/*.csv")).unlink()
+    assert "candidate job cell" in project.run("--debug-dag", "--dry-run") + project.printed
+
+
 def test_a_built_in_methods_digest_follows_the_library_files_that_it_uses(monkeypatch):
     def digests():
         functions._digest_of_sources.cache_clear()
@@ -121,7 +138,7 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     grids["real_uneven"] = grids["real"]
     grids["mdp"] = {"grid": {"instance": ["opposite_responses"], "H": [101]}}
     grids["streaming"] = {"grid": {"instance": ["dense_bump"], "T": 300}}
-    targets = {"beyond": ["beyond_bump", "calibration"], "real_checks": []}
+    targets = {"beyond": ["beyond_bump", "calibration"], "real_checks": [], "rivals": []}
     project = Project(tmp_path, mirror=str(data.folder), repeats=2, figures=grids, targets=targets)
     project.run("reference", cores=2)
     kept = tmp_path / "figures/reference"

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import sys
 from contextlib import chdir
 from pathlib import Path
@@ -126,9 +127,12 @@ def test_snakemakes_own_views_work_in_a_fresh_folder(tmp_path, flag):
 def test_the_report_and_the_clean_up_see_every_rule(tmp_path):
     project = Project(tmp_path, repeats=2)
     project.run()
-    project.run("--report", "report.html")
+    assert "Missing metadata" not in project.run("--report", "report.html")
     page = (tmp_path / "report.html").read_text()
     assert all(f'"{rule}"' in page for rule in ("instance", "sample", "cell", "point", "table"))
+    assert "Run one method on one repeat" in page
+    described = (tmp_path / "results/description.rst").read_text()
+    assert re.search(r"``oracle``\s+- 4\s+- \d", described)
     project.run("--delete-all-output")
     assert (
         not project.stamps() | project.stamps("results/samples/*/*") | project.stamps("figures/*")
