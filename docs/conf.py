@@ -11,10 +11,11 @@ project, release = "chainmix", chainmix.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc", "sphinxarg.ext"]
 myst_heading_anchors = 3
 smartquotes = False  # It would turn the two hyphens of an option into a dash.
+highlight_language = "text"
 default_role = "code"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
-suppress_warnings = ["misc.highlighting_failure"]
+add_module_names = False
 
 html_theme = "pydata_sphinx_theme"
 html_title = f"chainmix {release}"
@@ -57,5 +58,10 @@ def _read(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = _relinked(source[0], _ROOT / "docs")
 
 
+def _is_scikit_learns(app: Sphinx, what: str, name: str, member: object, *_: object) -> bool | None:
+    return True if str(getattr(member, "__module__", "")).startswith("sklearn") else None
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _read)
+    app.connect("autodoc-skip-member", _is_scikit_learns)

@@ -79,10 +79,11 @@ def test_a_finished_points_cells_stay_out_of_the_dag_unless_they_are_forced(tmp_
     project.run()
     assert "candidate job cell" not in project.run("--debug-dag", "--dry-run") + project.printed
     table = project.table()
-    for forcing in (["--forceall"], ["--forcerun", "cell"], ["--forcerun", "sample"]):
-        before = project.stamps()
-        project.run(*forcing)
-        assert len(project.stamps().items() - before.items()) == 4
+    cells, samples = "results/cells/**/*.json", "results/samples/*/*.npz"
+    for forcing, files in {"-F": cells, "-R cell": cells, "-R sample": samples}.items():
+        before = project.stamps(files)
+        project.run(*forcing.split())
+        assert len(project.stamps(files).items() - before.items()) == 4
     before = project.stamps()
     project.run("--forcerun", "point")
     assert (project.stamps(), project.table()) == (before, table)
@@ -162,7 +163,7 @@ def test_the_further_targets_share_the_dag(tmp_path, data):
     (tmp_path / "results").rename(tmp_path / "hidden")
     assert "follows from its repeats" in project.run("recheck")
     assert not project.stamps()
-    doctored = {"gaps.csv": ",0.0", "verdicts.md": "[0.", "article.typ": "[0."}
+    doctored = {"gaps.csv": ",0.0", "verdicts.md": "[0.", "article.typ": " 0."}
     for name, start in doctored.items():
         (kept / name).write_text((kept / name).read_text().replace(start, f"{start}9", 1))
     said = project.run("recheck", succeeds=False)
