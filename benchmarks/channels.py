@@ -1,8 +1,5 @@
-"""Errors and costs with several channels, and with waits. Give the folder of the six real sets."""
+"""Errors with several channels, and with waits. Give the folder of the six real sets."""
 
-import sys
-import time
-import tracemalloc
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Iterator
@@ -109,44 +106,13 @@ def on_generated_data(folder: Path, seed: int) -> Iterator[tuple[str, str, float
     yield "bots", "first, with waits", error(X, truth, seed, waits=True)
 
 
-def cost(log: pd.DataFrame, channels: list[str], K: int) -> np.ndarray:
-    """CPU seconds of a fit; and, in a second one, the peak of the memory that it allocates."""
-    X, started = chainmix.read_sequences(log, id="id", state=channels), time.process_time()
-    chainmix.MarkovMixture(K).fit(X)
-    seconds = time.process_time() - started
-    tracemalloc.start()
-    chainmix.MarkovMixture(K).fit(X)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return np.array([seconds, peak])
-
-
-def print_costs(folder: Path) -> None:
-    rng = np.random.default_rng(0)
-    signal, _ = sample_mixture(cyclic_bump(), 5000, 50, rng)
-    cases = {
-        "bump, beside noise": (beside_noise(signal, rng), THREE, 3),
-        "bump, beside two echoes": (beside_echoes(signal, rng), THREE, 3),
-    }
-    for name in ("checkins", "genres"):
-        log, channels, truth = real_log(folder / f"{name}.csv.gz")
-        cases[name] = log, channels, len(set(truth))
-    cost(*cases["checkins"])  # This loads the compiled search.
-    for name, (log, channels, K) in cases.items():
-        cpu, memory = cost(log, channels, K) / cost(log, channels[:1], K)
-        print(f"{name}: three channels take {cpu:.1f} times the CPU, {memory:.1f} times the memory")
-
-
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["real", "generated", "cost"])
+    parser.add_argument("what", choices=["real", "generated"])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--first-seed", type=int, default=100)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    if arguments.what == "cost":
-        print_costs(arguments.folder)
-        sys.exit()
     measure = on_real_sets if arguments.what == "real" else on_generated_data
     seeds = range(arguments.first_seed, arguments.first_seed + 5)
     rows = [row for seed in seeds for row in measure(arguments.folder, seed)]

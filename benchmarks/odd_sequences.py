@@ -95,8 +95,10 @@ if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--planted", action="store_true", help="in place of a class left out")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, default=5, help="from 1, since 0 served in the design")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    table = pd.DataFrame(dict(by_set(arguments.folder, arguments.planted, arguments.seed)))
+    seeds = range(1, arguments.seeds + 1)
+    tables = [pd.DataFrame(dict(by_set(arguments.folder, arguments.planted, n))) for n in seeds]
+    table = sum(tables) / len(tables)
     print(table.assign(Mean=table.mean(axis=1)).T.round(3).to_string())
