@@ -146,7 +146,7 @@ def test_a_rival_that_times_out_is_tuned_and_paired_on_the_rest(tmp_path):
     assert ward["mean"].tolist() == pytest.approx([0.2, 0.2, 0.3, np.nan], nan_ok=True)
     latex.write_comparison(job, table, repeats, tex, pairs)
     assert pd.read_csv(pairs).groupby("metric")["pairs"].agg(sorted).tolist() == [[3, 3, 4]] * 3
-    assert "Mean of the 3 that all finished" in Path(tex).read_text()
+    assert "Mean over 3 &" in Path(tex).read_text()
 
 
 def test_numbas_version_names_new_cells_only_for_methods_that_use_it(monkeypatch):

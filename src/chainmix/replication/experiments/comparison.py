@@ -57,7 +57,7 @@ def summary_rows(wide: pd.DataFrame) -> pd.DataFrame:
     """Each curve's mean; and where some are missing, also over the points that all have."""
     rows = {"Mean": wide.mean(skipna=False)}
     if 0 < len(common := finished_by_all(wide)) < len(wide):
-        rows[f"Mean of the {len(common)} that all finished"] = common.mean()
+        rows[f"Mean over {len(common)}"] = common.mean()
     return pd.DataFrame(rows).T.reindex(columns=wide.columns)
 
 
