@@ -40,7 +40,7 @@
 The chainmix developers
 
 #heading(numbering: none)[Summary]
-Lee, Jedra, Proutière and Yun [1] ask which of $K$ unknown Markov chains made each of $T$ trajectories, and answer with a spectral step followed by likelihood refinement. We wrote both steps and the baseline again, and ran #"5"; of the paper's #"6"; experiments. Our errors agree with the authors' raw results at #"1,145"; of the #"1,149"; points at which agreement is not trivial.
+Lee, Jedra, Proutière and Yun [1] ask which of $K$ unknown Markov chains made each of $T$ trajectories, and answer with a spectral step followed by likelihood refinement. We wrote both steps and the baseline again, and ran #"5"; of the paper's #"6"; experiments. Our errors agree with the authors' raw results at #"1,143"; of the #"1,149"; points at which agreement is not trivial.
 Each claim that the paper draws from its generated data holds for what the authors ran. Their code differs from their text in a few ways, and one of these matters to a claim: on the instance that the text names, further rounds of refinement help least on the shortest trajectories, and not most. The main theorems ask for far longer trajectories than any on which the method errs, so our runs are consistent with them but cannot test them. One lemma appears to be off by a factor of up to two, which would change only a constant.
 We have not run the experiment on Last.fm.
 @verdicts gives the verdicts.
@@ -79,10 +79,10 @@ We break each claim into checks. #"Signs, orderings and the paper’s own number
 
 = Results
 == The numbers replicate#"";
-The authors released the result of every repeat, so the two implementations can be compared point by point. #"Two means are apart if they differ by more than 3 combined standard errors and more than 0.01. A figure agrees if at least 98% of its points do, and no curve’s mean difference exceeds 0.02. Timings are not compared. Agreement is trivial where both errors are under 0.01, or where both are near chance: at least 90% of 1 − 1/K, for the K chains among the rows that are scored."; That is so at #"1,450"; of the #"2,599"; points, and almost any two implementations would agree there. Of the other #"1,149";, #"1,145"; agree (@agreement).
+The authors released the result of every repeat, so the two implementations can be compared point by point. #"Two means are apart if they differ by more than 3 combined standard errors and more than 0.01. A figure agrees if at least 98% of its points do, and no curve’s mean difference exceeds 0.02. Timings are not compared. Agreement is trivial where both errors are under 0.01, or where both are near chance: at least 90% of 1 − 1/K, for the K chains among the rows that are scored."; That is so at #"1,450"; of the #"2,599"; points, and almost any two implementations would agree there. Of the other #"1,149";, #"1,143"; agree (@agreement).
 
 #figure(ruled(columns: 6, align: (left, right, right, right, right, left), [*In the paper*], [*Points*], [*Trivial*], [*Of the rest, agree*], [*Largest gap of a curve*], [*Verdict*], table.hline(stroke: 0.4pt),
-  [#"Figure 1";], [#"840";], [#"337";], [#"501"; of #"503";], [#"0.006";], [#"agrees";],
+  [#"Figure 1";], [#"840";], [#"337";], [#"499"; of #"503";], [#"0.004";], [#"agrees";],
   [#"Ablation 1";], [#"360";], [#"128";], [#"232"; of #"232";], [#"0.001";], [#"agrees";],
   [#"Ablation 2";], [#"22";], [#"4";], [#"18"; of #"18";], [#"0.005";], [#"agrees";],
   [#"Ablation 3";], [#"957";], [#"843";], [#"114"; of #"114";], [#"0.005";], [#"agrees";],
@@ -92,7 +92,7 @@ The authors released the result of every repeat, so the two implementations can 
 == The method beats the baseline, and Stage II improves it
 #figure(placement: auto, wide(image("cyclic_bump.png", width: 6.9in)), kind: image, caption: [#"The paper’s ";#"Figure 1: error against trajectory length on the cyclic bump, for each T. From H = 300, the oracle, Stage I, EM1 and EM10 hide one another at 0. The number after Kausik is its threshold. Without EM it learns from a third of the rows, and is scored on the rest. Intervals are 95%, percentile bootstrap over 30 repeats.";]) <cyclic_bump>
 
-The paper's first claim is that Stage I alone beats the baseline, and it does (@cyclic_bump). We give the baseline its best threshold, chosen after the fact. Stage I still has less error by #"0.182 [0.178, 0.186]";, or by #"0.110 [0.105, 0.115]"; when the baseline adds EM. The baseline without EM is clearly ahead at #"6"; of #"84"; points. The published comparison is, if anything, kind to it: as written, that number is #"0";, and the two leads grow to #"0.310"; and #"0.149";. Its threshold matters, as the paper says. The worst one costs it #"0.081"; without EM, and #"0.119"; with it.
+The paper's first claim is that Stage I alone beats the baseline, and it does (@cyclic_bump). We give the baseline its best threshold, chosen after the fact. Stage I still has less error by #"0.182 [0.178, 0.186]";, or by #"0.110 [0.105, 0.115]"; when the baseline adds EM. The baseline without EM is clearly ahead at #"6"; of #"84"; points. The published comparison is, if anything, kind to it: as written, that number is #"0";, and the two leads grow to #"0.310"; and #"0.149";. Its threshold matters, as the paper says. The worst one costs it #"0.082"; without EM, and #"0.118"; with it.
 
 The second claim, about Stage II, holds too. One round lowers the error by #"0.027 [0.026, 0.027]";, and ten by #"0.057 [0.055, 0.060]";. The gain is greatest where the paper says. It is #"0.099"; at low $H$ and high $T$, against #"0.060"; at #"low T";#" and ";#"0.001"; at #"high H";. (The paper does not define these regions. We take $H$ up to #"100"; and the upper half of the values of $T$, and chose them with the curves in view.) At low $H$, EM10's gap to the oracle narrows from #"0.265"; at $T =$ #"100"; to #"0.089"; at $T =$ #"600";. From $H =$ #"60"; it is only #"0.005"; there, so the gap that remains is on the shortest trajectories.
 
@@ -108,9 +108,9 @@ The text says that this ablation uses the cyclic bump, but the code uses random 
 == States, trajectories and time
 #figure(placement: auto, wide(image("scaling.png", width: 6.9in)), kind: image, caption: [#"The paper’s ";#"Ablation 2: error and CPU time against the numbers of states and of trajectories. The middle row splits the time of our version with the full SVD, which the authors used. The bottom row fits that version’s total as the paper does, and adds the truncated SVD that we use elsewhere. In the top row, EM10 hides Stage I where they are equal. Intervals are 95%, percentile bootstrap over 30 repeats, or Student’s t over 15 repeats.";]) <scaling>
 
-The fourth claim holds in both settings (@scaling). EM10's error rises by #"0.400 [0.390, 0.410]"; from the least $S$ to the greatest, since the bump flattens as $S$ grows, and falls by #"0.160 [0.115, 0.207]"; along $T$. At the greatest $S$, the SVD takes #"92%"; of our time and #"90%"; of the authors'.
+The fourth claim holds in both settings (@scaling). EM10's error rises by #"0.400 [0.390, 0.410]"; from the least $S$ to the greatest, since the bump flattens as $S$ grows, and falls by #"0.160 [0.115, 0.207]"; along $T$. At the greatest $S$, the SVD takes #"94%"; of our time and #"90%"; of the authors'.
 
-The paper's other statements about time describe its own implementation, so we only remark on them. It finds that refinement takes the most time at large $T$. The authors' times bear this out, with a share of #"60%";; in our loop the share is #"35%";. Its quadratic in $S$ and its line in $T$ fit our times with $R^2$ of #"0.987"; and #"0.964";, but six points say little about an exponent. Our log-log slope in $S$ is #"1.38"; over the whole sweep, and #"3.09"; over its upper half, where fixed costs matter less. The authors' times give #"1.01"; and #"2.73";. Most of this cost can be avoided. The method needs only $K$ singular vectors, and with a truncated SVD it takes #"0.038";~s at the greatest $S$, in place of #"2.5";~s.
+The paper's other statements about time describe its own implementation, so we only remark on them. It finds that refinement takes the most time at large $T$. The authors' times bear this out, with a share of #"60%";; in our loop the share is #"30%";. Its quadratic in $S$ and its line in $T$ fit our times with $R^2$ of #"0.975"; and #"0.980";, but six points say little about an exponent. Our log-log slope in $S$ is #"1.55"; over the whole sweep, and #"3.36"; over its upper half, where fixed costs matter less. The authors' times give #"1.01"; and #"2.73";. Most of this cost can be avoided. The method needs only $K$ singular vectors, and with a truncated SVD it takes #"0.035";~s at the greatest $S$, in place of #"2.1";~s.
 
 == An unknown number of chains
 #figure(placement: auto, wide(image("unknown_k.png", width: 6.9in)), kind: image, caption: [#"The paper’s ";#"Ablation 3: error when K is not given, for each pair of Stage I’s constants, on short trajectories (above) and long ones (below). Most curves for different c2 hide one another, and so do the two stages where there is one cluster or no error. Intervals are 95%, percentile bootstrap over 30 repeats.";]) <unknown_k>
@@ -166,12 +166,12 @@ We could find the differences between the authors' code and their text only beca
   [#"Ablation 1 uses the cyclic bump, not random chains";], [#"4"; of #"4";], [#"+0.267 [+0.258, +0.275]"; \ #"Stage I";],
   [#"The state drawn from the start law is kept, not discarded";], [#"1"; of #"4";], [#"−0.015 [−0.017, −0.012]"; \ #"Oracle";],
   [#"The embedding’s N(s) counts the last state too";], [#"0"; of #"10";], [#"−0.003 [−0.008, +0.003]"; \ #"Stage I + EM10";],
-  [#"Kausik gets no added step from the last state to itself";], [#"0"; of #"10";], [#"+0.009 [−0.009, +0.025]"; \ #"Kausik + EM, threshold = 0.001";],
+  [#"Kausik gets no added step from the last state to itself";], [#"0"; of #"10";], [#"+0.020 [−0.002, +0.041]"; \ #"Kausik + EM, threshold = 1e-05";],
   [#"Kausik’s EM stops after 10 rounds, not 51";], [#"0"; of #"10";], [#"+0.005 [+0.002, +0.010]"; \ #"Kausik + EM, threshold = 0.001";],
   table.hline(stroke: 0.4pt), table.cell(colspan: 3)[_#"Where the text is silent";_],
-  [#"Trajectories are shuffled, not sorted by cluster";], [#"5"; of #"10";], [#"+0.142 [+0.136, +0.149]"; \ #"Kausik, threshold = 0.0001";],
+  [#"Trajectories are shuffled, not sorted by cluster";], [#"5"; of #"10";], [#"+0.144 [+0.138, +0.150]"; \ #"Kausik, threshold = 0.0001";],
   [#"k-means gets ten starts, not one";], [#"0"; of #"10";], [#"−0.005 [−0.010, +0.001]"; \ #"Stage I";],
-  [#"Kausik’s eigensolver is set as in scikit-learn 1.9, not 1.7";], [#"0"; of #"10";], [#"+0.012 [−0.016, +0.038]"; \ #"Kausik + EM, threshold = 1e-05";],
+  [#"Kausik’s eigensolver is set as in scikit-learn 1.9, not 1.7";], [#"1"; of #"10";], [#"+0.034 [+0.018, +0.050]"; \ #"Kausik + EM, threshold = 0.0001";],
 ), caption: [What each change to the published setting does. #"A curve moves if its mean error changes by at least 0.01 and the interval excludes 0. Each change is tried alone, on a smaller grid."; The last column has the curve that moves most or, if none does, the one that changes most.]) <changes>
 
 = Beyond the paper
@@ -195,7 +195,7 @@ The paper's method misplaces #"45.1%"; of the sequences on average, and ours #"3
   [#"MarkovMixture (ours)";], [#"0.311";], [#"3.8";], [#"0.18";], [#"1";], 
   [#"LSA";], [#"0.352";], [#"2.7";], [#"0.0024";], [#"0.066";], 
   [#"tf-idf, k-means";], [#"0.394";], [#"4.2";], [#"0.092";], [#"1";], 
-  [#"Neighbour graph";], [#"0.400";], [#"4.1";], [#"0.15";], [#"1";], 
+  [#"Neighbour graph";], [#"0.400";], [#"4.2";], [#"0.15";], [#"1";], 
   [#"Edit distance";], [#"0.432";], [#"5.2";], [#"0.74";], [#"1";], 
   [#"Stage I + EM10";], [#"0.451";], [#"4.6";], [], [], 
   [#"Stage I";], [#"0.455";], [#"5.5";], [#"0.0059";], [#"0.15";], 
@@ -209,7 +209,7 @@ A practitioner should know two things. The version that is not given $K$ depends
 
 Our study has limits of its own. #"It leaves out the paper’s one experiment on real data. ";Agreement with the authors' numbers shows that we ran the same thing, and says nothing of other instances. We wrote our checks with the curves in view. Our times are from one machine, and the baseline's clusters depend on its eigensolver, so they can move with the CPU.
 
-*Rechecking.* Every measured number of ours in this article is computed from tables that the repository holds. `snakemake recheck` rebuilds the text from them, and fails if a number differs. `snakemake article` runs everything again. #text(8.5pt)[#"The repeats behind the verdicts were made by commit 5be638278283b05915f07be9892025bfb5890183, with python 3.11.7, chainmix 0.3.0, snakemake 9.27.2, numpy 2.4.6, scipy 1.17.1, scikit-learn 1.9.1, pandas 3.1.2, seaborn 0.13.2; on AMD EPYC, Linux-7.3.0-fc-v793-x86_64-with-glibc2.36, with openblas 0.3.30 Haswell and openblas 0.3.31.188.0 Haswell.";]
+*Rechecking.* Every measured number of ours in this article is computed from tables that the repository holds. `snakemake recheck` rebuilds the text from them, and fails if a number differs. `snakemake article` runs everything again. #text(8.5pt)[#"The repeats behind the verdicts were made by commit 27fac6a7fd92ce1900678aee995837c4b03f32ba, with python 3.11.7, chainmix 0.4.0, snakemake 9.27.2, numpy 2.4.6, scipy 1.17.1, scikit-learn 1.9.1, pandas 3.1.2, seaborn 0.13.2, numba 0.68.1, llvmlite 0.50.0; on Intel(R) Xeon(R) Processor @ 2.60GHz, Linux-7.3.0-fc-v793-x86_64-with-glibc2.36, with openblas 0.3.30 SkylakeX and openblas 0.3.31.188.0 SkylakeX.";]
 
 #heading(numbering: none)[References]
 #set text(8.5pt)
